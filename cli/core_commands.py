@@ -1,0 +1,106 @@
+"""Commands that make, check and measure a core."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import ringldpc
+
+from .options import CodeArgument, FolderArgument, Json, OutputFolder, Seed
+from .output import print_json, print_tables, say, showing_progress
+
+Arch = Annotated[str, Option(help="The core: pmc.")]
+Width = Annotated[int | None, Option(help="Bits a beat: a multiple of 8.", show_default="8")]
+Name = Annotated[str | None, Option(metavar="TOP", help="The top module's name.")]
+Simulator = Annotated[
+    str | None, Option(help="icarus or verilator.", show_default="icarus, if it is installed")
+]
+Waves = Annotated[bool, Option("--waves", help="Save a trace in DIR/reports.")]
+
+
+def build(
+    code: CodeArgument,
+    output: OutputFolder,
+    arch: Arch = "pmc",
+    width: Width = None,
+    name: Name = None,
+    simulator: Simulator = None,
+    waves: Waves = False,
+    as_json: Json = False,
+) -> None:
+    """Generate a core, verify it and count its gates."""
+    with showing_progress():
+        result = ringldpc.build(
+            code, output, arch=arch, width=width, name=name, simulator=simulator, waves=waves
+        )
+    if as_json:
+        return print_json(result)
+    _print_report(result["synth"])
+    _print_core(result["core"], output)
+    _print_verified(result["verify"])
+
+
+def generate(
+    code: CodeArgument,
+    output: OutputFolder,
+    arch: Arch = "pmc",
+    width: Width = None,
+    name: Name = None,
+    as_json: Json = False,
+) -> None:
+    """Write a core's Verilog and core.json."""
+    with showing_progress():
+        manifest = ringldpc.generate(code, output, arch=arch, width=width, name=name)
+    if as_json:
+        return print_json(manifest)
+    _print_core(manifest, output)
+
+
+def verify(
+    folder: FolderArgument,
+    simulator: Simulator = None,
+    waves: Waves = False,
+    seed: Seed = 1,
+    frames: Annotated[
+        int | None, Option(help="Random frames in each scenario.", show_default="1 to 12, by size")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Run the cocotb regression on the Verilog as it stands in DIR."""
+    with showing_progress():
+        result = ringldpc.verify(folder, simulator=simulator, waves=waves, seed=seed, frames=frames)
+    (print_json if as_json else _print_verified)(result)
+
+
+def synth(
+    folder: FolderArgument,
+    target: Annotated[str, Option(help="gates.")] = "gates",
+    as_json: Json = False,
+) -> None:
+    """Synthesize the core in DIR and report its size."""
+    with showing_progress():
+        report = ringldpc.synthesize(folder, target=target)
+    (print_json if as_json else _print_report)(report)
+
+
+def _print_core(core: dict[str, Any], folder: Path) -> None:
+    say(
+        f"Wrote {folder / core['files'][0]}: ({core['n']},{core['k']}) on {core['arch']}, "
+        f"{core['clocks_per_frame']} clocks a frame, latency {core['latency']}."
+    )
+
+
+def _print_verified(result: dict[str, Any]) -> None:
+    say(
+        f"Passed on {result['simulator']}: {', '.join(result['scenarios'])} "
+        f"({result['frames']} frames, seed {result['seed']})."
+    )
+    if result["waves"]:
+        say(f"The trace is {result['waves']}.")
+
+
+def _print_report(report: dict[str, Any]) -> None:
+    from ..synth.tables import report_tables
+
+    print_tables(report_tables(report))

@@ -1,0 +1,55 @@
+"""The entry point: it gathers the commands, and turns errors into messages."""
+
+import signal
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from ..model.errors import RingLdpcError
+from . import code_commands, core_commands
+from .output import say
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+for command in (
+    core_commands.build,
+    core_commands.generate,
+    core_commands.verify,
+    core_commands.synth,
+    code_commands.codes,
+    code_commands.info,
+    code_commands.encode,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"ringldpc {version('ringldpc')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Turn an LDPC code into a verified FPGA encoder."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # Unwind on these as on Ctrl-C, so that running tools stop and partial files go.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
+    try:
+        app(arguments, prog_name="ringldpc")
+    except RingLdpcError as error:
+        say(f"error: {error}", stderr=True)
+        sys.exit(error.exit_status)
+    except MemoryError:
+        say("error: out of memory. Use a smaller code, or a larger machine.", stderr=True)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""Amaranth components, and the core folder that holds their Verilog."""

@@ -1,0 +1,64 @@
+"""The input port's framing rules."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .core import Core
+
+
+class MessageFramer(wiring.Component):
+    """Turns an AXI4-Stream into messages of exactly `beats` beats.
+
+    While `allow` is high, `take` marks each clock on which a beat stands on `data`, and `last`
+    says that it ends the message. After an early `tlast` the framer makes up beats of zeros.
+    `error` pulses a clock after an early or a missing `tlast`. `tready` depends on no other port
+    of the stream.
+    """
+
+    def __init__(self, width: int, beats: int) -> None:
+        self._beats = beats
+        super().__init__(
+            {
+                "tdata": In(width),
+                "tvalid": In(1),
+                "tready": Out(1),
+                "tlast": In(1),
+                "allow": In(1),
+                "take": Out(1),
+                "data": Out(width),
+                "last": Out(1, init=beats == 1),
+                "error": Out(1),
+            }
+        )
+
+    def attach(self, m: Module, core: Core) -> None:
+        m.submodules.framer = self
+        m.d.comb += [
+            self.tdata.eq(core.s_axis_tdata),
+            self.tvalid.eq(core.s_axis_tvalid),
+            self.tlast.eq(core.s_axis_tlast),
+            core.s_axis_tready.eq(self.tready),
+            core.frame_error.eq(self.error),
+        ]
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        padding = Signal()
+        m.d.comb += [
+            self.tready.eq(self.allow & ~padding),
+            self.take.eq(self.allow & (self.tvalid | padding)),
+            self.data.eq(Mux(padding, 0, self.tdata)),
+        ]
+        m.d.sync += self.error.eq(self.tvalid & self.tready & (self.tlast != self.last))
+        if self._beats > 1:
+            beat = Signal(range(self._beats))
+            with m.If(self.take):
+                m.d.sync += [
+                    beat.eq(Mux(self.last, 0, beat + 1)),
+                    self.last.eq(beat == self._beats - 2),
+                    padding.eq((padding | self.tlast) & ~self.last),
+                ]
+        return m

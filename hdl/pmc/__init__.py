@@ -1,0 +1,1 @@
+"""The paper's encoder circuit, one block a file."""

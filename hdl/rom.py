@@ -1,0 +1,14 @@
+"""Constant tables."""
+
+from collections.abc import Sequence
+
+from amaranth.hdl import Module, Value
+from amaranth.lib.memory import Memory
+
+
+def lookup(m: Module, name: str, words: Sequence[int], width: int, address: Value) -> Value:
+    """`words[address]`, with no delay. Addresses past the end read 0."""
+    m.submodules[name] = rom = Memory(shape=width, depth=2 ** max(1, len(address)), init=words)
+    port = rom.read_port(domain="comb")
+    m.d.comb += port.addr.eq(address)
+    return port.data

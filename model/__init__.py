@@ -1,0 +1,1 @@
+"""The golden model: groups, group rings, codes, file formats and encoders."""

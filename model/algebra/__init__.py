@@ -1,0 +1,1 @@
+"""Groups, group rings and linear algebra over GF(2)."""

@@ -1,0 +1,101 @@
+"""The Abelian group H, whose elements lift an exponent to a permutation matrix."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from .gf2 import Bits, Indices
+
+MAX_FACTORS = 20
+
+
+@dataclass(frozen=True)
+class AbelianGroup:
+    """A product of cyclic groups. An element is named by its index Ψ.
+
+    Ψ is zero-based and row-major: the last factor runs fastest.
+
+    >>> AbelianGroup((3, 4)).psi((1, 3))
+    7
+    """
+
+    orders: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "orders", tuple(int(order) for order in self.orders))
+        if not 1 <= len(self.orders) <= MAX_FACTORS or min(self.orders) < 1:
+            raise InputError(
+                f"H needs 1 to {MAX_FACTORS} cyclic factors of positive order, "
+                f"such as [255] or [4, 4], not {list(self.orders)}."
+            )
+
+    def __str__(self) -> str:
+        return "x".join(f"Z{order}" for order in self.orders)
+
+    @cached_property
+    def size(self) -> int:
+        """The order b."""
+        return math.prod(self.orders)
+
+    @property
+    def is_circulant(self) -> bool:
+        """Whether adding an element is a rotation of the indices: H has one real factor."""
+        return max(self.orders) == self.size
+
+    def psi(self, element: Sequence[int]) -> int:
+        """The index of a tuple. Entries are reduced first."""
+        index = 0
+        for entry, order in zip(element, self.orders, strict=True):
+            index = index * order + int(entry) % order
+        return index
+
+    def element(self, index: int) -> tuple[int, ...]:
+        """The tuple with this index: the inverse of Ψ."""
+        return tuple(int(entry) for entry in np.unravel_index(index, self.orders))
+
+    def add(self, left: ArrayLike, right: ArrayLike) -> Indices:
+        """Sums of elements given by index. The arguments broadcast."""
+        left, right = np.asarray(left, np.int64), np.asarray(right, np.int64)
+        total, stride = np.zeros((), np.int64), 1
+        for order in reversed(self.orders):
+            total = total + (left // stride + right // stride) % order * stride
+            stride *= order
+        return total
+
+    def scale(self, elements: ArrayLike, factor: int) -> Indices:
+        """Each element added to itself `factor` times."""
+        elements = np.asarray(elements, np.int64)
+        total, stride = np.zeros((), np.int64), 1
+        for order in reversed(self.orders):
+            total = total + elements // stride * (factor % order) % order * stride
+            stride *= order
+        return total
+
+    def negate(self, elements: ArrayLike) -> Indices:
+        return self.scale(elements, -1)
+
+    def subtract(self, left: ArrayLike, right: ArrayLike) -> Indices:
+        return self.add(left, self.negate(right))
+
+    def matrix(self, coefficients: Bits) -> Bits:
+        """The b×b matrix of an element of F2[H]: row h holds the element times xʰ."""
+        indices = np.arange(self.size)
+        return coefficients[self.subtract(indices[None, :], indices[:, None])]
+
+    def qcpm(self, exponent: int) -> Bits:
+        """The permutation matrix whose row Ψ(h) has its 1 in column Ψ(h + exponent)."""
+        return self.matrix((np.arange(self.size) == exponent).astype(np.uint8))
+
+    def convolve(self, left: Bits, right: Bits) -> Bits:
+        """The product in F2[H], by the definition: one translate for each term."""
+        if np.count_nonzero(left) > np.count_nonzero(right):
+            left, right = right, left
+        product, indices = np.zeros(self.size, np.uint8), np.arange(self.size)
+        for exponent in np.flatnonzero(left):
+            product[self.add(indices, exponent)] ^= right
+        return product

@@ -1,0 +1,97 @@
+"""Linear algebra over GF(2), on vectors held as Python integers: bit i is coordinate i."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bits = NDArray[np.uint8]
+Indices = NDArray[np.int64]
+
+
+def to_int(bits: np.ndarray) -> int:
+    return int.from_bytes(np.packbits(bits, axis=None, bitorder="little").tobytes(), "little")
+
+
+def to_ints(matrix: np.ndarray) -> list[int]:
+    """One integer for each row."""
+    packed = np.packbits(matrix, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]
+
+
+def from_ints(rows: Sequence[int], width: int) -> Bits:
+    size = (width + 7) // 8
+    packed = np.frombuffer(b"".join(row.to_bytes(size, "little") for row in rows), np.uint8)
+    return np.unpackbits(packed.reshape(len(rows), size), axis=1, count=width, bitorder="little")
+
+
+def from_int(vector: int, width: int) -> Bits:
+    return from_ints([vector], width)[0]
+
+
+def matmul(left: np.ndarray, right: np.ndarray) -> Bits:
+    """The product of two 0/1 matrices. Single precision is exact up to 2²⁴ terms a sum."""
+    product = left.astype(np.float32) @ right.astype(np.float32)
+    return (product.astype(np.int32) & 1).astype(np.uint8)
+
+
+class Span:
+    """A growing subspace, in echelon form.
+
+    A vector may carry a tag, which goes through the same additions. With the tag `1 << i` on
+    vector i, the tag of a reduction says which vectors were added to reach it.
+    """
+
+    def __init__(self, vectors: Iterable[int] = ()) -> None:
+        self._rows: dict[int, tuple[int, int]] = {}
+        for vector in vectors:
+            self.add(vector)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def reduce(self, vector: int, tag: int = 0) -> tuple[int, int]:
+        """Cancel leading bits while possible. The vector left is 0 if it was in the span."""
+        rows = self._rows
+        while row := rows.get(vector.bit_length()):
+            vector ^= row[0]
+            tag ^= row[1]
+        return vector, tag
+
+    def add(self, vector: int, tag: int = 0) -> bool:
+        """Add a vector, and say whether the span grew."""
+        vector, tag = self.reduce(vector, tag)
+        if vector:
+            self._rows[vector.bit_length()] = vector, tag
+        return bool(vector)
+
+    def copy(self) -> "Span":
+        other = Span()
+        other._rows = dict(self._rows)
+        return other
+
+
+def tagged_span(vectors: Iterable[int]) -> Span:
+    """The span of `vectors`, with the tag `1 << i` on vector i."""
+    span = Span()
+    for index, vector in enumerate(vectors):
+        span.add(vector, 1 << index)
+    return span
+
+
+def rank(matrix: np.ndarray) -> int:
+    return len(Span(to_ints(matrix)))
+
+
+def null_space(matrix: np.ndarray) -> dict[int, int]:
+    """A basis of the vectors c with matrix·cᵗ = 0.
+
+    Columns are taken from the right. Each one that depends on those already taken is a key, and
+    its vector is the only one with a 1 there.
+    """
+    span, basis = Span(), {}
+    for index, column in reversed(list(enumerate(to_ints(matrix.T)))):
+        rest, tag = span.reduce(column, 1 << index)
+        if not span.add(rest, tag):
+            basis[index] = tag
+    return dict(sorted(basis.items()))

@@ -1,0 +1,116 @@
+"""A binary linear code, given by a parity-check matrix of lifted blocks."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .algebra import gf2
+from .algebra.abelian import AbelianGroup
+from .algebra.gf2 import Bits, Indices
+from .design import Design
+from .errors import InputError
+from .limits import check_size
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+class Code:
+    """The null space of H, an array of `shape` blocks over the group `lift`.
+
+    Each row of `terms` is (block row, block column, exponent), and adds one permutation matrix to
+    that block. A matrix with no structure has the trivial group, and one term for each 1.
+    """
+
+    def __init__(
+        self,
+        lift: AbelianGroup,
+        shape: tuple[int, int],
+        terms: ArrayLike,
+        name: str = "code",
+        design: Design | None = None,
+    ) -> None:
+        listed = np.asarray(terms, np.int64).reshape(-1, 3)
+        check_size(shape[0] * lift.size, shape[1] * lift.size, len(listed) * lift.size)
+        bounds = (*shape, lift.size)
+        if min(shape) < 1 or ((listed < 0) | (listed >= bounds)).any():
+            raise InputError(f"every term must lie in the {shape[0]}×{shape[1]} array of blocks.")
+        keys = np.sort(np.ravel_multi_index(tuple(listed.T), bounds))
+        if (keys[1:] == keys[:-1]).any():
+            raise InputError("a block lists the same exponent twice. List each once.")
+        self.lift = lift
+        self.shape = shape
+        self.terms: Indices = np.column_stack(np.unravel_index(keys, bounds))
+        self.name = name
+        self.design = design
+
+    @classmethod
+    def from_design(cls, design: Design, name: str = "code") -> "Code":
+        exponents = design.exponent_matrix()
+        rows, columns = np.nonzero(exponents >= 0)
+        terms = np.column_stack([rows, columns, exponents[rows, columns]])
+        return cls(design.lift, design.shape, terms, name, design)
+
+    def __repr__(self) -> str:
+        return f"<Code {self.name!r}: {self.shape[0]}×{self.shape[1]} blocks over {self.lift}>"
+
+    @property
+    def n(self) -> int:
+        """The length."""
+        return self.shape[1] * self.lift.size
+
+    @property
+    def checks(self) -> int:
+        """The number of rows of H, some of which may be redundant."""
+        return self.shape[0] * self.lift.size
+
+    @cached_property
+    def rank(self) -> int:
+        return gf2.rank(self.H.toarray())
+
+    @property
+    def k(self) -> int:
+        """The dimension, n − rank(H)."""
+        return self.n - self.rank
+
+    def ones(self) -> tuple[Indices, Indices]:
+        """The row and the column of every 1 in H."""
+        size = self.lift.size
+        rows, columns, exponents = self.terms.T[:, :, None]
+        offsets = np.arange(size)
+        return (
+            (rows * size + offsets).ravel(),
+            (columns * size + self.lift.add(offsets, exponents)).ravel(),
+        )
+
+    @cached_property
+    def H(self) -> "csr_array":
+        """The parity-check matrix, as a sparse array."""
+        from scipy.sparse import csr_array
+
+        rows, columns = self.ones()
+        return csr_array((np.ones(len(rows), np.uint8), (rows, columns)), (self.checks, self.n))
+
+    def syndrome(self, words: ArrayLike) -> Bits:
+        """H·cᵗ for one word or for each row of a batch. It is zero for a codeword."""
+        # A sum that overflows a byte keeps its parity.
+        return (self.H @ as_frames(words, self.n, "word").T).T & 1
+
+
+def as_frames(frames: ArrayLike, length: int, what: str) -> Bits:
+    """Check one frame of bits, or a batch with a frame in each row."""
+    try:
+        array = np.asarray(frames)
+    except ValueError:
+        raise InputError(f"the {what}s differ in length. Give each {length} bits.") from None
+    if array.ndim not in (1, 2) or array.shape[-1] != length:
+        raise InputError(f"a {what} has {length} bits, but the array has shape {array.shape}.")
+    if array.dtype == np.uint8:
+        binary = array.max(initial=0) <= 1
+    else:
+        binary = array.dtype.kind in "biuf" and ((array == 0) | (array == 1)).all()
+    if not binary:
+        raise InputError(f"a {what} may hold only 0 and 1.")
+    return array.astype(np.uint8, copy=False)

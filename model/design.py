@@ -1,0 +1,77 @@
+"""A code as the paper describes it: an element w of a group ring, and the blocks kept from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .algebra.abelian import AbelianGroup
+from .algebra.gf2 import Indices
+from .algebra.group_ring import GroupRingElement
+from .algebra.groups import FiniteGroup
+from .errors import InputError
+from .limits import check_size
+
+
+@dataclass(frozen=True)
+class Design:
+    """The fields of a code file. Each exponent is an index Ψ, or None where it is masked."""
+
+    lift: AbelianGroup
+    group: FiniteGroup
+    exponents: tuple[int | None, ...]
+    rows: tuple[int, ...]
+    columns: int | None = None
+    mirror: int = 0
+    mask: tuple[tuple[int, ...], ...] | None = None
+
+    def __post_init__(self) -> None:
+        order = self.group.order
+        if len(self.exponents) != order:
+            raise InputError(
+                f"there are {len(self.exponents)} exponents, and G has order {order}. "
+                "Give one for each element of G."
+            )
+        if not self.rows or len(set(self.rows)) != len(self.rows):
+            raise InputError("'rows' must name at least one block row, and each only once.")
+        for row in self.rows:
+            if not 0 <= row < order:
+                raise InputError(f"row {row} is out of range. Use rows 0 to {order - 1}.")
+        if not 1 <= self.kept_columns <= order:
+            raise InputError(f"columns = {self.columns} is out of range. Use 1 to {order}.")
+        if not 0 <= self.mirror <= order:
+            raise InputError(f"mirror = {self.mirror} is out of range. Use 0 to {order}.")
+        rows, columns = self.shape
+        check_size(rows * self.lift.size, columns * self.lift.size)
+        if self.mask is not None and (
+            [len(row) for row in self.mask] != [columns] * rows
+            or any(entry not in (0, 1) for row in self.mask for entry in row)
+        ):
+            raise InputError(f"'mask' must be {rows} rows of {columns} entries, each 0 or 1.")
+
+    @property
+    def kept_columns(self) -> int:
+        return self.group.order if self.columns is None else self.columns
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Block rows and block columns of the parity-check matrix."""
+        return len(self.rows), self.kept_columns + self.mirror
+
+    @property
+    def element(self) -> GroupRingElement:
+        """The element w."""
+        return GroupRingElement.from_exponents(self.group, self.lift, self.exponents)
+
+    @property
+    def keeps_whole_rows(self) -> bool:
+        """Whether the parity-check matrix is rows of W and nothing else."""
+        unmasked = self.mask is None or all(all(row) for row in self.mask)
+        return self.kept_columns == self.group.order and not self.mirror and unmasked
+
+    def exponent_matrix(self) -> Indices:
+        """The exponent of each block, with −1 for a zero block."""
+        listed = np.array([-1 if exponent is None else exponent for exponent in self.exponents])
+        kept = listed[self.group.quotients[list(self.rows)]]
+        negated = np.where(kept < 0, -1, self.lift.negate(kept))
+        matrix = np.hstack([kept[:, : self.kept_columns], negated[:, : self.mirror]])
+        return matrix if self.mask is None else np.where(self.mask, matrix, -1)

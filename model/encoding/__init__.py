@@ -1,0 +1,1 @@
+"""Encoders in software. Each core is built from one of them and checked against it."""

@@ -1,0 +1,52 @@
+"""What every golden-model encoder offers."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra.gf2 import Bits, Indices
+from ..code import Code, as_frames
+from ..errors import InputError
+
+
+class Encoder(ABC):
+    """A one-to-one linear map from messages of `k` bits to codewords of `n` bits.
+
+    `message_positions` says where each message bit stands in the codeword. It is None if the
+    encoder is not systematic.
+    """
+
+    message_positions: Indices | None = None
+
+    def __init__(self, code: Code, k: int) -> None:
+        if k == 0:
+            raise InputError(
+                f"H of {code.name} leaves no room for a message (k = 0). Keep fewer rows."
+            )
+        self.code = code
+        self.n = code.n
+        self.k = k
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        """The codeword of one message, or of each row of a batch."""
+        frames = as_frames(messages, self.k, "message")
+        return self._encode(np.atleast_2d(frames)).reshape(*frames.shape[:-1], self.n)
+
+    def recover(self, codewords: ArrayLike) -> Bits:
+        """The message of one codeword, or of each row of a batch. This corrects no errors."""
+        frames = as_frames(codewords, self.n, "codeword")
+        batch = np.atleast_2d(frames)
+        messages = self._recover(batch)
+        wrong = np.flatnonzero((self._encode(messages) != batch).any(axis=1))
+        if len(wrong):
+            raise InputError(
+                f"frame {wrong[0]} is not a codeword of {self.code.name}. Decode it first."
+            )
+        return messages.reshape(*frames.shape[:-1], self.k)
+
+    @abstractmethod
+    def _encode(self, messages: Bits) -> Bits: ...
+
+    @abstractmethod
+    def _recover(self, codewords: Bits) -> Bits: ...

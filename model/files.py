@@ -1,0 +1,51 @@
+"""File access that explains its failures and never leaves half a file."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 256 * 2**20
+
+
+@contextmanager
+def explained(action: str, path: PathLike) -> Iterator[None]:
+    """Turn an operating-system error into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"cannot {action} {path}: {error.strerror or error}. Check the path and permissions."
+        ) from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    with explained("read", path), open(path, "rb") as file:
+        if os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES:
+            # A pipe has no size, so the read is bounded as well.
+            data = file.read(MAX_FILE_BYTES + 1)
+            if len(data) <= MAX_FILE_BYTES:
+                return data
+    raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES >> 20} MB. Use a smaller file.")
+
+
+def write_file(path: PathLike, content: str | bytes) -> None:
+    """Replace `path` in one step, so that a failure leaves the earlier file whole."""
+    data = content.encode() if isinstance(content, str) else content
+    with explained("write", path):
+        if Path(path).exists() and not Path(path).is_file():
+            Path(path).write_bytes(data)  # a pipe or a device must not be replaced
+            return
+        target = Path(path).resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+        try:
+            partial.write_bytes(data)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Readers and writers for codes and frames."""

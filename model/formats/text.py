@@ -1,0 +1,33 @@
+"""Bytes to text, however an editor or a shell saved them."""
+
+import codecs
+
+from ..errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(data: bytes) -> str:
+    """The text, with every line ending as a line feed."""
+    # Only titles and comments go beyond ASCII, so a legacy code page loses nothing that counts.
+    text = data.decode(_encoding(data), errors="replace")
+    if "\0" in text:
+        raise InputError("this is not a text file. Save it as plain text.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:256]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) // 2:
+            return encoding
+    return "utf-8"

@@ -1,0 +1,1 @@
+"""The cocotb regression and its runner."""

@@ -1,0 +1,148 @@
+"""One bench for every core: it drives the ports, and checks the frames and the handshake."""
+
+import logging
+import random
+from collections.abc import Iterator
+from typing import Any
+
+import cocotb
+import numpy as np
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
+from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+
+from ..hdl.core import beats
+from ..model.algebra import gf2
+from ..model.code import Code
+
+PERIOD_NS = 10
+PROGRESS_MARK = "ringldpc-progress: "
+
+
+class Bench:
+    def __init__(self, dut: Any, job: dict[str, Any], code: Code, scenario: str) -> None:
+        self.dut, self.manifest, self.seed = dut, job["manifest"], job["seed"]
+        self.name, self.scenario = scenario, job["scenarios"][scenario]
+        self.in_beats = beats(self.manifest["k"], self.manifest["in_width"])
+        self.out_beats = beats(self.manifest["n"], self.manifest["out_width"])
+        self._code = code
+        self._frame = 0
+        # The clock of every beat on each side, and the number of pulses, since the last reset.
+        self.taken: list[int] = []
+        self.sent: list[int] = []
+        self.frame_errors = 0
+
+    def require(self, condition: object, problem: str) -> None:
+        if not condition:
+            raise AssertionError(
+                f"frame {self._frame} of {self.name}: {problem} (seed {self.seed})"
+            )
+
+    async def start(self) -> None:
+        dut = self.dut
+        dut.aresetn.value = 0
+        dut.s_axis_tvalid.value = 0
+        Clock(dut.aclk, PERIOD_NS, "ns").start(start_high=False)
+        await ClockCycles(dut.aclk, 2)
+        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
+        clocking = (dut.aclk, dut.aresetn, False)
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), *clocking)
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), *clocking)
+        cocotb.start_soon(self._watch())
+        await self.reset()
+
+    async def reset(self) -> None:
+        """A reset of one clock, which is all that a core may need."""
+        self.dut.aresetn.value = 0
+        self.source.clear()
+        await RisingEdge(self.dut.aclk)
+        self.sink.clear()
+        self.dut.aresetn.value = 1
+        await RisingEdge(self.dut.aclk)
+
+    def stall(self) -> None:
+        """From now on, both sides stall at random, briefly and at length."""
+        self.source.set_pause_generator(_pauses(self.seed * 2))
+        self.sink.set_pause_generator(_pauses(self.seed * 2 + 1))
+
+    def send(self, packet: str) -> None:
+        self.source.send_nowait(bytes.fromhex(packet))
+
+    async def run(self) -> None:
+        """Send the whole scenario, and check all that comes back."""
+        for packet in self.scenario["packets"]:
+            self.send(packet)
+        for frame in range(len(self.scenario["codewords"])):
+            await self.expect(frame)
+        await self.finish(len(self.scenario["codewords"]))
+
+    async def expect(self, frame: int) -> None:
+        self._frame, codewords = frame, self.scenario["codewords"]
+        print(f"{PROGRESS_MARK}{self.name}, frame {frame + 1} of {len(codewords)}", flush=True)
+        patience = 2 * (self.manifest["latency"] + self.manifest["clocks_per_frame"])
+        patience += 20 * (self.in_beats + self.out_beats) + 1000
+        try:
+            received = await with_timeout(self.sink.recv(), patience * PERIOD_NS, "ns")
+        except SimTimeoutError:
+            received = None
+        self.require(received is not None, f"no whole codeword came in {patience} clocks")
+        assert received is not None
+        self._check(bytes(received.tdata), bytes.fromhex(codewords[frame]))
+
+    async def finish(self, frames: int) -> None:
+        await ClockCycles(self.dut.aclk, 8 + min(self.manifest["latency"], 64))
+        self.require(len(self.sent) == frames * self.out_beats, "beats follow the last codeword")
+        expected = self.scenario["frame_errors"]
+        self.require(
+            self.frame_errors == expected,
+            f"frame_error pulsed {self.frame_errors} times, not {expected}",
+        )
+
+    def _check(self, received: bytes, expected: bytes) -> None:
+        count = len(received) * 8 // self.manifest["out_width"]
+        self.require(count == self.out_beats, f"tlast came on beat {count} of {self.out_beats}")
+        word = int.from_bytes(received, "little")
+        wrong = word ^ int.from_bytes(expected, "little")
+        bits = gf2.from_int(word, len(received) * 8)
+        failed = np.count_nonzero(self._code.syndrome(bits[: self._code.n]))
+        first = (wrong & -wrong).bit_length() - 1
+        self.require(
+            not wrong,
+            f"first wrong bit {first}, of {wrong.bit_count()} wrong; {failed} checks of H fail",
+        )
+        self.require(not failed, f"{failed} checks of H fail, though the model agrees")
+
+    def _read(self, port: str) -> int:
+        text = str(getattr(self.dut, port).value)
+        unknown = len(text.rstrip("01"))
+        self.require(not unknown, f"{port} bit {len(text) - unknown} is X or Z")
+        return int(text, 2)
+
+    async def _watch(self) -> None:
+        dut, edge = self.dut, RisingEdge(self.dut.aclk)
+        clock, was_reset, stalled = 0, False, None
+        while True:
+            await edge
+            clock += 1
+            if not dut.aresetn.value:
+                was_reset, stalled = True, None
+                self.taken, self.sent, self.frame_errors = [], [], 0
+                continue
+            valid = self._read("m_axis_tvalid")
+            offered = (self._read("m_axis_tdata"), self._read("m_axis_tlast")) if valid else None
+            self.require(not (was_reset and valid), "m_axis_tvalid is high after reset")
+            self.require(stalled in (None, offered), "the output changed during a stall")
+            was_reset, stalled = False, offered
+            if valid and dut.m_axis_tready.value:
+                self.sent.append(clock)
+                stalled = None
+            if self._read("s_axis_tready") and dut.s_axis_tvalid.value:
+                self.taken.append(clock)
+            self.frame_errors += self._read("frame_error")
+
+
+def _pauses(seed: int) -> Iterator[bool]:
+    generator = random.Random(seed)
+    while True:
+        yield from [True] * generator.choice((1, 1, 1, 2, 3, 5, 40))
+        yield from [False] * generator.choice((1, 1, 1, 2, 3, 9, 40))

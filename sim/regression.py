@@ -1,0 +1,68 @@
+"""The cocotb tests that `verify` runs. Each takes its vectors from the scenario of its name."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.triggers import ClockCycles
+
+from ..hdl.folder import CODE_FILE
+from ..model.load import load_code
+from .bench import Bench
+from .simulators import read_job
+
+_JOB = read_job()
+_CODE = load_code(Path(CODE_FILE))
+
+
+async def _start(dut: Any, scenario: str) -> Bench:
+    bench = Bench(dut, _JOB, _CODE, scenario)
+    await bench.start()
+    return bench
+
+
+@cocotb.test()
+async def back_to_back(dut: Any) -> None:
+    """All-ones, zero, single-bit and random messages, at the pace that core.json states."""
+    bench = await _start(dut, "back_to_back")
+    await bench.run()
+    starts = bench.sent[:: bench.out_beats]
+    measured = [("latency", starts[0] - bench.taken[0])]
+    measured += [("clocks_per_frame", later - earlier) for earlier, later in pairwise(starts)]
+    for key, clocks in measured:
+        stated = bench.manifest[key]
+        bench.require(clocks == stated, f"{key} is {clocks}, and core.json says {stated}")
+
+
+@cocotb.test()
+async def stalls(dut: Any) -> None:
+    """Both sides stall at random."""
+    bench = await _start(dut, "stalls")
+    bench.stall()
+    await bench.run()
+
+
+@cocotb.test()
+async def short_and_long(dut: Any) -> None:
+    """Early and missing tlast, then a good frame to show that the stream is back in step."""
+    bench = await _start(dut, "short_and_long")
+    bench.stall()
+    await bench.run()
+
+
+@cocotb.test()
+async def reset(dut: Any) -> None:
+    """A reset while a frame enters, is encoded and leaves. Nothing of it may stay behind."""
+    bench = await _start(dut, "reset")
+    latency, (lost, kept) = bench.manifest["latency"], bench.scenario["packets"]
+    leaving = latency + bench.out_beats
+    moments = sorted({bench.in_beats // 2, (bench.in_beats + latency) // 2, leaving - 2})
+    for clocks in moments:
+        bench.send(lost)
+        await ClockCycles(dut.aclk, clocks + 2)
+        await bench.reset()
+        if _JOB["frames"] > 1 or clocks == moments[-1]:
+            bench.send(kept)
+            await bench.expect(1)
+            await bench.finish(1)

@@ -1,0 +1,75 @@
+"""Counting a core in generic two-input gates, flip-flops and RAM bits."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .yosys import Statistics, run_yosys
+
+GATES = ("AND", "OR", "XOR", "NOT", "MUX")
+
+
+def count_gates(
+    folder: Path, sources: Sequence[str], top: str, task: str, prepare: Sequence[str] = ()
+) -> Statistics:
+    """Synthesize each module once. `prepare` may first change the hierarchy."""
+    run_yosys(
+        [
+            f"read_verilog {' '.join(sources)}",
+            f"hierarchy -check -top {top}",
+            "proc",
+            "opt -fast -nosdff",
+            "memory_dff",
+            "opt_clean",
+            "memory_collect",
+            "memory_map -rom-only",
+            *prepare,
+            "opt -fast -full",
+            "wreduce",
+            "alumacc",
+            "techmap",
+            "opt -fast",
+            "abc -g AND,OR,XOR,MUX",
+            "opt_clean",
+            "memory_unpack",
+            "tee -q -o gates.json stat -json",
+        ],
+        folder,
+        task,
+    )
+    return Statistics.read(folder / "gates.json")
+
+
+def tally(cells: Counter[str]) -> dict[str, Any]:
+    by_type = {gate: cells[f"$_{gate}_"] for gate in GATES}
+    return {
+        "gates": sum(by_type.values()),
+        "by_type": by_type,
+        "flip_flops": sum(count for cell, count in cells.items() if "DFF" in cell),
+        "ram_bits": cells[Statistics.RAM_BIT],
+    }
+
+
+def block_name(module: str, top: str) -> str:
+    """`top_mm_adder0` and `top_mm_adder1` are both the block `mm_adder`."""
+    return re.sub(r"\d+(?=_|$)", "", module.removeprefix(top)).lstrip("_") or "top"
+
+
+def summarize(statistics: Statistics, top: str) -> dict[str, Any]:
+    """The totals, and the same figures for each block, summed over its instances."""
+    instances: Counter[str] = Counter()
+    blocks: dict[str, Counter[str]] = {}
+    for module, count in statistics.instances(top).items():
+        name = block_name(module, top)
+        instances[name] += count
+        cells = {cell: count * each for cell, each in statistics.own_cells(module).items()}
+        blocks.setdefault(name, Counter()).update(cells)
+    return {
+        **tally(sum(blocks.values(), Counter())),
+        "blocks": {
+            name: {"instances": instances[name], **tally(cells)}
+            for name, cells in sorted(blocks.items())
+        },
+    }

@@ -1,0 +1,76 @@
+"""Report tables, which the terminal and the Markdown files both show."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from .gates import GATES
+
+Cell = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+
+    def is_numeric(self, column: int) -> bool:
+        return not any(isinstance(row[column], str) for row in self.rows)
+
+    def text_rows(self) -> list[list[str]]:
+        return [[_text(cell) for cell in row] for row in self.rows]
+
+
+def _text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:,.1f}"
+    if isinstance(cell, int):
+        return f"{cell:,}"
+    return cell or ""
+
+
+def escape_markdown(text: str) -> str:
+    return re.sub(r"([\\`*\[\]<>|&]|(?<!\w)_|_(?!\w))", r"\\\1", " ".join(text.split()))
+
+
+def to_markdown(title: str, tables: list[Table]) -> str:
+    lines = [f"# {escape_markdown(title)}"]
+    for table in tables:
+        rule = ["---:" if table.is_numeric(i) else "---" for i in range(len(table.header))]
+        rows = [[escape_markdown(cell) for cell in row] for row in table.text_rows()]
+        lines += ["", f"## {escape_markdown(table.title)}", ""]
+        lines += [f"| {' | '.join(row)} |" for row in (table.header, rule, *rows)]
+    return "\n".join(lines) + "\n"
+
+
+def report_tables(report: dict[str, Any]) -> list[Table]:
+    if "paper" not in report:
+        return [_gate_table("Gates", report)]
+    paper = Table(
+        "Beside the paper's formulas",
+        ["Item", "Formula", "Paper", "Here", "Note"],
+        [list(row.values()) for row in report["paper"]],
+    )
+    return [
+        _gate_table("Gates with u programmable", report),
+        _gate_table("Gates with u constant (top holds u, pmc and mm)", report["constant_u"]),
+        paper,
+    ]
+
+
+def _gate_table(title: str, counts: dict[str, Any]) -> Table:
+    blocks = {**counts["blocks"], "total": counts}
+    return Table(
+        title,
+        ["Block", "Count", *GATES, "Gates", "FFs", "RAM bits"],
+        [
+            [
+                name,
+                block.get("instances"),
+                *block["by_type"].values(),
+                *(block[key] for key in ("gates", "flip_flops", "ram_bits")),
+            ]
+            for name, block in blocks.items()
+        ],
+    )

@@ -1,0 +1,78 @@
+"""Running the YoWASP tools, and reading Yosys's cell counts."""
+
+import importlib.util
+import json
+import re
+import sys
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from ..model.errors import ToolError
+from ..model.progress import progress
+from ..model.tools import first_error, run_tool
+
+
+def run_yowasp(
+    tool: str, arguments: Sequence[str], folder: Path, on_line: Callable[[str], None]
+) -> tuple[int, str]:
+    """These tools see only `folder`, so every path in `arguments` must be relative."""
+    package = {"ecppack": "nextpnr_ecp5", "icepack": "nextpnr_ice40"}.get(tool, tool)
+    module = f"yowasp_{package.replace('-', '_')}"
+    if importlib.util.find_spec(module) is None:
+        raise ToolError(f"{tool} is missing. Run: pip install {module.replace('_', '-')}")
+    entry = f"run_{tool.replace('-', '_')}"
+    program = f"import sys, {module}; sys.exit({module}.{entry}(sys.argv[1:]))"
+    return run_tool([sys.executable, "-c", program, *arguments], folder, on_line)
+
+
+def tool_version(tool: str) -> str:
+    return version(f"yowasp-{tool}")
+
+
+def run_yosys(commands: Sequence[str], folder: Path, task: str) -> None:
+    def show(line: str) -> None:
+        if step := re.match(r"[\d.]+ Executing (\w+) pass", line):
+            progress(f"{task}: {step[1].lower()}")
+        elif line.startswith("Preparing to run"):
+            progress("preparing Yosys, which takes a minute the first time")
+
+    progress(task)
+    (folder / "script.ys").write_text("\n".join(commands) + "\n")
+    status, log = run_yowasp("yosys", ["-s", "script.ys"], folder, show)
+    if status:
+        errors = "\n".join(line for line in log.splitlines() if "ERROR" in line)
+        raise ToolError(f"Yosys failed: {first_error(errors or log)}")
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """For each module, its cells by type. A submodule is a cell, and so is each bit of RAM."""
+
+    modules: dict[str, Counter[str]]
+
+    RAM_BIT = "RAM bit"
+
+    @classmethod
+    def read(cls, path: Path) -> "Statistics":
+        """Read the output of `stat -json`."""
+        modules = {}
+        for name, counts in json.loads(path.read_text())["modules"].items():
+            cells = Counter(counts["num_cells_by_type"])
+            cells[cls.RAM_BIT] = counts["num_memory_bits"]
+            modules[name.removeprefix("\\")] = +cells
+        return cls(modules)
+
+    def instances(self, top: str) -> Counter[str]:
+        """How many times each module occurs in `top`, which counts once."""
+        found = Counter({top: 1})
+        for cell, count in self.modules[top].items():
+            if cell in self.modules:
+                found.update({name: count * each for name, each in self.instances(cell).items()})
+        return found
+
+    def own_cells(self, module: str) -> Counter[str]:
+        cells = self.modules[module]
+        return Counter({cell: count for cell, count in cells.items() if cell not in self.modules})

@@ -1,0 +1,65 @@
+"""The regression must fail on Verilog that is broken on purpose."""
+
+import re
+import shutil
+
+import pytest
+
+import ringldpc
+from ringldpc import ToolError, VerificationError
+
+WRONG_DATA = r"frame \d+ of back_to_back: (first wrong bit \d+|m_axis_tdata bit \d+ is X).*seed 7"
+FAULTS = {
+    "wrong Ψ entry": (r"psi\[3\] = 4'h3;", "psi[3] = 4'h4;", WRONG_DATA),
+    "stuck ping-pong": (r"write_bank <= (?!1'h0)[^;]+;", "write_bank <= 1'h0;", WRONG_DATA),
+    "wrong switch route": (r"route1\[2\] = 2'h3;", "route1[2] = 2'h0;", WRONG_DATA),
+    "no frame_error": (r"\berror <= (?!1'h0)[^;]+;", "error <= 1'h0;", "frame_error pulsed 0"),
+    "no output": (r"finishing <= (?!1'h0)[^;]+;", "finishing <= 1'h0;", "no whole codeword"),
+}
+
+
+@pytest.fixture(scope="module")
+def good_core(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("good")
+    ringldpc.generate("unit-60", folder, arch="pmc", name="core")
+    return folder
+
+
+@pytest.fixture
+def core(good_core, tmp_path):
+    return shutil.copytree(good_core, tmp_path / "it's a $core; [1]")
+
+
+def edit(path, pattern, replacement):
+    text, count = re.subn(pattern, replacement, path.read_text())
+    assert count
+    path.write_text(text)
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_is_found(core, fault):
+    pattern, replacement, message = FAULTS[fault]
+    edit(core / "core.v", pattern, replacement)
+    with pytest.raises(VerificationError, match=message):
+        ringldpc.verify(core, seed=7, frames=2)
+
+
+def test_a_wrong_latency_is_found(core):
+    edit(core / "core.json", '"latency": 50', '"latency": 49')
+    with pytest.raises(VerificationError, match="latency is 50"):
+        ringldpc.verify(core, frames=1)
+
+
+def test_verilog_that_does_not_compile(core):
+    edit(core / "core.v", "endmodule", "end module")
+    with pytest.raises(ToolError, match=r"core\.v:\d+"):
+        ringldpc.verify(core)
+
+
+@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+def test_each_simulator_passes_and_saves_a_trace(core, simulator):
+    if simulator == "icarus" and not shutil.which("iverilog"):
+        pytest.skip("Icarus Verilog is not installed")
+    ringldpc.verify(core, simulator=simulator, waves=True, frames=1)
+    (trace,) = (core / "reports").glob("waves.*")
+    assert trace.stat().st_size > 1000

@@ -1,0 +1,56 @@
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import ringldpc
+from support import ROOT
+
+FOLDERS = ["api", "cli", "constraints", "hdl", "model", "sim", "synth"]
+
+
+def run(*command, cwd):
+    subprocess.run([str(part) for part in command], cwd=cwd, check=True)
+
+
+@pytest.fixture
+def source(tmp_path):
+    leave_out = shutil.ignore_patterns(".*", "out", "build", "__pycache__", "*.egg-info")
+    return shutil.copytree(ROOT, tmp_path / "source", ignore=leave_out)
+
+
+def make_wheel(source):
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", cwd=source)
+    return next((source / "dist").glob("*.whl"))
+
+
+def test_the_wheel_holds_every_file(source):
+    expected = {
+        f"ringldpc/{path.relative_to(source).as_posix().removeprefix('api/')}"
+        for folder in FOLDERS
+        for path in (source / folder).rglob("*.*")
+    }
+    packed = zipfile.ZipFile(make_wheel(source)).namelist()
+    assert {name for name in packed if ".dist-info/" not in name} == expected
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_build_works_once_installed(origin, source, tmp_path):
+    requirement = make_wheel(source) if origin == "wheel" else f"git+{ROOT.as_uri()}"
+    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
+    run(tmp_path / "env/bin/pip", "install", "--quiet", "--no-compile", requirement, cwd=tmp_path)
+    run(tmp_path / "env/bin/ringldpc", "build", "unit-60", "-o", "core", cwd=tmp_path)
+    assert (tmp_path / "core" / "reports" / "gates.md").exists()
+
+
+def test_every_public_name_exists():
+    assert all(callable(getattr(ringldpc, name)) for name in ringldpc.__all__)
+
+
+def test_start_up_imports_nothing_heavy():
+    heavy = "{'galois', 'numba', 'matplotlib', 'amaranth', 'cocotb', 'scipy'}"
+    program = f"import sys, ringldpc.cli.main; print(sorted({heavy} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"
