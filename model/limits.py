@@ -1,10 +1,13 @@
 """The largest matrix that ringldpc takes. Readers check it before they allocate."""
 
 from .errors import InputError
+from .files import MAX_FILE_BYTES
 
 MAX_LENGTH = 131_072
 MAX_CHECKS = 131_072
 MAX_ONES = 8_388_608
+MAX_LINES = 2 * (MAX_LENGTH + MAX_CHECKS)  # an alist, with room for wrapped lines
+MAX_ARRAY_BYTES = 512 * 2**20  # one array of a compressed file, once unpacked
 
 
 def check_size(checks: int, length: int, ones: int = 0) -> None:
@@ -17,3 +20,12 @@ def check_size(checks: int, length: int, ones: int = 0) -> None:
             raise InputError(
                 f"H would have {count:,} {what}, over the limit of {limit:,}. Use a smaller code."
             )
+
+
+def check_written_size(size: int, what: str, other_format: str) -> None:
+    """Refuse to write a file that would be too large to read again."""
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{what} would be over the limit of {MAX_FILE_BYTES >> 20} MB for a file. "
+            f"Export to {other_format} instead."
+        )

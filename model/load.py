@@ -2,31 +2,43 @@
 
 import difflib
 import os
+from numbers import Integral
 from pathlib import Path
 
 from .catalogue import code_names, code_path
 from .code import Code
 from .errors import InputError
 from .files import PathLike, read_bytes
-from .formats.code_file import parse_code_file
-from .formats.text import decode
+from .formats.detect import parse_code
 
 CodeLike = Code | PathLike
 
 
-def load_code(source: CodeLike) -> Code:
+def load_code(source: CodeLike, *, z: int | None = None) -> Code:
     """The code with this catalogue name, or in this file. Write `./c1` for a file named `c1`.
+
+    The content decides the format. `z` is the circulant size of a bare table of shifts, and
+    must agree with any other source.
 
     >>> code = load_code("ex-21")
     >>> code.n, code.k
     (21, 14)
     """
-    if isinstance(source, Code):
-        return source
+    if z is not None:
+        if isinstance(z, bool) or not isinstance(z, Integral) or z < 1:
+            raise InputError(f"--z is {z!r}. Give a circulant size of 1 or more.")
+        z = int(z)
+    code = source if isinstance(source, Code) else _read(source, z)
+    if z is not None and not (code.lift.is_circulant and code.lift.size == z):
+        raise InputError(f"--z is {z}, but {code.name} is lifted by {code.lift}. Leave out --z.")
+    return code
+
+
+def _read(source: PathLike, z: int | None) -> Code:
     path = _locate(source)
     data = read_bytes(path)
     try:
-        return parse_code_file(decode(data), path.stem)
+        return parse_code(data, path.stem, z)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 

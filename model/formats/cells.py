@@ -1,0 +1,136 @@
+"""One line of text to whole numbers, whichever editor, spreadsheet or program wrote it."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..algebra.gf2 import Indices
+from ..errors import InputError
+
+LARGEST_NUMBER = 2**31 - 1
+ZERO_BLOCK = -1
+
+_TYPOGRAPHY = str.maketrans("‐‑‒–—−“”„‘’", '------"""\'\'', "\u200b\ufeff")
+_SEPARATORS = str.maketrans(dict.fromkeys(",;|\t\"'\f\v", " "))
+_SEPARATORS_BUT_COMMA = {**_SEPARATORS, ord(","): ord(",")}
+_COMMA_IN_NUMBER = re.compile(r",(?<=\d,)\d")
+_OTHER_SEPARATOR = re.compile(r"[ \t;|](?<=[\d\"].)[ \t;|\"]*-?\d")
+_BEYOND_INTEGERS = re.compile(r"[^-0-9 ]")
+_NUMBER = re.compile(r"[-+]?\d+(\.\d*|,0+)?([eE][-+]?\d+)?", re.ASCII)
+_PACKED_BITS = re.compile(r"[01]{2,}")
+_WORDS = {"-": ZERO_BLOCK, "--": ZERO_BLOCK, "true": 1, "false": 0}
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """The numbers of one line."""
+
+    line: int
+    values: NDArray[np.signedinteger]
+    columns: Indices | None = None  # the cell of each value, where `a&b` puts several in one
+    gaps: tuple[int, ...] = ()  # the empty cells before the last value
+    packed: str = ""  # the line itself, where it is one run of 0 and 1
+
+    @property
+    def width(self) -> int:
+        return len(self.values) if self.columns is None else int(self.columns[-1]) + 1
+
+    @property
+    def is_bits(self) -> bool:
+        return self.columns is None and self.values.min() >= 0 and self.values.max() <= 1
+
+
+class StrayCell(InputError):
+    """A line holds something other than numbers. It may yet be a title."""
+
+    def __init__(self, line: int, cells: list[str]) -> None:
+        strays = [cell for cell in cells if _shifts(cell) is None]
+        self.width = len(cells)
+        self.mostly_numbers = sum(map(_starts_as_number, cells)) * 2 > len(cells)
+        if "," in strays[0]:
+            cure = "Use one kind of separator, no thousands marks, and a&b for two shifts."
+        elif "&" in strays[0]:
+            cure = "Join only shifts with &, as in 3&17."
+        else:
+            cure = "Write whole numbers, -1 for a zero block, and # before a comment."
+        super().__init__(f"line {line} holds {strays[0][:24]!r}, not a whole number. {cure}")
+
+
+def plain(text: str) -> str:
+    """The text with typeset dashes, quotes, spaces and digits as ASCII has them."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+
+
+def parse_row(line: int, text: str) -> Row | None:
+    """The numbers in `text`, or None if it has no cells."""
+    spaced = _spaced(text)
+    if not spaced or ("---" in spaced and not spaced.strip("-+: ")):
+        return None
+    if _PACKED_BITS.fullmatch(spaced):
+        return Row(line, np.array([min(int(spaced[:11]), LARGEST_NUMBER)], np.int32), packed=spaced)
+    columns = None
+    if _only_integers(spaced):
+        values = np.fromstring(spaced, np.int64, sep=" ")
+    else:
+        cells = re.sub(" *& *", "&", spaced).split() if "&" in spaced else spaced.split()
+        entries = [shifts for shifts in map(_shifts, cells) if shifts is not None]
+        if len(entries) < len(cells):
+            raise StrayCell(line, cells)
+        values = np.array([shift for shifts in entries for shift in shifts], np.int64)
+        if len(values) > len(cells):
+            columns = np.repeat(np.arange(len(cells)), list(map(len, entries)))
+    if values.max() > LARGEST_NUMBER:
+        raise InputError(
+            f"line {line} holds a number over the limit of {LARGEST_NUMBER:,}. Fix it."
+        )
+    return Row(line, np.maximum(values, ZERO_BLOCK).astype(np.int32), columns, _gaps(text))
+
+
+def _spaced(text: str) -> str:
+    """The cells with spaces between. Beside another separator, a comma is part of a number."""
+    if "," in text:
+        text = text.replace('","', '";"')
+        if _OTHER_SEPARATOR.search(text) and _COMMA_IN_NUMBER.search(text):
+            return text.translate(_SEPARATORS_BUT_COMMA).strip(" ,").replace(", ", " ")
+    return text.translate(_SEPARATORS).strip()
+
+
+def _only_integers(spaced: str) -> bool:
+    """Whether numpy can take the line whole, which is many times faster than cell by cell."""
+    if _BEYOND_INTEGERS.search(spaced):
+        return False
+    signs_lead = spaced.count("-") == f" {spaced}".count(" -")
+    return signs_lead and "- " not in f"{spaced} "
+
+
+@lru_cache(maxsize=4096)
+def _shifts(cell: str) -> tuple[int, ...] | None:
+    if cell.lower() in _WORDS:
+        return (_WORDS[cell.lower()],)
+    shifts = []
+    for part in cell.split("&"):
+        if not _NUMBER.fullmatch(part):
+            return None
+        value = min(max(float(part.replace(",", ".")), -LARGEST_NUMBER), LARGEST_NUMBER + 1)
+        if value != int(value) or (value < 0 and "&" in cell):
+            return None
+        shifts.append(int(value))
+    return tuple(shifts)
+
+
+def _starts_as_number(cell: str) -> bool:
+    return cell[0].isdigit() or _shifts(cell) is not None or cell[0] == "-"
+
+
+def _gaps(text: str) -> tuple[int, ...]:
+    for separator in ";,\t":
+        if separator in text:
+            bare = text.replace(" ", "").replace('"', "").rstrip(separator)
+            if not bare.startswith(separator) and separator * 2 not in bare:
+                return ()
+            return tuple(index for index, cell in enumerate(bare.split(separator)) if not cell)
+    return ()
