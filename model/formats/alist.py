@@ -1,8 +1,7 @@
-"""MacKay's alist: the size, the degrees, the ones of each column, then those of each row."""
+"""Reads MacKay's alist: the size, the degrees, the ones of each column, then of each row."""
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -83,25 +82,6 @@ def parse_alist(rows: list[Row], text: str, name: str, z: int | None) -> Code:
         )
         return code_from_ones((first, second), half.owners, half.entries.values - 1, name, z)
     return code_from_ones((second, first), half.entries.values - 1, half.owners, name, z)
-
-
-def format_alist(code: Code) -> str:
-    """The full form, padded with zeros, which every other reader takes."""
-    rows, columns = code.ones()
-    halves = [_padded(columns, rows, code.n), _padded(rows, columns, code.checks)]
-    degrees = [np.count_nonzero(lists, axis=1).tolist() for lists in halves]
-    lines = [[code.n, code.checks], [max(side) for side in degrees], *degrees]
-    lines += halves[0].tolist() + halves[1].tolist()
-    text = "".join(" ".join(map(str, line)) + "\n" for line in lines)
-    return text + f"{COLUMNS_FIRST}\n" if code.checks > code.n else text
-
-
-def _padded(owners: Indices, entries: Indices, count: int) -> Indices:
-    order = np.lexsort((entries, owners))
-    degrees = np.bincount(owners, minlength=count)
-    lists = np.zeros((count, max(degrees.max(), 1)), np.int64)
-    lists[np.arange(lists.shape[1]) < degrees[:, None]] = entries[order] + 1
-    return lists
 
 
 def _has_degree_lines(rows: list[Row], first: int, second: int) -> bool:
@@ -254,7 +234,7 @@ def _check_largest_degrees(half: _Half, largest: Row, lists: list[Row]) -> None:
             )
     *others, last = lists
     padded = any(row.values[-1] == 0 for row in others)
-    if padded and all(a.width == b.width > last.width for a, b in pairwise(others)):
+    if padded and all(row.width == others[0].width > last.width for row in others):
         raise InputError(f"the alist is cut short in line {last.line}. Copy it again.")
 
 
