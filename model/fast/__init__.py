@@ -1,0 +1,1 @@
+"""Fast multiplication in group rings."""
