@@ -1,0 +1,73 @@
+"""The determinant and the adjugate of an RG-matrix over F2[H].
+
+F2[H] has zero divisors, so elimination is not available. Berkowitz's method never divides.
+"""
+
+import numpy as np
+
+from ..errors import InputError
+from .abelian import AbelianGroup
+from .gf2 import Bits
+from .group_ring import MAX_INVERSE_BITS, GroupRingElement
+
+MAX_DETERMINANT_ORDER = 32
+
+
+class _Matrix:
+    """A matrix over F2[H], held as the complex spectra of its entries for quick products."""
+
+    def __init__(self, entries: Bits, lift: AbelianGroup) -> None:
+        self._orders = lift.orders
+        self._spectra = self._transform(entries)
+
+    def _transform(self, entries: Bits) -> np.ndarray:
+        shaped = entries.reshape(*entries.shape[:-1], *self._orders)
+        return np.fft.fftn(shaped, axes=range(-len(self._orders), 0))
+
+    def times(self, vector: Bits) -> Bits:
+        spectra = np.einsum("ij...,j...->i...", self._spectra, self._transform(vector))
+        # The integer sums are at most n·b, so rounding recovers them exactly.
+        sums = np.fft.ifftn(spectra, axes=range(-len(self._orders), 0)).real
+        return (np.rint(sums) % 2).astype(np.uint8).reshape(len(sums), -1)
+
+
+def _characteristic_polynomial(element: GroupRingElement) -> Bits:
+    """The n + 1 coefficients in F2[H], highest power first."""
+    order, lift = element.group.order, element.lift
+    if order > MAX_DETERMINANT_ORDER or element.coefficients.size > MAX_INVERSE_BITS:
+        raise InputError(
+            f"a determinant is limited to n = {MAX_DETERMINANT_ORDER} and n·b = "
+            f"{MAX_INVERSE_BITS}, and here n = {order} and b = {lift.size}. Use a smaller G or H."
+        )
+    entries = element.rg_matrix()
+    one = element.one().coefficients[element.group.identity]
+    polynomial = np.array([one, entries[0, 0]])
+    for size in range(1, order):
+        # The leading minor grows by a row R, a column C and a corner. Collect R·minorⁱ·C.
+        minor_and_row = _Matrix(entries[: size + 1, :size], lift)
+        terms, column = [one, entries[size, size]], entries[:size, size]
+        for _ in range(size):
+            product = minor_and_row.times(column)
+            terms.append(product[-1])
+            column = product[:-1]
+        lags = np.subtract.outer(np.arange(size + 2), np.arange(size + 1))
+        toeplitz = np.array(terms)[lags] * (lags >= 0)[:, :, None]
+        polynomial = _Matrix(toeplitz, lift).times(polynomial)
+    return polynomial
+
+
+def determinant(element: GroupRingElement) -> Bits:
+    """det W, as the b coefficients of an element of F2[H]."""
+    return _characteristic_polynomial(element)[-1]
+
+
+def adjugate(element: GroupRingElement) -> GroupRingElement:
+    """The element whose RG-matrix is adj W, so that w·adj = adj·w = det W."""
+    polynomial = _characteristic_polynomial(element)
+    times_w = _Matrix(element.rg_matrix().swapaxes(0, 1), element.lift)
+    # By Cayley–Hamilton, adj W is the polynomial without its constant term, divided by W.
+    result = np.zeros_like(element.coefficients)
+    for coefficient in polynomial[:-1]:
+        result = times_w.times(result)
+        result[element.group.identity] ^= coefficient
+    return GroupRingElement(element.group, element.lift, result)
