@@ -22,6 +22,14 @@ def check_size(checks: int, length: int, ones: int = 0) -> None:
             )
 
 
+def check_array_size(size: int) -> None:
+    if size > MAX_ARRAY_BYTES:
+        raise InputError(
+            f"an array in the file is over the limit of {MAX_ARRAY_BYTES >> 20} MB. "
+            "Save H as a sparse matrix."
+        )
+
+
 def check_written_size(size: int, what: str, other_format: str) -> None:
     """Refuse to write a file that would be too large to read again."""
     if size > MAX_FILE_BYTES:

@@ -75,6 +75,8 @@ def parse_alist(rows: list[Row], text: str, name: str, z: int | None) -> Code:
         half = _with_degrees(rows, numbers, first, second)
     else:
         half = _without_degrees(rows, first, second)
+        if text[-1].isdigit():
+            notice(f"{name}: line {rows[-1].line} has no line end. Check that it is not cut short.")
     if first < second and not re.search(COLUMNS_FIRST, text, re.IGNORECASE):
         notice(
             f"{name}: the alist gives its shorter side first, so it is read as transposed, with "
@@ -159,7 +161,7 @@ def _counts_from_zero(body: _Numbers, total: int, first: int, second: int) -> bo
         len(entries) in (total, 2 * total)
         and entries[:total].max(initial=0) < second
         and entries[total:].max(initial=0) < first
-        and np.count_nonzero(entries == 0) > 0
+        and 0 in entries
     )
 
 

@@ -1,5 +1,7 @@
 """Writes MacKay's alist in its full form, which every other reader takes."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..algebra.gf2 import Indices
@@ -18,15 +20,16 @@ def format_alist(code: Code) -> str:
     lines = [_line(numbers) for numbers in ([code.n, code.checks], largest, *degrees)]
     for half, degree in zip(halves, largest, strict=True):
         width = max(degree, 1) if padded else 1
-        lines += [_line(entries.tolist() + [0] * (width - len(entries))) for entries in half]
+        lines += [_line(entries + [0] * (width - len(entries))) for entries in half]
     if code.checks > code.n:
         lines.append(COLUMNS_FIRST)  # last, where readers that know no comments never look
     return "\n".join(lines) + "\n"
 
 
-def _lists(owners: Indices, entries: Indices, count: int) -> list[Indices]:
-    order = np.lexsort((entries, owners))
-    return np.split(entries[order] + 1, np.searchsorted(owners[order], np.arange(1, count)))
+def _lists(owners: Indices, entries: Indices, count: int) -> list[list[int]]:
+    ordered = (entries[np.lexsort((entries, owners))] + 1).tolist()
+    ends = np.cumsum(np.bincount(owners, minlength=count)).tolist()
+    return [ordered[start:end] for start, end in pairwise([0, *ends])]
 
 
 def _line(numbers: list[int]) -> str:

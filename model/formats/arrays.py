@@ -1,4 +1,4 @@
-"""Files that numpy, scipy and MATLAB write. Sizes are checked before any array is read."""
+"""Files that numpy and scipy write. Sizes are checked before any array is read."""
 
 import io
 import math
@@ -13,15 +13,13 @@ import numpy as np
 from ..algebra.abelian import AbelianGroup
 from ..code import Code
 from ..errors import InputError
-from ..limits import MAX_ARRAY_BYTES, check_size
+from ..limits import check_array_size, check_size
 from .circulants import code_from_ones
-
-_NUMERIC_CLASSES = ("double", "single", "logical", "sparse", "int", "uint")
 
 
 def parse_npz(data: bytes, name: str, z: int | None) -> Code:
     """A sparse matrix from `scipy.sparse.save_npz`, or one array from `numpy.savez`."""
-    with _reading(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with reading(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.namelist()
         if not members or not all(member.endswith(".npy") for member in members):
             raise InputError(
@@ -33,7 +31,7 @@ def parse_npz(data: bytes, name: str, z: int | None) -> Code:
                 shapes[member.removesuffix(".npy")] = _checked_shape(file)
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             if "format" not in shapes or "shape" not in shapes:
-                return _from_dense(arrays[_only_matrix(shapes)], name, z)
+                return _from_dense(arrays[only_matrix(shapes)], name, z)
             checks, length = arrays["shape"].tolist()
         check_size(checks, length, math.prod(shapes["data"]))
         from scipy.sparse import load_npz
@@ -42,33 +40,19 @@ def parse_npz(data: bytes, name: str, z: int | None) -> Code:
 
 
 def parse_npy(data: bytes, name: str, z: int | None) -> Code:
-    with _reading(".npy"):
+    with reading(".npy"):
         _checked_shape(io.BytesIO(data))
         return _from_dense(np.load(io.BytesIO(data), allow_pickle=False), name, z)
-
-
-def parse_mat(data: bytes, name: str, z: int | None) -> Code:
-    from scipy.io import loadmat, whosmat
-
-    with _reading(".mat"):
-        listed = [row for row in whosmat(io.BytesIO(data)) if row[2].startswith(_NUMERIC_CLASSES)]
-        key = _only_matrix({key: shape for key, shape, _ in listed})
-        _, shape, kind = next(row for row in listed if row[0] == key)
-        check_size(*shape)
-        if kind not in ("sparse", "logical"):  # a sparse logical matrix is listed as logical
-            _check_bytes(math.prod(shape))
-        matrix = loadmat(io.BytesIO(data), variable_names=[key])[key]
-        return (_from_dense if isinstance(matrix, np.ndarray) else _from_sparse)(matrix, name, z)
 
 
 def parse_matrix_market(text: str, name: str, z: int | None) -> Code:
     from scipy.io import mminfo, mmread
 
     data = text.strip().encode() + b"\n"
-    with _reading("Matrix Market"):
+    with reading("Matrix Market"):
         checks, length, entries, layout, *_ = mminfo(io.BytesIO(data))
         check_size(checks, length, entries if layout == "coordinate" else 0)
-        _check_bytes(8 * entries)
+        check_array_size(8 * entries)
         matrix = mmread(io.BytesIO(data))
         return (_from_dense if isinstance(matrix, np.ndarray) else _from_sparse)(matrix, name, z)
 
@@ -82,7 +66,7 @@ def format_npz(code: Code) -> bytes:
 
 
 @contextmanager
-def _reading(kind: str) -> Iterator[None]:
+def reading(kind: str) -> Iterator[None]:
     """The libraries answer a damaged file with errors of a dozen classes."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -91,7 +75,7 @@ def _reading(kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(
-            f"this {kind} file is cut short or damaged ({str(error):.100}). Save it again."
+            f"this {kind} file is cut short or damaged ({error!s:.100}). Save it again."
         ) from None
 
 
@@ -107,19 +91,11 @@ def _checked_shape(file: IO[bytes]) -> tuple[int, ...]:
         )
     if len(shape) == 2:
         check_size(shape[0], shape[1] if shape[0] > 2 else 0)  # two rows may be COO coordinates
-    _check_bytes(math.prod(shape) * dtype.itemsize)
+    check_array_size(math.prod(shape) * dtype.itemsize)
     return shape
 
 
-def _check_bytes(count: int) -> None:
-    if count > MAX_ARRAY_BYTES:
-        raise InputError(
-            f"an array in the file is over the limit of {MAX_ARRAY_BYTES >> 20} MB. "
-            "Save H as a sparse matrix."
-        )
-
-
-def _only_matrix(shapes: dict[str, tuple[int, ...]]) -> str:
+def only_matrix(shapes: dict[str, tuple[int, ...]]) -> str:
     matrices = [key for key, shape in shapes.items() if len(shape) == 2 and shape != (1, 1)]
     if len(matrices) == 1:
         return matrices[0]

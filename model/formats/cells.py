@@ -1,9 +1,8 @@
 """One line of text to whole numbers, whichever editor, spreadsheet or program wrote it."""
 
 import re
-import unicodedata
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,19 +13,19 @@ from ..errors import InputError
 LARGEST_NUMBER = 2**31 - 1
 ZERO_BLOCK = -1
 
-_TYPOGRAPHY = str.maketrans("‐‑‒–—−“”„‘’", '------"""\'\'', "\u200b\ufeff")
-_SEPARATORS = str.maketrans(dict.fromkeys(",;|\t\"'\f\v", " "))
+_SEPARATORS = dict.fromkeys(b",;|\t\"'\f\v", ord(" "))
 _SEPARATORS_BUT_COMMA = {**_SEPARATORS, ord(","): ord(",")}
 _COMMA_IN_NUMBER = re.compile(r",(?<=\d,)\d")
 _OTHER_SEPARATOR = re.compile(r"[ \t;|](?<=[\d\"].)[ \t;|\"]*-?\d")
 _BEYOND_INTEGERS = re.compile(r"[^-0-9 ]")
+_INDICES = re.compile(r"[0-9]{1,9}+(?: ++[0-9]{1,9}+)++")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*|,0+)?([eE][-+]?\d+)?", re.ASCII)
 _PACKED_BITS = re.compile(r"[01]{2,}")
+_LIKE_A_NUMBER = re.compile(r"[-+(]?\d|#|(-+|-?inf|nan|n/a|na|null|x|\.+|true|false)$", re.I)
 _WORDS = {"-": ZERO_BLOCK, "--": ZERO_BLOCK, "true": 1, "false": 0}
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
+class Row(NamedTuple):
     """The numbers of one line."""
 
     line: int
@@ -41,7 +40,7 @@ class Row:
 
     @property
     def is_bits(self) -> bool:
-        return self.columns is None and self.values.min() >= 0 and self.values.max() <= 1
+        return self.columns is None and not (self.values >> 1).any()
 
 
 class StrayCell(InputError):
@@ -50,9 +49,12 @@ class StrayCell(InputError):
     def __init__(self, line: int, cells: list[str]) -> None:
         strays = [cell for cell in cells if _shifts(cell) is None]
         self.width = len(cells)
-        self.mostly_numbers = sum(map(_starts_as_number, cells)) * 2 > len(cells)
+        self.numbers = sum(_LIKE_A_NUMBER.match(cell) is not None for cell in cells)
+        self.mostly_numbers = 2 * self.numbers > self.width
         if "," in strays[0]:
             cure = "Use one kind of separator, no thousands marks, and a&b for two shifts."
+        elif strays[0] == "...":
+            cure = "The matrix was shortened for display: save all of it."
         elif "&" in strays[0]:
             cure = "Join only shifts with &, as in 3&17."
         else:
@@ -60,18 +62,18 @@ class StrayCell(InputError):
         super().__init__(f"line {line} holds {strays[0][:24]!r}, not a whole number. {cure}")
 
 
-def plain(text: str) -> str:
-    """The text with typeset dashes, quotes, spaces and digits as ASCII has them."""
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
-
-
 def parse_row(line: int, text: str) -> Row | None:
     """The numbers in `text`, or None if it has no cells."""
     spaced = _spaced(text)
     if not spaced or ("---" in spaced and not spaced.strip("-+: ")):
         return None
+    if len(spaced) < 1000 and _INDICES.fullmatch(spaced):  # an alist has very many short lines
+        return Row(line, np.fromstring(spaced, np.int32, sep=" "), None, _gaps(text))
     if _PACKED_BITS.fullmatch(spaced):
         return Row(line, np.array([min(int(spaced[:11]), LARGEST_NUMBER)], np.int32), packed=spaced)
+    bits = spaced[::2]
+    if bits.count("0") + bits.count("1") == len(bits) and spaced[1::2].isspace():
+        return Row(line, bits_of(bits), None, _gaps(text))
     columns = None
     if _only_integers(spaced):
         values = np.fromstring(spaced, np.int64, sep=" ")
@@ -85,9 +87,14 @@ def parse_row(line: int, text: str) -> Row | None:
             columns = np.repeat(np.arange(len(cells)), list(map(len, entries)))
     if values.max() > LARGEST_NUMBER:
         raise InputError(
-            f"line {line} holds a number over the limit of {LARGEST_NUMBER:,}. Fix it."
+            f"line {line} holds a number over the limit of {LARGEST_NUMBER:,}, or a row of bits "
+            "that is non-binary. Fix it there."
         )
     return Row(line, np.maximum(values, ZERO_BLOCK).astype(np.int32), columns, _gaps(text))
+
+
+def bits_of(characters: str) -> NDArray[np.int8]:
+    return np.frombuffer(characters.encode(), np.int8) - np.int8(ord("0"))
 
 
 def _spaced(text: str) -> str:
@@ -120,10 +127,6 @@ def _shifts(cell: str) -> tuple[int, ...] | None:
             return None
         shifts.append(int(value))
     return tuple(shifts)
-
-
-def _starts_as_number(cell: str) -> bool:
-    return cell[0].isdigit() or _shifts(cell) is not None or cell[0] == "-"
 
 
 def _gaps(text: str) -> tuple[int, ...]:

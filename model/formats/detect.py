@@ -3,18 +3,17 @@
 import re
 from itertools import islice
 
-import numpy as np
-
 from ..code import Code
 from ..errors import InputError
 from ..limits import check_size
 from .alist import has_degree_lists, non_binary, parse_alist
-from .arrays import parse_mat, parse_matrix_market, parse_npy, parse_npz
-from .cells import Row
+from .arrays import parse_matrix_market, parse_npy, parse_npz
+from .cells import Row, bits_of
 from .code_file import parse_code_file
+from .matlab import parse_mat
 from .rows import read_rows, stated_sizes
 from .table import commonest_width, parse_table
-from .text import decode
+from .text import decode, plain
 
 _ARRAY_READERS = {b"PK\x03\x04": parse_npz, b"\x93NUMPY": parse_npy, b"MATLAB 5.0 MAT": parse_mat}
 _OTHER_FILES = {
@@ -42,7 +41,7 @@ def parse_code(data: bytes, name: str, z: int | None = None) -> Code:
     for marks, verdict in _OTHER_FILES.items():
         if data[:256].lstrip().startswith(marks):
             raise InputError(f"this is {verdict}")
-    text = decode(data)
+    text = plain(decode(data))
     if text[:256].lstrip().lower().startswith("%%matrixmarket"):
         return parse_matrix_market(text, name, z)
     if "=" in text and _CODE_FILE_KEY.search(text):
@@ -63,11 +62,7 @@ def _rows(text: str) -> list[Row]:
         )
     _check_first_row(rows[0])
     rows += reader
-    # Bits with nothing between them, perhaps under a header.
-    start = 0 if rows[0].packed else 1
-    if rows[start:] and all(row.packed for row in rows[start:-1]) and _ends_packed(rows[start:]):
-        rows[start:] = map(_unpacked, rows[start:])
-    return rows
+    return _unpack_bits(rows)
 
 
 def _check_first_row(row: Row) -> None:
@@ -80,15 +75,20 @@ def _check_first_row(row: Row) -> None:
         check_size(1, row.width)
 
 
-def _ends_packed(rows: list[Row]) -> bool:
-    """The last line may have been cut down to one bit."""
-    return bool(rows[-1].packed) or (len(rows) > 1 and rows[-1].width == 1 and rows[-1].is_bits)
+def _unpack_bits(rows: list[Row]) -> list[Row]:
+    """Rows of bits with nothing between them, perhaps under a header of the two sides."""
+    start = int(rows[0].width == 2)
+    body = rows[start:]
+    if any(row.width > 1 for row in body) or not any(row.packed for row in body):
+        return rows
+    for row in body:
+        if not (row.packed or row.is_bits):
+            raise InputError(f"line {row.line} is non-binary. Write H with 0 and 1 only.")
+    return rows[:start] + [_unpacked(row) for row in body]
 
 
 def _unpacked(row: Row) -> Row:
-    if not row.packed:
-        return row
-    return Row(row.line, np.frombuffer(row.packed.encode(), np.int8) - np.int8(ord("0")))
+    return Row(row.line, bits_of(row.packed)) if row.packed else row
 
 
 def _is_alist(rows: list[Row]) -> bool:

@@ -5,17 +5,19 @@ from collections.abc import Iterator
 
 from ..errors import InputError
 from ..limits import MAX_LINES
-from .cells import Row, StrayCell, parse_row, plain
+from .cells import Row, StrayCell, parse_row
 
 MAX_TITLE_LINES = 1000
+HEADER_NUMBERS = 3  # text may stand between a header and its table
 
 # A spreadsheet's error values begin with # too, and must not pass for comments.
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])[^\n]*|%[^\n]*|//[^\n]*|/\*(?:[^*]|\*(?!/))*+\*/")
-_OPENING = re.compile(r"(?:^|=|array\(|matrix\()[ \t]*(?=[\[{][\s\[{.]*[-\d])", re.MULTILINE)
+_OPENING = re.compile(r"(?:^|=|array\(|matrix\()[ \t]*(?=[\[{][\s\[{.\"]*[-\d])", re.MULTILINE)
 _INNER_LIST = re.compile(r"[\[{]([^\[\]{}]*)[\]}]")
+_LIST_ON_EACH_LINE = re.compile(r"(?:[\[{][^\[\]{};]*+[\]}][\s,]*+){2,}+")
 _STATED_Z = re.compile(
     r"\b(?:zc?|(?:block|circulant|lifting|expansion)[ _]?(?:size|factor))"
-    r"[\" \t]*[=:,;\t ][\" \t]*(\d{1,9})(?![\w/]|\.\d)",
+    r"[\"=:,;\t ]+(\d{1,9})(?![\w/]|\.\d)",
     re.IGNORECASE,
 )
 
@@ -24,31 +26,31 @@ Lines = Iterator[tuple[int, str]]
 
 def read_rows(text: str) -> Iterator[Row]:
     """The rows, one at a time, so that a header past the limits stops the reading."""
-    titles: list[StrayCell] = []
-    count = 0
-    for line, cells in _lines(_without_comments(plain(text))):
+    titles: list[tuple[StrayCell, bool]] = []
+    widths: set[int] = set()
+    count = numbers = 0
+    for line, cells in _lines(_without_comments(text)):
         try:
             row = parse_row(line, cells)
         except StrayCell as stray:
-            if count:
+            if numbers > HEADER_NUMBERS or (count and stray.mostly_numbers):
                 raise
-            titles.append(stray)
+            titles.append((stray, count > 0))
             if len(titles) > MAX_TITLE_LINES:
-                raise titles[0] from None
+                raise titles[0][0] from None
             continue
         if row is None:
             continue
-        if not count:
-            _check_titles(titles, row.width)
-        count += 1
+        widths.add(row.width)
+        count, numbers = count + 1, numbers + row.width
         if count > MAX_LINES:
             raise InputError(
                 f"line {line} is over the limit of {MAX_LINES:,} lines of numbers. "
                 "Use a smaller code."
             )
         yield row
-    if not count:
-        _check_titles(titles, 0)
+    if len(widths) < 2:
+        _check_titles(titles, max(widths, default=0))
 
 
 def stated_sizes(text: str, first_row: Row) -> set[int]:
@@ -57,10 +59,12 @@ def stated_sizes(text: str, first_row: Row) -> set[int]:
     return {int(size) for size in _STATED_Z.findall("\n".join(above))}
 
 
-def _check_titles(titles: list[StrayCell], width: int) -> None:
-    """A damaged first row must not be dropped as if it were a title."""
-    for title in titles:
-        if title.mostly_numbers and (title.width > 6 or abs(title.width - width) <= 1 < width - 2):
+def _check_titles(titles: list[tuple[StrayCell, bool]], width: int) -> None:
+    """With no header to count the rows, a damaged row must not be dropped as a title."""
+    for title, follows_numbers in titles:
+        nearest = min(abs(title.width - width), abs(title.numbers - width))
+        as_wide = title.width > 6 or nearest <= 1 or width == 0
+        if follows_numbers or (title.mostly_numbers and as_wide):
             raise title
 
 
@@ -72,7 +76,9 @@ def _without_comments(text: str) -> str:
 
 def _lines(text: str) -> Lines:
     end = max(text.rfind("]"), text.rfind("}")) + 1
-    opening = _OPENING.search(text, 0, end)
+    opening = _OPENING.search(text) if "[" in text or "{" in text else None
+    if opening:
+        _check_closed(text, opening.end())
     # Brackets that close before the numbers begin belong to a title.
     if not opening or re.search(r"^[ \t\"]*-?\d", text[end:], re.MULTILINE):
         yield from _numbered(text, 1)
@@ -82,8 +88,18 @@ def _lines(text: str) -> Lines:
     line, literal = text.count("\n", 0, start) + 1, text[start + 1 : end - 1]
     if re.match(r"\s*[\[{]", literal):
         yield from _nested_rows(literal, line)
+    elif _LIST_ON_EACH_LINE.fullmatch(text, start, end):
+        yield from _nested_rows(text[start:end], line)
     else:
         yield from _matlab_rows(literal, line)
+
+
+def _check_closed(text: str, start: int) -> None:
+    if any(text.count(left, start) > text.count(right, start) for left, right in ("[]", "{}")):
+        line = text.count("\n", 0, start) + 1
+        raise InputError(
+            f"the bracket on line {line} is never closed. The file is cut short: copy it again."
+        )
 
 
 def _numbered(text: str, line: int) -> Lines:
@@ -114,9 +130,8 @@ def _matlab_rows(literal: str, first_line: int) -> Lines:
         text = text.strip()
         carried.append(text.removesuffix("..."))
         if not text.endswith("..."):
-            # A list in brackets on each line is one row a line.
             for cells in " ".join(carried).split(";"):
-                yield line, cells.strip("[]{}, ")
+                yield line, cells
             carried = []
     for cells in " ".join(carried).split(";"):
         yield first_line + literal.count("\n"), cells

@@ -30,8 +30,10 @@ def parse_table(rows: list[Row], name: str, z: int | None, titled_sizes: set[int
     numbers = [int(value) for row in header for value in row.values]
     if not header:
         _check_no_labels(body, name)
-        _check_no_gaps(body)
+        _check_no_gaps(body, name)
     _check_widths(body, numbers)
+    count: int | None
+    stated: int | None
     if len(numbers) == 3:
         count, stated = _read_header(numbers, header[0].line, body, name)
     else:
@@ -121,13 +123,15 @@ def _check_widths(body: list[Row], header: list[int]) -> None:
             )
 
 
-def _check_no_gaps(body: list[Row]) -> None:
+def _check_no_gaps(body: list[Row], name: str) -> None:
     """Empty cells could stand for zero blocks, unless they are the same in every row."""
     if any(row.gaps != body[0].gaps for row in body):
         line = next(row.line for row in body if row.gaps)
         raise InputError(
             f"line {line} has an empty cell. Fill it (-1 is a zero block), or {_ADD_HEADER}."
         )
+    if inner := [gap for index, gap in enumerate(body[0].gaps) if gap != index]:
+        notice(f"{name}: column {inner[0] + 1} is empty in every row, and is passed over.")
 
 
 def _check_no_labels(body: list[Row], name: str) -> None:
@@ -147,19 +151,18 @@ def _read_header(numbers: list[int], line: int, body: list[Row], name: str) -> t
     counts = (len(body), len(body) - body[-1].is_bits)
     readings = []
     if width in (first, second):
-        readings.append((first + second - width, third, ""))
+        readings.append((first + second - width, third))
     if third and width * third in (first, second) and (first + second) % third == 0:
         other = (first + second) // third - width
-        readings += [(other, third, ""), (width - other, third, "")]  # n with n − k, or with k
-    if width in (second, third):
-        readings.append((second + third - width, first, "Z first"))
-    for count, size, unusual in readings:
+        readings += [(other, third), (width - other, third)]  # in bits: n with n − k, or with k
+    for count, size in readings:
         if count in counts:
-            if unusual:
-                notice(f"{name}: the header on line {line} is read with {unusual}: Z = {size}.")
             return count, size
+    if width in (second, third) and second + third - width in counts:
+        notice(f"{name}: the header on line {line} is read with Z first: Z = {first}.")
+        return second + third - width, first
     if readings:
-        return readings[0][:2]
+        return readings[0]
     raise InputError(
         f"the header on line {line} gives {first} {second} {third}, but the table has {width} "
         f"columns and {len(body)} rows. Write it as `columns rows Z`."
@@ -224,7 +227,7 @@ def _ends_in_puncture_row(body: list[Row], size: int) -> bool:
 
 def _from_bits(body: list[Row], name: str, z: int | None) -> Code:
     shape = len(body), body[0].width
-    weights = [np.count_nonzero(row.values) for row in body]
+    weights = [int(np.count_nonzero(row.values)) for row in body]
     check_size(*shape, sum(weights))
     if shape[0] > shape[1]:
         notice(f"{name}: H has more rows than columns. Transpose it if n is {shape[0]}.")

@@ -1,6 +1,8 @@
 """Bytes to text, however an editor or a shell saved them."""
 
 import codecs
+import re
+import unicodedata
 
 from ..errors import InputError
 
@@ -11,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_TYPOGRAPHY = str.maketrans("‐‑‒–—−“”„‘’", '------"""\'\'', "\u200b\ufeff")
+_FENCE = re.compile(r"```\w*")
 
 
 def decode(data: bytes) -> str:
@@ -20,6 +24,13 @@ def decode(data: bytes) -> str:
     if "\0" in text:
         raise InputError("this is not a text file. Save it as plain text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def plain(text: str) -> str:
+    """The text without what a web page adds: typeset dashes, quotes and spaces, and code fences."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    return _FENCE.sub("", text)
 
 
 def _encoding(data: bytes) -> str:
