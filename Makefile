@@ -6,6 +6,7 @@ INSTALLED := .venv/.installed
 
 all: $(INSTALLED)
 	$(BIN)/ringldpc build unit-216 --arch pmc -o out/unit-216-pmc
+	$(BIN)/ringldpc build unit-216 --arch stream -o out/unit-216-stream
 
 install: $(INSTALLED)
 

@@ -21,6 +21,7 @@ _HOMES = {
     "codes": "model.info",
     "encode": "model.encoding.select",
     "encoder": "model.encoding.select",
+    "export": "model.export",
     "generate": "hdl.generate",
     "info": "model.info",
     "load_code": "model.load",
@@ -28,10 +29,14 @@ _HOMES = {
     "verify": "sim.verify",
 }
 
-__all__ = list(_HOMES)
+_NAMESPACES = ("fast", "paper")
+
+__all__ = [*_HOMES, *_NAMESPACES]
 
 
 def __getattr__(name: str) -> Any:
+    if name in _NAMESPACES:
+        return import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)

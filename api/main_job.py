@@ -7,6 +7,7 @@ from .hdl.folder import UNFINISHED, check_destination, staged
 from .hdl.generate import render, write_files
 from .model.files import PathLike
 from .model.load import CodeLike
+from .model.options import CoreOptions
 from .sim.simulators import choose_simulator
 from .sim.verify import verify
 from .synth.synthesize import synthesize
@@ -16,20 +17,19 @@ def build(
     code: CodeLike,
     folder: PathLike,
     *,
-    arch: str = "pmc",
-    width: int | None = None,
-    name: str | None = None,
     simulator: str | None = None,
     waves: bool = False,
+    **options: Any,
 ) -> dict[str, Any]:
     """Generate, verify and count a core. Returns the results under `core`, `verify` and `synth`.
 
+    `options` are those of `generate`.
     An earlier core in `folder` is replaced only when all three steps have passed. Until then the
     new one stands in its subfolder `unfinished`.
     """
     check_destination(Path(folder))
     simulator = choose_simulator(simulator)
-    manifest, files = render(code, arch=arch, width=width, name=name)
+    manifest, files = render(code, CoreOptions(**options))
     with staged(Path(folder)) as stage:
         write_files(stage, files)
         verified = verify(stage, simulator=simulator, waves=waves)

@@ -8,7 +8,7 @@ from typer import Option
 
 import ringldpc
 
-from .options import CodeArgument, Json
+from .options import CodeArgument, Json, WholeBlocks, Z
 from .output import print_facts, print_json, print_tables, showing_progress
 
 
@@ -31,11 +31,31 @@ def codes(as_json: Json = False) -> None:
     print_tables([Table("Catalogue", ["Name", "n", "k", "G", "H", "Description"], rows)])
 
 
-def info(code: CodeArgument, as_json: Json = False) -> None:
-    """Show a code's size and structure."""
+def info(code: CodeArgument, z: Z = None, whole_blocks: WholeBlocks = False, as_json: Json = False) -> None:
+    """Show a code's size and structure, and the cost of encoding it."""
     with showing_progress():
-        facts = ringldpc.info(code)
-    (print_json if as_json else print_facts)(facts)
+        facts = ringldpc.info(ringldpc.load_code(code, z=z), whole_blocks=whole_blocks)
+    if as_json:
+        return print_json(facts)
+    runs, plan = facts.pop("message"), facts.pop("plan") or {}
+    shown = ", ".join(f"{first}-{last}" if last > first else str(first) for first, last in runs[:8])
+    facts["message positions"] = shown + (f", … ({len(runs)} runs)" if runs[8:] else "")
+    if plan and not plan.pop("dense_generator_exact"):
+        plan["dense_generator_xors"] = f"about {plan['dense_generator_xors']}"
+    names = {"xors": "XORs a frame", "dense_generator_xors": "XORs by dense generator"}
+    print_facts(facts | {names.get(key, key): value for key, value in plan.items()})
+
+
+def export(
+    code: CodeArgument,
+    output: Annotated[
+        Path, Option("-o", "--output", metavar="FILE", help=".alist, .qc, .toml, .npz or .png.")
+    ],
+    z: Z = None,
+) -> None:
+    """Write a code in the format that the extension names."""
+    with showing_progress():
+        ringldpc.export(ringldpc.load_code(code, z=z), output)
 
 
 def encode(
@@ -52,13 +72,15 @@ def encode(
     recover: Annotated[
         bool, Option("--recover", help="Read codewords, and write their messages.")
     ] = False,
+    z: Z = None,
+    whole_blocks: WholeBlocks = False,
 ) -> None:
     """Encode with the golden model: a line of 0 and 1 for each frame."""
     from ..model.files import read_bytes, write_file
     from ..model.formats.frames import format_frames, parse_frames
 
     with showing_progress():
-        encoder = ringldpc.encoder(code, arch)
+        encoder = ringldpc.encoder(ringldpc.load_code(code, z=z), arch, whole_blocks=whole_blocks)
     data = read_bytes(source) if source else sys.stdin.buffer.read()
     with showing_progress():
         frames = parse_frames(data, encoder.n if recover else encoder.k)

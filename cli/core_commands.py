@@ -1,5 +1,6 @@
 """Commands that make, check and measure a core."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,12 +8,20 @@ from typer import Option
 
 import ringldpc
 
-from .options import CodeArgument, FolderArgument, Json, OutputFolder, Seed
+from ..model.options import DEFAULT_ARCH, CoreOptions
+from .options import CodeArgument, FolderArgument, Json, OutputFolder, Seed, WholeBlocks, Z
 from .output import print_json, print_tables, say, showing_progress
 
-Arch = Annotated[str, Option(help="The core: pmc.")]
+Arch = Annotated[str, Option(help="The core: stream, parallel, pmc or sraa.")]
 Width = Annotated[int | None, Option(help="Bits a beat: a multiple of 8.", show_default="8")]
 Name = Annotated[str | None, Option(metavar="TOP", help="The top module's name.")]
+Multiplier = Annotated[
+    str | None,
+    Option(help="parallel's dense products: fft, chain or direct.", show_default="the cheapest"),
+]
+Levels = Annotated[
+    int | None, Option(help="parallel's levels of LUTs in a pipeline stage.", show_default="2")
+]
 Simulator = Annotated[
     str | None, Option(help="icarus or verilator.", show_default="icarus, if it is installed")
 ]
@@ -22,18 +31,22 @@ Waves = Annotated[bool, Option("--waves", help="Save a trace in DIR/reports.")]
 def build(
     code: CodeArgument,
     output: OutputFolder,
-    arch: Arch = "pmc",
+    arch: Arch = DEFAULT_ARCH,
     width: Width = None,
     name: Name = None,
+    z: Z = None,
+    whole_blocks: WholeBlocks = False,
+    multiplier: Multiplier = None,
+    levels: Levels = None,
     simulator: Simulator = None,
     waves: Waves = False,
     as_json: Json = False,
 ) -> None:
     """Generate a core, verify it and count its gates."""
     with showing_progress():
-        result = ringldpc.build(
-            code, output, arch=arch, width=width, name=name, simulator=simulator, waves=waves
-        )
+        options = CoreOptions(arch, width, name, whole_blocks, multiplier, levels)
+        loaded = ringldpc.load_code(code, z=z)
+        result = ringldpc.build(loaded, output, simulator=simulator, waves=waves, **asdict(options))
     if as_json:
         return print_json(result)
     _print_report(result["synth"])
@@ -44,14 +57,19 @@ def build(
 def generate(
     code: CodeArgument,
     output: OutputFolder,
-    arch: Arch = "pmc",
+    arch: Arch = DEFAULT_ARCH,
     width: Width = None,
     name: Name = None,
+    z: Z = None,
+    whole_blocks: WholeBlocks = False,
+    multiplier: Multiplier = None,
+    levels: Levels = None,
     as_json: Json = False,
 ) -> None:
     """Write a core's Verilog and core.json."""
     with showing_progress():
-        manifest = ringldpc.generate(code, output, arch=arch, width=width, name=name)
+        options = CoreOptions(arch, width, name, whole_blocks, multiplier, levels)
+        manifest = ringldpc.generate(ringldpc.load_code(code, z=z), output, **asdict(options))
     if as_json:
         return print_json(manifest)
     _print_core(manifest, output)
@@ -75,12 +93,15 @@ def verify(
 
 def synth(
     folder: FolderArgument,
-    target: Annotated[str, Option(help="gates.")] = "gates",
+    target: Annotated[str, Option(help="gates, ecp5, ice40 or xc7.")] = "gates",
+    place: Annotated[
+        bool, Option("--place", help="Place and route too, for the speed: ecp5 or ice40.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Synthesize the core in DIR and report its size."""
     with showing_progress():
-        report = ringldpc.synthesize(folder, target=target)
+        report = ringldpc.synthesize(folder, target=target, place=place)
     (print_json if as_json else _print_report)(report)
 
 
@@ -89,6 +110,8 @@ def _print_core(core: dict[str, Any], folder: Path) -> None:
         f"Wrote {folder / core['files'][0]}: ({core['n']},{core['k']}) on {core['arch']}, "
         f"{core['clocks_per_frame']} clocks a frame, latency {core['latency']}."
     )
+    if core.get("table_bits"):
+        say(f"It reads a table of {core['table_bits']:,} bits.")
 
 
 def _print_verified(result: dict[str, Any]) -> None:
@@ -96,6 +119,11 @@ def _print_verified(result: dict[str, Any]) -> None:
         f"Passed on {result['simulator']}: {', '.join(result['scenarios'])} "
         f"({result['frames']} frames, seed {result['seed']})."
     )
+    if proof := result["proof"]:
+        say(
+            f"Proved for all messages: the datapath is {proof['xors']:,} XORs and "
+            f"{proof['registers']:,} registers, and is right on a basis."
+        )
     if result["waves"]:
         say(f"The trace is {result['waves']}.")
 

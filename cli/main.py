@@ -9,6 +9,7 @@ import typer
 
 from ..model.errors import RingLdpcError
 from . import code_commands, core_commands
+from .construct_commands import construct
 from .output import say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -20,9 +21,11 @@ for command in (
     core_commands.synth,
     code_commands.codes,
     code_commands.info,
+    code_commands.export,
     code_commands.encode,
 ):
     app.command()(command)
+app.add_typer(construct)
 
 
 def _print_version(wanted: bool) -> None:

@@ -24,6 +24,7 @@ class Core(wiring.Component):
     clocks_per_frame: int
 
     def __init__(self, encoder: Encoder, in_width: int, out_width: int) -> None:
+        self.encoder = encoder
         self.in_width, self.out_width = in_width, out_width
         self.in_beats, self.out_beats = beats(encoder.k, in_width), beats(encoder.n, out_width)
         super().__init__(

@@ -13,11 +13,12 @@ from typing import Any
 
 from ..model.code import Code
 from ..model.encoding.encoder import Encoder
-from ..model.encoding.select import check_arch, encoder
-from ..model.errors import InputError
+from ..model.encoding.select import encoder
+from ..model.errors import InputError, ToolError
 from ..model.files import PathLike, explained, read_bytes
 from ..model.formats.text import decode
 from ..model.load import load_code
+from ..model.options import check_arch
 from .names import check_module_name
 
 FORMAT = 1
@@ -72,7 +73,7 @@ class CoreFolder:
 
     @cached_property
     def encoder(self) -> Encoder:
-        model = encoder(self.code, self.manifest["arch"])
+        model = encoder(self.code, self.manifest["arch"], whole_blocks=bool(self.manifest.get("whole_blocks")))
         positions = model.message_positions
         facts = (model.n, model.k, None if positions is None else positions.tolist())
         if facts != tuple(self.manifest.get(key) for key in ("n", "k", "message_positions")):
@@ -89,13 +90,13 @@ class CoreFolder:
             names = [f"source{index}.v" for index in range(len(self.manifest["files"]))]
             for name, file in zip(names, self.manifest["files"], strict=True):
                 Path(folder, name).write_bytes(read_bytes(self.path / file))
-            yield Path(folder), names
-
-    def with_real_names(self, message: str) -> str:
-        """A tool's message, with the names from `scratch` turned back."""
-        for index, file in enumerate(self.manifest["files"]):
-            message = message.replace(f"source{index}.v", file)
-        return message
+            try:
+                yield Path(folder), names
+            except ToolError as error:
+                message = str(error)
+                for name, file in zip(names, self.manifest["files"], strict=True):
+                    message = message.replace(name, file)
+                raise ToolError(message) from None
 
 
 def _check_manifest(manifest: Any) -> None:

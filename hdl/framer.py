@@ -12,8 +12,8 @@ from .core import Core
 class MessageFramer(wiring.Component):
     """Turns an AXI4-Stream into messages of exactly `beats` beats.
 
-    While `allow` is high, `take` marks each clock on which a beat stands on `data`, and `last`
-    says that it ends the message. After an early `tlast` the framer makes up beats of zeros.
+    While `allow` is high, `take` marks each clock on which beat number `beat` stands on `data`,
+    and `last` says that it ends the message. After an early `tlast` it makes up beats of zeros.
     `error` pulses a clock after an early or a missing `tlast`. `tready` depends on no other port
     of the stream.
     """
@@ -29,6 +29,7 @@ class MessageFramer(wiring.Component):
                 "allow": In(1),
                 "take": Out(1),
                 "data": Out(width),
+                "beat": Out(range(max(2, beats))),
                 "last": Out(1, init=beats == 1),
                 "error": Out(1),
             }
@@ -54,11 +55,10 @@ class MessageFramer(wiring.Component):
         ]
         m.d.sync += self.error.eq(self.tvalid & self.tready & (self.tlast != self.last))
         if self._beats > 1:
-            beat = Signal(range(self._beats))
             with m.If(self.take):
                 m.d.sync += [
-                    beat.eq(Mux(self.last, 0, beat + 1)),
-                    self.last.eq(beat == self._beats - 2),
+                    self.beat.eq(Mux(self.last, 0, self.beat + 1)),
+                    self.last.eq(self.beat == self._beats - 2),
                     padding.eq((padding | self.tlast) & ~self.last),
                 ]
         return m

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .algebra import gf2
 from .algebra.abelian import AbelianGroup
 from .algebra.gf2 import Bits, Indices
 from .design import Design
 from .errors import InputError
 from .limits import check_size
+from .plan.reduction import Reduction, best_reduction, first_reduction
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -67,8 +67,17 @@ class Code:
         return self.shape[0] * self.lift.size
 
     @cached_property
+    def _first_reduction(self) -> Reduction:
+        return first_reduction(self.lift, self.shape, self.terms)
+
+    @cached_property
+    def _reduction(self) -> Reduction:
+        """For the planner: H in triangular form, with the parity positions chosen."""
+        return best_reduction(self._first_reduction)
+
+    @property
     def rank(self) -> int:
-        return gf2.rank(self.H.toarray())
+        return self._first_reduction.rank
 
     @property
     def k(self) -> int:

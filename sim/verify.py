@@ -3,11 +3,12 @@
 from typing import Any
 
 from ..hdl.folder import CODE_FILE, CoreFolder
-from ..model.errors import InputError, ToolError, VerificationError
+from ..model.errors import InputError, VerificationError
 from ..model.files import PathLike, write_file
 from ..model.formats.code_file import format_code_file
 from ..model.progress import progress
 from .bench import PROGRESS_MARK
+from .proof import prove
 from .scenarios import ScenarioWriter, default_frames
 from .simulators import WAVE_FILES, choose_simulator, simulate
 
@@ -38,8 +39,9 @@ def verify(
     frames = frames or default_frames(core.manifest)
     scenarios = writer.all(frames)
 
-    progress(f"compiling {core.top} with {simulator}")
     with core.scratch() as (scratch, sources):
+        proof = prove(core, scratch, sources) if core.manifest["arch"] == "parallel" else None
+        progress(f"compiling {core.top} with {simulator}")
         write_file(scratch / CODE_FILE, format_code_file(core.code))
         job = {
             "manifest": core.manifest,
@@ -48,21 +50,18 @@ def verify(
             "ports": _PORTS,
             "frames": frames,
         }
-        try:
-            run = simulate(
-                scratch,
-                sources,
-                core.top,
-                f"{__package__}.regression",
-                simulator,
-                job=job,
-                tests=list(scenarios),
-                waves=waves,
-                side_by_side=default_frames(core.manifest) == 1,
-                on_line=_show_progress,
-            )
-        except ToolError as error:
-            raise ToolError(core.with_real_names(str(error))) from None
+        run = simulate(
+            scratch,
+            sources,
+            core.top,
+            f"{__package__}.regression",
+            simulator,
+            job=job,
+            tests=list(scenarios),
+            waves=waves,
+            side_by_side=default_frames(core.manifest) == 1,
+            on_line=_show_progress,
+        )
         log = core.reports / "verify.log"
         write_file(log, run.log)
         trace = (core.reports / "waves").with_suffix((scratch / WAVE_FILES[simulator]).suffix)
@@ -78,6 +77,7 @@ def verify(
         "seed": seed,
         "scenarios": list(scenarios),
         "frames": sum(len(scenario["codewords"]) for scenario in scenarios.values()),
+        "proof": proof,
         "waves": str(trace) if waves else None,
     }
 

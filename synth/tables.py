@@ -45,6 +45,8 @@ def to_markdown(title: str, tables: list[Table]) -> str:
 
 
 def report_tables(report: dict[str, Any]) -> list[Table]:
+    if report["target"] != "gates":
+        return _fpga_tables(report)
     if "paper" not in report:
         return [_gate_table("Gates", report)]
     paper = Table(
@@ -74,3 +76,33 @@ def _gate_table(title: str, counts: dict[str, Any]) -> Table:
             for name, block in blocks.items()
         ],
     )
+
+
+FPGA_COLUMNS = {
+    "luts": "LUTs",
+    "flip_flops": "FFs",
+    "block_rams": "Block RAMs",
+    "mhz": "MHz",
+    "mbps": "Mb/s",
+    "mbps_per_1000_luts": "Mb/s per 1000 LUTs",
+}
+
+
+def _fpga_tables(report: dict[str, Any]) -> list[Table]:
+    known = [key for key in FPGA_COLUMNS if report[key] is not None]
+    method: list[list[Cell]] = [["Flow", step] for step in report["flow"]]
+    method += [[tool, version] for tool, version in report["tools"].items()]
+    stage = "after synthesis"
+    if path := report["critical_path"]:
+        stage = "after routing, the core alone"
+        text = "{from} to {to}: {logic_ns} ns of logic, {routing_ns} ns in {nets} nets"
+        method.insert(0, ["Critical path", text.format_map(path)])
+    return [
+        Table(
+            f"{report['target']}, {stage}",
+            [FPGA_COLUMNS[key] for key in known],
+            [[report[key] for key in known]],
+        ),
+        Table("Cells", ["Type", "Count"], [list(cell) for cell in report["cells"].items()]),
+        Table("Details", ["Item", "Value"], method),
+    ]

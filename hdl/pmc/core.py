@@ -31,13 +31,13 @@ EXTRA_CLOCKS = 2
 def check_buildable(code: Code) -> None:
     size, blocks = code.lift.size, code.shape[1]
     if size < 2:
-        raise InputError(f"pmc needs blocks, and {code.name} has none. Use another --arch.")
+        raise InputError(f"pmc needs blocks, and {code.name} has none. Use --arch stream.")
     ram_bits = 2 * blocks * size**2
     if ram_bits > MAX_RAM_BITS or code.n > MAX_MULTIPLIERS or blocks > MAX_BLOCKS:
         raise InputError(
             f"pmc for {code.name} would have {blocks} PMCs, {code.n:,} MMs and {ram_bits:,} bits "
             f"of RAM. The limits are {MAX_BLOCKS}, {MAX_MULTIPLIERS:,} and {MAX_RAM_BITS:,}. "
-            "Use a smaller code or another --arch."
+            "Use --arch stream."
         )
 
 
@@ -47,26 +47,27 @@ class PmcCore(Core):
     The next message loads while the codeword leaves.
     """
 
+    encoder: PassEncoder
+
     def __init__(self, encoder: PassEncoder, width: int) -> None:
         super().__init__(encoder, width, width)
-        self._encoder = encoder
         running = (len(encoder.passes) + 1) * encoder.code.lift.size
         self.latency = self.in_beats - 1 + running + EXTRA_CLOCKS
         self.clocks_per_frame = running + 1 + self.out_beats
 
     def details(self) -> dict[str, Any]:
-        return {"passes": len(self._encoder.passes), "unit_derived": self._encoder.unit_derived}
+        return {"passes": len(self.encoder.passes), "unit_derived": self.encoder.unit_derived}
 
     def elaborate(self, platform: Any) -> Module:
         m = self.clocked_module()
-        passes, lift = self._encoder.passes, self._encoder.code.lift
+        passes, lift = self.encoder.passes, self.encoder.code.lift
         framer = MessageFramer(self.in_width, self.in_beats)
         framer.attach(m, self)
         m.submodules.control = control = PingPongControl(lift.size, len(passes))
         m.submodules.ri = inputs = InputRegisters(
             lift.size, [one.positions for one in passes], self.in_width
         )
-        m.submodules.switch = switch = ProgrammableSwitch(self._encoder.group)
+        m.submodules.switch = switch = ProgrammableSwitch(self.encoder.group)
         m.submodules.ro = outputs = OutputRegisters(lift.size, len(switch.routed), self.out_width)
 
         offsets = [one.offset for one in passes]
@@ -88,8 +89,8 @@ class PmcCore(Core):
         return m
 
     def _multiply(self, m: Module, platform: Any, control: PingPongControl, bit: Signal) -> Signal:
-        code = self._encoder.code
-        elements = [gf2.to_int(one.element.coefficients) for one in self._encoder.passes]
+        code = self.encoder.code
+        elements = [gf2.to_int(one.element.coefficients) for one in self.encoder.passes]
         m.submodules.u = table = CoefficientTable(elements, code.n)
         m.submodules.psi = psi = PsiTable(code.lift, inverse=True)
         m.d.comb += [table.section.eq(control.section), psi.key.eq(control.count)]

@@ -12,6 +12,7 @@ from ..errors import InputError
 from .gf2 import Bits, Indices
 
 MAX_FACTORS = 20
+_TABLE_SIZE = 512
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class AbelianGroup:
         """The order b."""
         return math.prod(self.orders)
 
-    @property
+    @cached_property
     def is_circulant(self) -> bool:
         """Whether adding an element is a rotation of the indices: H has one real factor."""
         return max(self.orders) == self.size
@@ -61,6 +62,17 @@ class AbelianGroup:
     def add(self, left: ArrayLike, right: ArrayLike) -> Indices:
         """Sums of elements given by index. The arguments broadcast."""
         left, right = np.asarray(left, np.int64), np.asarray(right, np.int64)
+        if self.is_circulant:
+            return (left + right) % self.size
+        if self.size <= _TABLE_SIZE:
+            return self._sums[left % self.size, right % self.size]
+        return self._add_by_factor(left, right)
+
+    @cached_property
+    def _sums(self) -> Indices:
+        return self._add_by_factor(np.arange(self.size)[:, None], np.arange(self.size))
+
+    def _add_by_factor(self, left: Indices, right: Indices) -> Indices:
         total, stride = np.zeros((), np.int64), 1
         for order in reversed(self.orders):
             total = total + (left // stride + right // stride) % order * stride
@@ -81,6 +93,10 @@ class AbelianGroup:
 
     def subtract(self, left: ArrayLike, right: ArrayLike) -> Indices:
         return self.add(left, self.negate(right))
+
+    def difference(self, left: int, right: int) -> int:
+        """`subtract` for single elements, where arrays would be slow."""
+        return (left - right) % self.size if self.is_circulant else int(self.subtract(left, right))
 
     def matrix(self, coefficients: Bits) -> Bits:
         """The b×b matrix of an element of F2[H]: row h holds the element times xʰ."""

@@ -65,6 +65,26 @@ class Span:
             self._rows[vector.bit_length()] = vector, tag
         return bool(vector)
 
+    def reduced_basis(self) -> dict[int, int]:
+        """The basis in which each vector's leading 1 is in no other, keyed by its bit length."""
+        basis: dict[int, int] = {}
+        for length, (vector, _) in sorted(self._rows.items()):
+            for lower, other in basis.items():
+                if vector >> lower - 1 & 1:
+                    vector ^= other
+            basis[length] = vector
+        return basis
+
+    def tag_functionals(self, tag_bits: Sequence[int], width: int) -> Bits:
+        """For each tag bit, coordinates whose sum gives that bit for any vector of the span."""
+        solved = np.zeros((width, -(-len(tag_bits) // 8)), np.uint8)
+        chosen = np.array(tag_bits, np.int64)
+        tag_width = max(tag.bit_length() for _, tag in self._rows.values())
+        for length, (vector, tag) in sorted(self._rows.items()):
+            lower = np.bitwise_xor.reduce(solved[from_int(vector, width).view(bool)], axis=0)
+            solved[length - 1] = lower ^ np.packbits(from_int(tag, tag_width)[chosen])
+        return np.unpackbits(solved, axis=1, count=len(tag_bits)).T
+
     def copy(self) -> "Span":
         other = Span()
         other._rows = dict(self._rows)

@@ -5,25 +5,28 @@ from numpy.typing import ArrayLike
 from ..algebra.gf2 import Bits
 from ..errors import InputError
 from ..load import CodeLike, load_code
+from ..options import check_arch
 from .encoder import Encoder
 from .passes import PassEncoder
 from .systematic import SystematicEncoder
 
-ARCHITECTURES = ("pmc",)
 
+def encoder(code: CodeLike, arch: str | None = None, *, whole_blocks: bool = False) -> Encoder:
+    """The golden model of the core `arch`. All but `pmc` share the default, which is systematic.
 
-def check_arch(arch: str) -> None:
-    if arch not in ARCHITECTURES:
-        raise InputError(f"unknown architecture {arch!r}. Use one of: {', '.join(ARCHITECTURES)}.")
-
-
-def encoder(code: CodeLike, arch: str | None = None) -> Encoder:
-    """The golden model of the core `arch`. The default is systematic."""
+    `whole_blocks` takes the quasi-cyclic subcode whose message is whole blocks.
+    """
     if arch is not None:
         check_arch(arch)
-    return (PassEncoder if arch == "pmc" else SystematicEncoder)(load_code(code))
+    if arch != "pmc":
+        return SystematicEncoder(load_code(code), whole_blocks)
+    if whole_blocks:
+        raise InputError("pmc is not systematic. Leave out --whole-blocks, or use another --arch.")
+    return PassEncoder(load_code(code))
 
 
-def encode(code: CodeLike, messages: ArrayLike, arch: str | None = None) -> Bits:
+def encode(
+    code: CodeLike, messages: ArrayLike, arch: str | None = None, *, whole_blocks: bool = False
+) -> Bits:
     """Encode one message, or each row of a batch, as the core `arch` does."""
-    return encoder(code, arch).encode(messages)
+    return encoder(code, arch, whole_blocks=whole_blocks).encode(messages)

@@ -1,0 +1,102 @@
+"""Large irregular XOR logic, built from short registers.
+
+One expression for each bit is slow to elaborate, and one long vector is slow to simulate, since
+any bit that changes wakes every reader. So bits live in words of up to `WORD` bits.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+
+from ..model.circuits.sharing import Network, Row
+
+WORD = 32
+
+# One bit of a signal, or None for a constant 0.
+Bit = tuple[Signal, int] | None
+
+
+def bits_of(*signals: Signal) -> list[Bit]:
+    return [(signal, index) for signal in signals for index in range(len(signal))]
+
+
+def gather(bits: Iterable[Bit]) -> Value:
+    """The bits as one value, with neighbours joined into slices."""
+    runs: list[tuple[Signal | None, int, int]] = []
+    for bit in bits:
+        signal, index = bit or (None, 0)
+        if runs and runs[-1][0] is signal and (signal is None or runs[-1][2] == index):
+            runs[-1] = (signal, runs[-1][1], runs[-1][2] + 1)
+        else:
+            runs.append((signal, index, index + 1))
+    return Cat(
+        Const(0, stop - start) if signal is None else signal[start:stop]
+        for signal, start, stop in runs
+    )
+
+
+def xor_all(values: Sequence[Value]) -> Value:
+    if len(values) == 1:
+        return values[0]
+    return xor_all(values[: len(values) // 2]) ^ xor_all(values[len(values) // 2 :])
+
+
+def sums(sources: Sequence[Bit], rows: Sequence[Row]) -> Value:
+    """A value with one bit for each row: the XOR of that row's sources."""
+    columns = zip_longest(*([sources[index] for index in row] for row in rows))
+    return xor_all([gather(column) for column in columns] or [Const(0, len(rows))])
+
+
+def words(name: str, count: int) -> Iterator[tuple[Signal, slice]]:
+    """Registers without reset that hold `count` bits, each with its place among those."""
+    for start in range(0, count, WORD):
+        size = min(WORD, count - start)
+        signal = Signal(size, name=f"{name}_{start // WORD}", reset_less=True)
+        yield signal, slice(start, start + size)
+
+
+def register(
+    m: Module, name: str, sources: Sequence[Bit], rows: Sequence[Row], enable: Value | None = None
+) -> list[Bit]:
+    """The sums `rows`, a clock later. With `enable`, they hold while it is low."""
+    bits = []
+    for signal, part in words(name, len(rows)):
+        value = sums(sources, rows[part])
+        m.d.sync += signal.eq(value if enable is None else Mux(enable, value, signal))
+        bits += bits_of(signal)
+    return bits
+
+
+def hold(m: Module, name: str, bits: Sequence[Bit], enable: Value | None = None) -> list[Bit]:
+    """The same bits, a clock later."""
+    return register(m, name, bits, [(index,) for index in range(len(bits))], enable)
+
+
+def add_layers(m: Module, name: str, sources: Sequence[Bit], network: Network) -> list[Bit]:
+    """The network's last layer. Each layer takes a clock."""
+    bits = list(sources)
+    for depth, layer in enumerate(network.layers):
+        bits = register(m, f"{name}{depth}", bits, layer)
+    return bits
+
+
+def add_network(m: Module, name: str, sources: Sequence[Bit], network: Network) -> list[Bit]:
+    """The outputs of a network that leaves at most one signal in each."""
+    bits = add_layers(m, name, sources, network)
+    return [bits[row[0]] if row else None for row in network.outputs]
+
+
+def delay(
+    m: Module, name: str, value: Value, clocks: int, *, reset_to: int | None = None
+) -> Signal:
+    """`value`, some clocks later. Only with `reset_to` does a reset reach the registers."""
+    signal = Signal(len(value), name=name)
+    for stage in range(clocks):
+        later = Signal(
+            len(value), name=f"{name}_{stage}", init=reset_to or 0, reset_less=reset_to is None
+        )
+        m.d.sync += later.eq(value)
+        value = later
+    m.d.comb += signal.eq(value)
+    return signal

@@ -1,0 +1,92 @@
+"""The `sraa` core: the classic shift-register-adder-accumulator encoder, one bit a clock."""
+
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+
+from ..model.circuits.generator_rows import plan_generator_rows
+from ..model.encoding.systematic import SystematicEncoder
+from .core import Core
+from .framer import MessageFramer
+from .rom import lookup
+
+
+class SraaCore(Core):
+    """Each message bit adds one row of the dense generator to an accumulator, which then shifts out.
+
+    Shift registers hold the row. They turn within a block, and load from a ROM at each new one.
+    """
+
+    def __init__(self, encoder: SystematicEncoder, width: int) -> None:
+        super().__init__(encoder, width, width)
+        self._generator = plan_generator_rows(encoder)
+        head, strays = self._generator.head_bits, len(self._generator.strays)
+        self.clocks_per_frame = self.out_beats * width + strays
+        self.latency = 1 + width + (strays if head < width else 0)
+
+    def details(self) -> dict[str, Any]:
+        tail = self.encoder.n - self._generator.head_bits
+        return {"table_bits": len(self._generator.rows) * tail}
+
+    def elaborate(self, platform: Any) -> Module:
+        m = self.clocked_module()
+        width, k, head = self.in_width, self.encoder.k, self._generator.head_bits
+        framer = MessageFramer(width, self.in_beats)
+        framer.attach(m, self)
+        step, left = Signal(range(self.clocks_per_frame)), Signal(range(width + 1))
+        incoming, filled = Signal(width, reset_less=True), Signal(range(width))
+        in_head, in_message, at_end, advance, consume = (Signal() for _ in range(5))
+        m.d.comb += [
+            in_head.eq(step < head),
+            in_message.eq(step < k),
+            at_end.eq(step == self.clocks_per_frame - 1),
+            advance.eq((self.m_axis_tready | ~self.m_axis_tvalid) & (~in_message | left.any())),
+            consume.eq(advance & in_message),
+            framer.allow.eq((left == 0) | (left == 1) & consume),
+        ]
+        with m.If(framer.take):
+            m.d.sync += [
+                incoming.eq(framer.data),
+                left.eq(Mux(framer.last, (k - 1) % width + 1, width)),
+            ]
+        with m.Elif(consume):
+            m.d.sync += [incoming.eq(incoming[1:]), left.eq(left - 1)]
+
+        m.submodules.generator = generator = Module()
+        m.submodules.accumulator = accumulator = Module()
+        row, number = self._row(generator, consume, in_head)
+        tail, adding = Signal(len(row)), Signal()
+        # A message bit in the tail must come out as itself, whatever has gathered in its place.
+        heads = Const(0, head // self.encoder.code.lift.size)
+        gathered = (Cat(heads, *(tail[place] for place in self._generator.strays)) >> number)[0]
+        accumulator.d.comb += adding.eq(incoming[0] ^ gathered)
+        added = Mux(in_message, tail ^ Mux(adding, row, 0), tail[1:])
+        accumulator.d.sync += tail.eq(Mux(advance, added, tail))
+
+        with m.If(self.m_axis_tready):
+            m.d.sync += self.m_axis_tvalid.eq(0)
+        with m.If(advance):
+            m.d.sync += step.eq(Mux(at_end, 0, step + 1))
+        with m.If(advance & (in_head | ~in_message)):
+            m.d.sync += [
+                self.m_axis_tdata.eq(Cat(self.m_axis_tdata[1:], Mux(in_head, incoming[0], tail[0]))),
+                self.m_axis_tvalid.eq(filled == width - 1),
+                self.m_axis_tlast.eq(at_end),
+                filled.eq(Mux(filled == width - 1, 0, filled + 1)),
+            ]
+        return m
+
+    def _row(self, m: Module, consume: Value, in_head: Value) -> tuple[Signal, Signal]:
+        """The generator row of the next message bit, and the ROM word that it came from."""
+        rows, size = self._generator.rows, self.encoder.code.lift.size
+        row = Signal(self.encoder.n - self._generator.head_bits, init=rows[0])
+        number, place = Signal(range(max(2, len(rows)))), Signal(range(max(2, size)))
+        following, reload = lookup(m, "rom", [*rows[1:], rows[0]], len(row), number), Signal()
+        turned = Cat(row[start : start + size].rotate_left(1) for start in range(0, len(row), size))
+        m.d.comb += reload.eq(~in_head | (place == size - 1))
+        m.d.sync += row.eq(Mux(consume, Mux(reload, following, turned), row))
+        with m.If(consume):
+            m.d.sync += place.eq(Mux(reload, 0, place + 1))
+            with m.If(reload):
+                m.d.sync += number.eq(Mux(number == len(rows) - 1, 0, number + 1))
+        return row, number

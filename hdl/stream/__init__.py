@@ -1,0 +1,1 @@
+"""The `stream` core, one block a file."""

@@ -1,0 +1,27 @@
+"""Choosing between the two forms of the stream core."""
+
+from ...model.circuits.readout import plan_readout
+from ...model.circuits.table_program import plan_table
+from ...model.encoding.systematic import SystematicEncoder
+from ...model.errors import InputError
+from ...model.progress import progress
+from ..core import Core
+from .ring_core import RingStreamCore
+from .table_core import TableStreamCore
+
+MAX_TAPS = 2_000_000
+
+
+def stream_core(encoder: SystematicEncoder, width: int) -> Core:
+    code, plan = encoder.code, encoder.base_plan
+    given_up = code.k - encoder.k
+    if given_up * encoder.k > MAX_TAPS:
+        raise InputError(
+            f"stream for this subcode would need about {given_up * encoder.k // 2:,} XORs for the "
+            f"{given_up} message bits that it gives up. Leave out --whole-blocks."
+        )
+    progress("scheduling the stream core")
+    structured = code.lift.size > 1 and plan.table is None
+    if structured and (readout := plan_readout(encoder, width, MAX_TAPS)):
+        return RingStreamCore(encoder, width, readout)
+    return TableStreamCore(encoder, width, plan_table(encoder, width))

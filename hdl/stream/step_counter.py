@@ -1,0 +1,41 @@
+"""The counter of the steps that follow a message."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+
+class StepCounter(wiring.Component):
+    """After `start`, takes `steps` steps, each on a clock with `allow`.
+
+    `step` marks them, `count` numbers them, `last` is high while the last one is due, and `ending`
+    marks it. `start` may come with `ending`.
+    """
+
+    def __init__(self, steps: int) -> None:
+        self._steps = steps
+        super().__init__(
+            {
+                "start": In(1),
+                "allow": In(1),
+                "busy": Out(1),
+                "step": Out(1),
+                "count": Out(range(max(2, steps))),
+                "last": Out(1, init=steps == 1),
+                "ending": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.d.comb += [self.step.eq(self.busy & self.allow), self.ending.eq(self.step & self.last)]
+        m.d.sync += self.busy.eq(self.start | self.busy & ~self.ending)
+        if self._steps > 1:
+            with m.If(self.step):
+                m.d.sync += [
+                    self.count.eq(Mux(self.last, 0, self.count + 1)),
+                    self.last.eq(self.count == self._steps - 2),
+                ]
+        return m

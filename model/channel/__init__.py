@@ -1,0 +1,1 @@
+"""Error-rate simulation: the channel, the decoders and their statistics."""

@@ -1,0 +1,1 @@
+"""From a plan to the wiring of a core: XOR networks and schedules, as plain numbers."""

@@ -1,0 +1,68 @@
+"""The stream core's fallback: each parity bit is one row of a table, times the syndrome."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algebra import gf2
+from ..encoding.systematic import SystematicEncoder
+from ..errors import InputError
+from .accumulation import Accumulation, accumulate, given_up
+from .readout import turned
+from .responses import parity_table
+
+MAX_TABLE_BITS = 2**24
+
+
+@dataclass(frozen=True)
+class Move:
+    """One clock of output. The lanes in `mask` take message beat `word`, rotated up by `rotation`.
+
+    With `has_parity`, lane `lane` takes the parity bit of table row `row`. `send` ends the beat.
+    """
+
+    mask: int
+    word: int
+    rotation: int
+    has_parity: bool
+    lane: int
+    row: int
+    send: bool
+
+
+@dataclass(frozen=True)
+class TableProgram:
+    """`rows` has a mask of state bits for each parity bit, in the order of the codeword."""
+
+    accumulation: Accumulation
+    rows: list[int]
+    moves: list[Move]
+
+
+def plan_table(encoder: SystematicEncoder, width: int) -> TableProgram:
+    code = encoder.code
+    bits = (encoder.n - encoder.k) * (code.checks + code.k - encoder.k)
+    if bits > MAX_TABLE_BITS:
+        raise InputError(
+            f"stream for {code.name} would need a table of {bits:,} bits, over the limit of "
+            f"{MAX_TABLE_BITS:,}. Use a code with fewer checks, or a quasi-cyclic one."
+        )
+    accumulation = accumulate(encoder, width, 0)
+    is_message = np.isin(np.arange(encoder.n), encoder.message_positions)
+    table = np.unpackbits(parity_table(encoder.base_plan)[~is_message], 1, code.checks, "little")
+    columns = [turned(encoder, table, accumulation.offset), given_up(encoder)[1].T[~is_message]]
+    return TableProgram(accumulation, gf2.to_ints(np.hstack(columns)), _moves(is_message, width))
+
+
+def _moves(is_message: np.ndarray, width: int) -> list[Move]:
+    """A move ends with a parity bit, with its message beat or with its codeword beat."""
+    moves, mask, word, used = [], 0, 0, 0
+    for position, message in enumerate(is_message.tolist()):
+        lane, row = position % width, position - used
+        if message:
+            mask, word, used = mask | 1 << lane, used // width, used + 1
+        send = lane == width - 1 or position == len(is_message) - 1
+        if send or not message or used % width == 0:
+            moves.append(Move(mask, word, row % width, not message, lane, row, send))
+            mask = 0
+    return moves

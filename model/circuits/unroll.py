@@ -1,0 +1,60 @@
+"""The whole plan as one circuit of XOR gates."""
+
+import numpy as np
+
+from ..algebra import gf2
+from ..errors import InputError
+from ..plan.plan import Plan
+from ..plan.steps import Divide, Matrix
+from ..progress import progress
+from .multipliers import ONES_PER_LUT, cheapest, check_multiplier, estimates, matrix_rows
+from .xor_graph import Circuit, Wire, XorGraph
+
+MAX_LUTS = 150_000
+
+
+def estimate_luts(plan: Plan, multiplier: str | None) -> int:
+    total = 0
+    for step in plan.steps:
+        if isinstance(step, Divide):
+            total += min(estimates(plan.lift, step, multiplier).values())
+        elif isinstance(step, Matrix):
+            total += sum(row.bit_count() for row in set(step.rows)) // ONES_PER_LUT
+        else:
+            total += plan.lift.size * -(-(len(step.terms) - 1) // 3)
+    return total
+
+
+def unroll(plan: Plan, multiplier: str | None = None) -> tuple[Circuit, list[str]]:
+    """The circuit from message to codeword, and the method of each dense product in it."""
+    lift, k = plan.lift, len(plan.message_positions)
+    check_multiplier(lift, multiplier)
+    if (luts := estimate_luts(plan, multiplier)) > MAX_LUTS:
+        raise InputError(
+            f"parallel would take about {luts:,} LUTs, over the limit of {MAX_LUTS:,}. "
+            "Use --arch stream."
+        )
+    graph, methods = XorGraph(k), []
+    word = np.full(plan.n, None)
+    word[plan.message_positions] = range(k)
+    registers: dict[int, list[Wire]] = dict(enumerate(word.reshape(-1, lift.size).tolist()))
+    for step in plan.steps:
+        if isinstance(step, Divide):
+            method, circuit = cheapest(lift, step, multiplier)
+            methods.append(method)
+            result = graph.place(circuit, registers[step.source])
+        elif isinstance(step, Matrix):
+            progress("sharing the sums of a table")
+            wires = [wire for source in step.sources for wire in registers[source]]
+            result = graph.shared_sums(wires, matrix_rows(gf2.from_ints(step.rows, len(wires))))
+        else:
+            shifted = [
+                [registers[source][i] for i in lift.add(np.arange(lift.size), exponent).tolist()]
+                for source, exponent in step.terms
+            ]
+            result = [graph.sum(terms) for terms in zip(*shifted, strict=True)]
+        registers[step.target] = result
+    progress("packing gates into LUTs")
+    zeros: list[Wire] = [None] * lift.size
+    outputs = [wire for block in plan.outputs for wire in (zeros if block is None else registers[block])]
+    return graph.pack(outputs), methods

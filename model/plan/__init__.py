@@ -1,0 +1,1 @@
+"""The systematic encoding plan: one method for any H, which the cores turn into gates."""

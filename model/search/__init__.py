@@ -1,0 +1,1 @@
+"""The search for good group-ring codes."""

@@ -1,0 +1,70 @@
+"""The FPGA families: how to synthesize for each, and how to read its cells."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Target:
+    """`luts`, `flip_flops` and `block_rams` weigh each cell whose type starts with a key.
+
+    `place` is nextpnr's arguments, and `placed_luts` the resource that counts after packing.
+    """
+
+    synth: str
+    luts: dict[str, int]
+    flip_flops: dict[str, int]
+    block_rams: dict[str, int]
+    block_ram_bits: int
+    place: str | None = None
+    placed_luts: str = ""
+
+    def count(self, cells: Counter[str]) -> dict[str, int]:
+        def weigh(weights: dict[str, int]) -> int:
+            return sum(
+                number * weight
+                for cell, number in cells.items()
+                for prefix, weight in weights.items()
+                if cell.startswith(prefix)
+            )
+
+        rams = weigh(self.block_rams)
+        return {
+            "luts": weigh(self.luts),
+            "flip_flops": weigh(self.flip_flops),
+            "block_rams": rams,
+            "block_ram_bits": rams * self.block_ram_bits,
+        }
+
+
+FPGA_TARGETS = {
+    "ecp5": Target(
+        "synth_ecp5 -nowidelut",
+        luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 4},
+        flip_flops={"TRELLIS_FF": 1},
+        block_rams={"DP16KD": 1, "PDPW16KD": 1},
+        block_ram_bits=18_432,
+        place="--85k --package CABGA381 --speed 8 --out-of-context --freq 200 --seed 1",
+        placed_luts="TRELLIS_COMB",
+    ),
+    "ice40": Target(
+        "synth_ice40",
+        luts={"SB_LUT4": 1},
+        flip_flops={"SB_DFF": 1},
+        block_rams={"SB_RAM40_4K": 1},
+        block_ram_bits=4096,
+        place="--hx8k --package ct256 --freq 100 --seed 1",
+        placed_luts="ICESTORM_LC",
+    ),
+    "xc7": Target(
+        "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf",
+        luts={
+            **{"LUT": 1, "INV": 1, "SRL": 1, "RAM32M": 4, "RAM64M": 4, "RAM64X1S": 1},
+            **{"RAM64X1D": 2, "RAM128X1S": 2, "RAM128X1D": 4, "RAM256X1S": 4},
+        },
+        flip_flops={"FD": 1},
+        block_rams={"RAMB18": 1, "RAMB36": 2},
+        block_ram_bits=18_432,
+    ),
+}
+TARGETS = ("gates", *FPGA_TARGETS)
