@@ -1,0 +1,163 @@
+"""The error-rate command."""
+
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+from typer.core import TyperCommand
+
+import ringldpc
+
+from ..model.channel import settings
+from ..model.errors import InputError
+from .options import Json, Seed, Z
+from .output import print_json, print_tables, say, showing_progress
+
+if TYPE_CHECKING:
+    from ..model.code import Code
+    from ..synth.tables import Table
+
+
+class BerCommand(TyperCommand):
+    """Reads `--ebn0 1 2` as `--ebn0 1 --ebn0 2`: the parser gives an option only one value."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        in_list = False
+        for index, word in enumerate(args):
+            if word == "--":
+                spread += args[index:]
+                break
+            if in_list and _is_number(word):
+                spread.append("--ebn0")
+            in_list = spread[-1:] == ["--ebn0"] or word.startswith("--ebn0=")
+            spread.append(word)
+        return super().parse_args(ctx, spread)
+
+
+def _is_number(word: str) -> bool:
+    try:
+        float(word)
+    except ValueError:
+        return False
+    return True
+
+
+def ber(
+    codes: Annotated[list[str], Argument(metavar="CODE...", help="Catalogue names or files.")],
+    ebn0: Annotated[list[float], Option("--ebn0", metavar="X...", help="Eb/N0 values, in dB.")],
+    decoder: Annotated[str, Option(help="sum-product or min-sum.")] = "sum-product",
+    iterations: Annotated[
+        int, Option(metavar="N", help="The most iterations for a frame.")
+    ] = settings.DEFAULT_ITERATIONS,
+    min_sum_factor: Annotated[
+        float | None,
+        Option(
+            metavar="X",
+            help="What min-sum scales its messages by.",
+            show_default=str(settings.DEFAULT_MIN_SUM_FACTOR),
+        ),
+    ] = None,
+    frame_errors: Annotated[
+        int, Option(metavar="N", help="End a point at this many frame errors.")
+    ] = settings.DEFAULT_FRAME_ERRORS,
+    frames: Annotated[
+        int | None, Option(metavar="N", help="End a point at this many frames.")
+    ] = None,
+    seconds: Annotated[
+        float, Option(metavar="X", help="End a point after this time.")
+    ] = settings.DEFAULT_SECONDS,
+    baseline: Annotated[
+        bool, Option("--baseline", help="Add a random code of the same size and degrees.")
+    ] = False,
+    seed: Seed = 0,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Workers to use.", show_default="all cores")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        Option(
+            "-o", "--output", metavar="DIR", help="Save CSV, JSON and a plot. Resume from here."
+        ),
+    ] = None,
+    z: Z = None,
+    as_json: Json = False,
+) -> None:
+    """Simulate bit and frame error rates, with BPSK over AWGN."""
+    with showing_progress():
+        points = ringldpc.ber(
+            _load(codes, z),
+            ebn0,
+            decoder=decoder,
+            iterations=iterations,
+            min_sum_factor=min_sum_factor,
+            frame_errors=frame_errors,
+            frames=frames,
+            seconds=seconds,
+            baseline=baseline,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            output=output,
+        )
+    if as_json:
+        print_json(points)
+    else:
+        curves = groupby(points, lambda point: point["code"])
+        print_tables(table for _, curve in curves for table in _tables(list(curve)))
+        if output:
+            say(f"Saved ber.csv, ber.json and ber.png in {output}")
+    if cut_short := sum(point["stopped_by"] == "seconds" for point in points):
+        say(
+            f"note: time ended {cut_short} of {len(points)} points before {frame_errors:,} frame "
+            "errors. Raise --seconds for more.",
+            stderr=True,
+        )
+
+
+def _load(sources: list[str], z: int | None) -> list["Code"]:
+    """A bare table can be compared with codes of other sizes: `z` need only suit one source."""
+    codes, refusals = [], []
+    for source in sources:
+        try:
+            codes.append(ringldpc.load_code(source, z=z))
+        except InputError as refusal:
+            refusals.append(refusal)
+            if z is None or len(refusals) == len(sources):
+                raise refusals[0] from None
+            try:
+                codes.append(ringldpc.load_code(source))
+            except InputError:
+                raise refusal from None
+    return codes
+
+
+def _tables(curve: list[dict[str, Any]]) -> list["Table"]:
+    """Two narrow tables, so that no number folds on a terminal of 80 columns."""
+    from ..model.channel.results import printable, spell_patterns
+    from ..synth.tables import Cell, Table
+
+    def rate(point: dict[str, Any], key: str) -> str:
+        value, low, high = (point[key + end] for end in ("", "_low", "_high"))
+        spelled = f"{value:.2e} ({low:.1e}, {high:.1e})" if value else f"below {high:.1e}"
+        return spelled.replace("e-0", "e-").replace("e+00", "")
+
+    rates: list[list[Cell]] = []
+    failures: list[list[Cell]] = []
+    for point in curve:
+        level = f"{point['ebn0']:g}"
+        rates.append([level, f"{point['gap']:.2f}", rate(point, "fer"), rate(point, "ber")])
+        counts = [point[key] for key in ("frames", "frame_errors", "seconds")]
+        failures.append([level, *counts, spell_patterns(point["patterns"][:3])])
+    title = "{code} ({n}, {k}), Shannon limit {shannon_limit:.2f} dB".format(**curve[0])
+    patterns = "(wrong bits, unsatisfied checks)×frames"
+    return [
+        Table(
+            printable(title), ["Eb/N0", "Gap", "FER (95% interval)", "BER (95% interval)"], rates
+        ),
+        Table("", ["Eb/N0", "Frames", "Errors", "Seconds", patterns], failures),
+    ]

@@ -1,0 +1,86 @@
+"""One iteration of sum-product in all lanes, with no tanh and no logarithm.
+
+Messages and beliefs are likelihood ratios, P(0)/P(1). A check adds up the weights of an even and
+of an odd number of wrong decisions among its bits. Nothing is subtracted, so single precision holds
+odds for which 1 − tanh would be 0, and the error floor is that of a double-precision decoder.
+"""
+
+import numpy as np
+from numba import njit
+
+from .graph import Graph, State
+from .lanes import (
+    exponent,
+    if_negative,
+    load,
+    mantissa,
+    maximum,
+    minimum,
+    multiply_add,
+    repeat,
+    scale,
+    sign_mask,
+    store,
+    with_sign,
+)
+
+# A check hears no longer odds than these, at which tanh rounds to 1 in double precision.
+_LONGEST_ODDS = 2.0**-54
+_ALMOST_NEVER = 2.0**-60  # its square is still a normal number, and subnormal ones are slow
+# A belief that is cut to 2^±120 is beyond the longest odds even without its largest message.
+_BELIEF_EXPONENT = 120
+LARGEST_LLR = _BELIEF_EXPONENT * float(np.log(2))
+_RESCALE_MASK = 31  # a pair of weights can double at each edge, so it is rescaled now and then
+
+
+@njit(error_model="numpy")
+def update_checks(graph: Graph, state: State) -> None:
+    starts, bits = graph.check_starts, graph.bit_of_edge
+    beliefs, messages, scratch = state.beliefs, state.messages, state.scratch
+    one, fresh = repeat(1.0), load(state.fresh, 0)
+    for check in range(len(starts) - 1):
+        first, degree = np.int64(starts[check]), np.int64(starts[check + 1] - starts[check])
+        sign, even, odd = one, one, repeat(_ALMOST_NEVER)
+        for place in range(degree):
+            edge = np.uint32(first + place)
+            belief, own = load(beliefs, bits[edge]), if_negative(fresh, one, load(messages, edge))
+            larger = maximum(belief, own)
+            odds = maximum(minimum(belief, own), larger * repeat(_LONGEST_ODDS)) / larger
+            leaning = belief - own
+            store(messages, edge, leaning)
+            store(scratch, 3 * place, odds)
+            store(scratch, 3 * place + 1, even)
+            store(scratch, 3 * place + 2, odd)
+            sign = with_sign(sign, leaning)
+            even, odd = multiply_add(odd, odds, even), multiply_add(even, odds, odd)
+            if place & _RESCALE_MASK == _RESCALE_MASK:
+                even, odd = one, odd / even
+        even, odd = one, repeat(_ALMOST_NEVER)
+        for place in range(degree - 1, -1, -1):
+            edge = np.uint32(first + place)
+            odds = load(scratch, 3 * place)
+            even_before, odd_before = load(scratch, 3 * place + 1), load(scratch, 3 * place + 2)
+            right = multiply_add(even_before, even, odd_before * odd)
+            wrong = multiply_add(even_before, odd, odd_before * even)
+            others = with_sign(sign, load(messages, edge))
+            ratio = if_negative(others, wrong, right) / if_negative(others, right, wrong)
+            store(messages, edge, ratio)
+            even, odd = multiply_add(odd, odds, even), multiply_add(even, odds, odd)
+            if place & _RESCALE_MASK == _RESCALE_MASK:
+                even, odd = one, odd / even
+
+
+@njit(error_model="numpy")
+def update_bits(graph: Graph, state: State) -> None:
+    starts, edges = graph.bit_starts, graph.edges_by_bit
+    channel, messages, beliefs = state.channel, state.messages, state.beliefs
+    for bit in range(len(starts) - 1):
+        # The exponent is kept apart, or three strong messages would overflow.
+        product = load(channel, bit)
+        power = exponent(product)
+        for place in range(starts[bit], starts[bit + 1]):
+            product = mantissa(product) * load(messages, edges[place])
+            power = power + exponent(product)
+        power = maximum(minimum(power, repeat(_BELIEF_EXPONENT)), repeat(-_BELIEF_EXPONENT))
+        store(beliefs, bit, scale(mantissa(product), power))
+        state.decisions[bit] = sign_mask(power)
