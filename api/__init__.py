@@ -17,6 +17,7 @@ _HOMES = {
     "RingLdpcError": "model.errors",
     "ToolError": "model.errors",
     "VerificationError": "model.errors",
+    "ber": "model.channel.ber",
     "build": "main_job",
     "codes": "model.info",
     "encode": "model.encoding.select",
@@ -25,6 +26,7 @@ _HOMES = {
     "generate": "hdl.generate",
     "info": "model.info",
     "load_code": "model.load",
+    "random_baseline": "model.channel.baseline",
     "synthesize": "synth.synthesize",
     "verify": "sim.verify",
 }

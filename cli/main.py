@@ -9,6 +9,7 @@ import typer
 
 from ..model.errors import RingLdpcError
 from . import code_commands, core_commands
+from .ber_commands import BerCommand, ber
 from .construct_commands import construct
 from .output import say
 
@@ -25,6 +26,7 @@ for command in (
     code_commands.encode,
 ):
     app.command()(command)
+app.command(cls=BerCommand)(ber)
 app.add_typer(construct)
 
 
