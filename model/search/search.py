@@ -1,0 +1,102 @@
+"""The search for a good code of a given shape: its arguments, its two stages and its result."""
+
+import math
+import time
+from numbers import Integral, Real
+from typing import Any
+
+from ..algebra.abelian import AbelianGroup
+from ..algebra.groups import FiniteGroup
+from ..code import Code
+from ..construct.arguments import GroupLike, LiftLike, as_group, as_lift, check_time_limit, spelled
+from ..errors import InputError
+from ..limits import check_size
+from ..progress import notice, progress
+
+DEFAULT_TIME_LIMIT = 50.0
+# The rest of the time limit is kept for the choice among the finalists.
+_SHARE_FOR_DESCENTS = 0.85
+
+
+def search(
+    lift: LiftLike,
+    group: GroupLike,
+    rows: int,
+    *,
+    seed: int = 0,
+    effort: float = 1.0,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Code:
+    """A code of `rows` block rows of W, with the largest girth found and few short cycles.
+
+    H is `lift` and G is `group`. The search chooses the exponents and the rows, and does work in
+    proportion to `effort`. A seed always gives the same code, unless `time_limit` seconds pass
+    first: then the search logs a warning and returns its best.
+    """
+    return search_with_facts(lift, group, rows, seed=seed, effort=effort, time_limit=time_limit)[0]
+
+
+def search_with_facts(
+    lift: LiftLike, group: GroupLike, rows: int, *, seed: int, effort: float, time_limit: float
+) -> tuple[Code, dict[str, Any]]:
+    """The code, and what `ringldpc search` prints about it."""
+    started = time.monotonic()
+    lift, group = as_lift(lift), as_group(group)
+    _check_shape(lift, group, rows)
+    _check_settings(seed, effort, time_limit)
+    progress("loading the search, which is compiled on its first use")
+    from .descent import Descents
+    from .finalists import choose
+
+    descents = Descents(lift, group, int(rows), int(seed), effort)
+    descended = descents.run(started + _SHARE_FOR_DESCENTS * time_limit)
+    winner, chosen = choose(descents.best, started + time_limit)
+    if not (descended and chosen):
+        notice(
+            f"the search stopped for its limit of {time_limit:g} s. This is its best, and may "
+            "differ from run to run. Raise --time-limit to let it finish."
+        )
+    girth, shortest, longer = winner.cycles
+    if girth == 4:
+        notice("the best code found has 4-cycles. Use a larger H, or fewer rows.")
+    elif girth == 6 and group.is_abelian and rows > 2:
+        notice("an Abelian G forces 6-cycles. A group such as D8 or Q8 can reach girth 8.")
+    design, trap = winner.design, winner.trapping_set
+    return winner.code, {
+        "n": winner.code.n,
+        "k": winner.k,
+        "lift": list(lift.orders),
+        "group": str(group),
+        "rows": list(design.rows),
+        "exponents": [spelled(lift, entry) for entry in design.exponents if entry is not None],
+        "girth": girth,
+        "cycles": {str(girth): shortest} | ({} if longer is None else {str(girth + 2): longer}),
+        "trapping_set": [len(trap.bits), trap.unsatisfied] if trap else None,
+        "seed": int(seed),
+        "tried": descents.tried,
+        "complete": descended and chosen,
+        "seconds": round(time.monotonic() - started, 3),
+    }
+
+
+def _check_shape(lift: AbelianGroup, group: FiniteGroup, rows: int) -> None:
+    order = group.order
+    if order < 3:
+        raise InputError(f"G has order {order}, which leaves no choice. Use order 3 or more.")
+    if not isinstance(rows, Integral) or not 2 <= int(rows) < order:
+        raise InputError(
+            f"cannot search with {rows!r:.40} block rows. Use 2 to {order - 1}: one row has no "
+            f"cycles to avoid, and all {order} leave a design rate of 0."
+        )
+    checks = int(rows) * lift.size
+    check_size(checks, order * lift.size, checks * order)
+
+
+def _check_settings(seed: object, effort: object, time_limit: object) -> None:
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise InputError(f"the seed is {seed!r:.40}. Use a whole number, 0 or more.")
+    if not isinstance(effort, Real) or not 0 < float(effort) < math.inf:
+        raise InputError(f"the effort is {effort!r:.40}. Use a number above 0, such as 1 or 10.")
+    if not isinstance(time_limit, Real):
+        raise InputError(f"the time limit is {time_limit!r:.40}. Give a number of seconds.")
+    check_time_limit(float(time_limit))
