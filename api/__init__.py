@@ -27,6 +27,7 @@ _HOMES = {
     "info": "model.info",
     "load_code": "model.load",
     "random_baseline": "model.channel.baseline",
+    "search": "model.search.search",
     "synthesize": "synth.synthesize",
     "verify": "sim.verify",
 }

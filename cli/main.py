@@ -12,6 +12,7 @@ from . import code_commands, core_commands
 from .ber_commands import BerCommand, ber
 from .construct_commands import construct
 from .output import say
+from .search_commands import search
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -24,6 +25,7 @@ for command in (
     code_commands.info,
     code_commands.export,
     code_commands.encode,
+    search,
 ):
     app.command()(command)
 app.command(cls=BerCommand)(ber)
