@@ -36,7 +36,7 @@ def choose(candidates: list[Candidate], deadline: float) -> tuple[Finalist, bool
         if candidate.cycles.girth < fewest.girth or candidate.cycles.shortest > most:
             break
         if finalists and time.monotonic() >= deadline:
-            return finalists[0], False
+            return max(finalists, key=lambda finalist: finalist.k or 0), False
         progress(f"finding the dimension of finalist {len(finalists) + 1}")
         finalists.append(Finalist(candidate))
     screened = sorted(finalists, key=lambda finalist: -(finalist.k or 0))[:_MOST_SCREENED]

@@ -18,11 +18,13 @@ def noncommuting_rows(
 ) -> tuple[int, ...]:
     """Rows taken one by one, each at random from those that add the fewest commuting triples."""
     commute = group.table == group.table.T
+    central = commute.all(axis=1)
     rows, triples = list[int](), np.zeros(group.order)
     for _ in range(count):
         row = int(random.choice(np.flatnonzero(triples == triples.min())))
         steps = group.quotients[row]
         triples += commute[steps[rows]][:, steps].sum(axis=0)
+        triples += central[steps]  # two rows a central step apart commute with any third
         triples[row] = np.inf
         rows.append(row)
     return tuple(sorted(rows))
