@@ -27,7 +27,7 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	mkdir -p out/typing/ringldpc
 	find out/typing/ringldpc -type l -delete
-	ln -s $(addprefix ../../../,$(wildcard api/*.py) cli hdl model sim synth) out/typing/ringldpc
+	ln -s $(addprefix ../../../,$(wildcard api/*.py) cli constraints hdl model sim synth) out/typing/ringldpc
 	cd out/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p ringldpc
 
 clean:

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from .hdl.folder import UNFINISHED, check_destination, staged
-from .hdl.generate import render, write_files
 from .model.files import PathLike
 from .model.load import CodeLike
 from .model.options import CoreOptions
 from .sim.simulators import choose_simulator
 from .sim.verify import verify
+from .synth.generate import render, write_files
 from .synth.synthesize import synthesize
 
 

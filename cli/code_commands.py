@@ -31,7 +31,9 @@ def codes(as_json: Json = False) -> None:
     print_tables([Table("Catalogue", ["Name", "n", "k", "G", "H", "Description"], rows)])
 
 
-def info(code: CodeArgument, z: Z = None, whole_blocks: WholeBlocks = False, as_json: Json = False) -> None:
+def info(
+    code: CodeArgument, z: Z = None, whole_blocks: WholeBlocks = False, as_json: Json = False
+) -> None:
     """Show a code's size and structure, and the cost of encoding it."""
     with showing_progress():
         facts = ringldpc.info(ringldpc.load_code(code, z=z), whole_blocks=whole_blocks)

@@ -83,11 +83,25 @@ def verify(
     frames: Annotated[
         int | None, Option(help="Random frames in each scenario.", show_default="1 to 12, by size")
     ] = None,
+    netlist: Annotated[
+        bool, Option("--netlist", help="Run it on the synthesized gates instead.")
+    ] = False,
+    junit: Annotated[
+        Path | None, Option(metavar="FILE", help="JUnit XML.", show_default="DIR/reports/junit.xml")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Run the cocotb regression on the Verilog as it stands in DIR."""
     with showing_progress():
-        result = ringldpc.verify(folder, simulator=simulator, waves=waves, seed=seed, frames=frames)
+        result = ringldpc.verify(
+            folder,
+            simulator=simulator,
+            waves=waves,
+            seed=seed,
+            frames=frames,
+            netlist=netlist,
+            junit=junit,
+        )
     (print_json if as_json else _print_verified)(result)
 
 
@@ -105,6 +119,23 @@ def synth(
     (print_json if as_json else _print_report)(report)
 
 
+def bitstream(
+    folder: FolderArgument,
+    board: Annotated[str, Option(help="icebreaker (iCE40) or ulx3s (ECP5).")],
+    simulator: Simulator = None,
+    as_json: Json = False,
+) -> None:
+    """Simulate a self-test of the core in DIR, and make its bitstream for a board."""
+    with showing_progress():
+        result = ringldpc.bitstream(folder, board, simulator=simulator)
+    if as_json:
+        return print_json(result)
+    say(
+        "The simulated self-test passed on {frames} frames. Wrote {bitstream}: {luts:,} LUTs, "
+        "good for {mhz} MHz on a clock of {clock_mhz} MHz.".format_map(result)
+    )
+
+
 def _print_core(core: dict[str, Any], folder: Path) -> None:
     say(
         f"Wrote {folder / core['files'][0]}: ({core['n']},{core['k']}) on {core['arch']}, "
@@ -116,7 +147,8 @@ def _print_core(core: dict[str, Any], folder: Path) -> None:
 
 def _print_verified(result: dict[str, Any]) -> None:
     say(
-        f"Passed on {result['simulator']}: {', '.join(result['scenarios'])} "
+        f"The {'netlist' if result['netlist'] else 'Verilog'} passed on {result['simulator']}: "
+        f"{', '.join(result['scenarios'])} "
         f"({result['frames']} frames, seed {result['seed']})."
     )
     if proof := result["proof"]:

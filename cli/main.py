@@ -10,6 +10,7 @@ import typer
 from ..model.errors import RingLdpcError
 from . import code_commands, core_commands
 from .ber_commands import BerCommand, ber
+from .compare_commands import compare
 from .construct_commands import construct
 from .output import say
 from .search_commands import search
@@ -21,6 +22,8 @@ for command in (
     core_commands.generate,
     core_commands.verify,
     core_commands.synth,
+    core_commands.bitstream,
+    compare,
     code_commands.codes,
     code_commands.info,
     code_commands.export,

@@ -73,7 +73,9 @@ class CoreFolder:
 
     @cached_property
     def encoder(self) -> Encoder:
-        model = encoder(self.code, self.manifest["arch"], whole_blocks=bool(self.manifest.get("whole_blocks")))
+        model = encoder(
+            self.code, self.manifest["arch"], whole_blocks=bool(self.manifest.get("whole_blocks"))
+        )
         positions = model.message_positions
         facts = (model.n, model.k, None if positions is None else positions.tolist())
         if facts != tuple(self.manifest.get(key) for key in ("n", "k", "message_positions")):
@@ -109,9 +111,12 @@ def _check_manifest(manifest: Any) -> None:
         raise InputError("a width is not a whole number of bytes")
     check_module_name(str(manifest.get("top", "")))
     check_arch(str(manifest.get("arch")))
-    files = manifest.get("files")
-    if not isinstance(files, list) or not files or not all(map(_stays_inside, files)):
-        raise InputError("'files' must list files inside the folder")
+    for key, files in (
+        ("files", manifest.get("files") or None),
+        ("bundle", manifest.get("bundle", [])),
+    ):
+        if not isinstance(files, list) or not all(map(_stays_inside, files)):
+            raise InputError(f"{key!r} must list files inside the folder")
 
 
 def _stays_inside(file: object) -> bool:
@@ -153,7 +158,8 @@ def staged(folder: Path) -> Iterator[Path]:
 
 def _publish(stage: Path, folder: Path) -> None:
     try:
-        outdated = CoreFolder.open(folder).manifest["files"]
+        manifest = CoreFolder.open(folder).manifest
+        outdated = [*manifest["files"], *manifest.get("bundle", [])]
     except InputError:
         outdated = []
     for file in outdated:

@@ -57,8 +57,10 @@ class MessageFramer(wiring.Component):
         if self._beats > 1:
             with m.If(self.take):
                 m.d.sync += [
-                    self.beat.eq(Mux(self.last, 0, self.beat + 1)),
+                    self.beat.eq(self.beat + 1),
                     self.last.eq(self.beat == self._beats - 2),
                     padding.eq((padding | self.tlast) & ~self.last),
                 ]
+            with m.If(self.take & self.last):  # apart, so that it becomes the flip-flops' reset
+                m.d.sync += self.beat.eq(0)
         return m

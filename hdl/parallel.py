@@ -23,6 +23,8 @@ class ParallelCore(Core):
     `m_axis_tready` reaches `s_axis_tready` through one gate.
     """
 
+    passes_ready = True
+
     def __init__(
         self, encoder: SystematicEncoder, multiplier: str | None, levels: int | None
     ) -> None:

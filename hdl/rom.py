@@ -17,7 +17,7 @@ def lookup(m: Module, name: str, words: Sequence[int], width: int, address: Valu
 def registered_lookup(
     m: Module, name: str, words: Sequence[int], width: int, address: Value
 ) -> Value:
-    """`words[address]`, a clock later, so that it can be block RAM. The address must be in range."""
+    """`words[address]`, a clock later, so that it can be block RAM. Keep the address in range."""
     m.submodules[name] = rom = Memory(shape=width, depth=max(2, len(words)), init=words)
     port = rom.read_port()
     m.d.comb += port.addr.eq(address)

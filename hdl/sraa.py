@@ -12,17 +12,27 @@ from .rom import lookup
 
 
 class SraaCore(Core):
-    """Each message bit adds one row of the dense generator to an accumulator, which then shifts out.
+    """Each message bit adds a row of the dense generator to an accumulator, which then shifts out.
 
     Shift registers hold the row. They turn within a block, and load from a ROM at each new one.
     """
 
+    passes_ready = True
+
     def __init__(self, encoder: SystematicEncoder, width: int) -> None:
         super().__init__(encoder, width, width)
         self._generator = plan_generator_rows(encoder)
+        self.clocks_per_frame = self.out_beats * width + len(self._generator.strays)
+        self.latency = self.output_clocks()[0]
+
+    def input_clocks(self) -> list[int]:
+        return [beat * self.in_width for beat in range(self.in_beats)]
+
+    def output_clocks(self) -> list[int]:
+        """Message bits in the tail take a clock each before the tail can leave."""
         head, strays = self._generator.head_bits, len(self._generator.strays)
-        self.clocks_per_frame = self.out_beats * width + strays
-        self.latency = 1 + width + (strays if head < width else 0)
+        ends = range(self.out_width, (self.out_beats + 1) * self.out_width, self.out_width)
+        return [1 + bits + (strays if bits > head else 0) for bits in ends]
 
     def details(self) -> dict[str, Any]:
         tail = self.encoder.n - self._generator.head_bits
@@ -69,7 +79,9 @@ class SraaCore(Core):
             m.d.sync += step.eq(Mux(at_end, 0, step + 1))
         with m.If(advance & (in_head | ~in_message)):
             m.d.sync += [
-                self.m_axis_tdata.eq(Cat(self.m_axis_tdata[1:], Mux(in_head, incoming[0], tail[0]))),
+                self.m_axis_tdata.eq(
+                    Cat(self.m_axis_tdata[1:], Mux(in_head, incoming[0], tail[0]))
+                ),
                 self.m_axis_tvalid.eq(filled == width - 1),
                 self.m_axis_tlast.eq(at_end),
                 filled.eq(Mux(filled == width - 1, 0, filled + 1)),

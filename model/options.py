@@ -40,4 +40,6 @@ class CoreOptions:
         if self.arch == "parallel" and self.width is not None:
             raise InputError("parallel takes a whole frame in each beat. Leave out --width.")
         if self.arch != "parallel" and (self.multiplier or self.levels):
-            raise InputError("--multiplier and --levels shape the parallel core. Add --arch parallel.")
+            raise InputError(
+                "--multiplier and --levels shape the parallel core. Add --arch parallel."
+            )

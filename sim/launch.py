@@ -3,11 +3,13 @@
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from itertools import count
 from pathlib import Path
 
 from cocotb_tools.runner import get_runner
 
+from .runtime_cache import cached_runtime
 from .simulators import WAVE_FILES, read_job
 
 
@@ -48,15 +50,16 @@ def main() -> None:
         )
 
     try:
-        get_runner(job["simulator"]).build(
-            sources=sources,
-            hdl_toplevel=top,
-            build_args=arguments,
-            build_dir=folder / "build",
-            cwd=folder,
-            timescale=("1ns", "1ns"),
-            waves=waves and not icarus,
-        )
+        with nullcontext() if icarus else cached_runtime(folder / "build", waves):
+            get_runner(job["simulator"]).build(
+                sources=sources,
+                hdl_toplevel=top,
+                build_args=arguments,
+                build_dir=folder / "build",
+                cwd=folder,
+                timescale=("1ns", "1ns"),
+                waves=waves and not icarus,
+            )
         with ThreadPoolExecutor(len(job["groups"])) as pool:
             list(pool.map(test, count(), job["groups"]))
     except (RuntimeError, ValueError) as error:

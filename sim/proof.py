@@ -13,7 +13,6 @@ import numpy as np
 
 from ..hdl.folder import CoreFolder
 from ..model.algebra import gf2
-from ..model.errors import VerificationError
 from ..model.progress import progress
 from ..synth.yosys import run_yosys
 
@@ -25,23 +24,20 @@ Form = tuple[int, int | None]
 _ROWS_AT_ONCE = 1024
 
 
-class _Refuted(Exception):
-    pass
+class Refuted(Exception):
+    """The proof does not go through. The message says where."""
 
 
 def prove(core: CoreFolder, scratch: Path, sources: list[str]) -> dict[str, int]:
-    """The datapath's two-input XORs and registers. Raises `VerificationError` if it is wrong."""
+    """The datapath's two-input XORs and registers. Raises `Refuted` if it is wrong."""
     commands = [f"read_verilog {' '.join(sources)}", f"hierarchy -check -top {core.top}"]
     commands += ["proc -noopt", "flatten", "check -assert", "write_json datapath.json"]
     run_yosys(commands, scratch, "reading the datapath")
     progress("proving the datapath")
     datapath = _Datapath(json.loads((scratch / "datapath.json").read_text())["modules"][core.top])
-    try:
-        forms = [datapath.form(net) for net in datapath.ports["m_axis_tdata"]]
-        datapath.check_control()
-        _check_forms(core, forms)
-    except _Refuted as reason:
-        raise VerificationError(f"{core.top} fails the proof: {reason}.") from None
+    forms = [datapath.form(net) for net in datapath.ports["m_axis_tdata"]]
+    datapath.check_control()
+    _check_forms(core, forms)
     return {"xors": datapath.xors, "registers": datapath.registers}
 
 
@@ -49,9 +45,9 @@ def _check_forms(core: CoreFolder, forms: list[Form]) -> None:
     encoder, latency = core.encoder, core.manifest["latency"]
     for bit, (mask, registers) in enumerate(forms):
         if registers not in (None, latency):
-            raise _Refuted(f"codeword bit {bit} passes {registers} registers, not {latency}")
+            raise Refuted(f"codeword bit {bit} passes {registers} registers, not {latency}")
         if mask >> encoder.k or (mask and bit >= encoder.n):
-            raise _Refuted(f"output bit {bit} is not clear of the padding")
+            raise Refuted(f"output bit {bit} is not clear of the padding")
     for start in range(0, encoder.k, _ROWS_AT_ONCE):
         count = min(_ROWS_AT_ONCE, encoder.k - start)
         columns = [mask >> start & (1 << count) - 1 for mask, _ in forms[: encoder.n]]
@@ -59,7 +55,7 @@ def _check_forms(core: CoreFolder, forms: list[Form]) -> None:
         wrong = rows != encoder.encode(np.eye(count, encoder.k, start, np.uint8))
         failed = core.code.syndrome(rows).sum(axis=1)
         for row in np.flatnonzero(wrong.any(axis=1) | (failed > 0)):
-            raise _Refuted(
+            raise Refuted(
                 f"for message bit {start + row} alone, the first wrong bit is "
                 f"{wrong[row].argmax()}, and {failed[row]} checks of H fail"
             )
@@ -91,7 +87,7 @@ class _Datapath:
             sources = self._sources(path[-1])
             if missing := [source for source in sources if source not in self._forms]:
                 if missing[0] in path:
-                    raise _Refuted("the datapath has a loop")
+                    raise Refuted("the datapath has a loop")
                 path.append(missing[0])
             else:
                 self._forms[path[-1]] = self._combine([self._forms[one] for one in sources])
@@ -100,7 +96,7 @@ class _Datapath:
     def _combine(self, forms: list[Form]) -> Form:
         depths = {registers for _, registers in forms if registers is not None}
         if len(depths) > 1:
-            raise _Refuted("an XOR mixes bits of different frames")
+            raise Refuted("an XOR mixes bits of different frames")
         depth = next(iter(depths), None)
         if len(forms) == 1:
             self.registers += 1
@@ -111,7 +107,7 @@ class _Datapath:
     def _sources(self, net: Net) -> list[Net]:
         """Two nets for an XOR, and one for a register that holds while its enable is low."""
         if net not in self._drivers:
-            raise _Refuted("the datapath reads a constant 1, an open net or a control port")
+            raise Refuted("the datapath reads a constant 1, an open net or a control port")
         cell, index = self._drivers[net]
         pins, parameters = cell["connections"], cell["parameters"]
         if cell["type"] == "$xor" and not int(parameters["A_SIGNED"], 2):
@@ -122,19 +118,19 @@ class _Datapath:
             if rising and mux["type"] == "$mux" and mux["connections"]["A"][index] == net:
                 self._enables.add(mux["connections"]["S"][0])
                 return [mux["connections"]["B"][index]]
-        raise _Refuted(f"the datapath holds a {cell['type']} that is no XOR or pipeline register")
+        raise Refuted(f"the datapath holds a {cell['type']} that is no XOR or pipeline register")
 
     def check_control(self) -> None:
         """All registers move together, and nothing that the message holds can change when."""
         if len(self._enables) > 1:
-            raise _Refuted("the datapath's registers have different enables")
+            raise Refuted("the datapath's registers have different enables")
         outputs = ("s_axis_tready", "m_axis_tvalid", "m_axis_tlast", "frame_error")
         pending = [*self._enables, *(self.ports[port][0] for port in outputs)]
         seen = set(pending)
         while pending:
             net = pending.pop()
             if net != "0" and net in self._forms:
-                raise _Refuted("the handshake depends on the data")
+                raise Refuted("the handshake depends on the data")
             if net in self._drivers:
                 pins = self._drivers[net][0]["connections"].values()
                 found = {pin for nets in pins for pin in nets} - seen

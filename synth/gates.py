@@ -9,12 +9,23 @@ from typing import Any
 from .yosys import Statistics, run_yosys
 
 GATES = ("AND", "OR", "XOR", "NOT", "MUX")
+NETLIST_FILE = "netlist.v"
+# Single-bit nets, since a simulator handles a whole vector again for each bit that changes.
+_WRITE_NETLIST = ("splitnets", "opt_clean -purge", f"write_verilog -noattr {NETLIST_FILE}")
 
 
 def count_gates(
-    folder: Path, sources: Sequence[str], top: str, task: str, prepare: Sequence[str] = ()
+    folder: Path,
+    sources: Sequence[str],
+    top: str,
+    task: str,
+    prepare: Sequence[str] = (),
+    netlist: bool = False,
 ) -> Statistics:
-    """Synthesize each module once. `prepare` may first change the hierarchy."""
+    """Synthesize each module once. `prepare` may first change the hierarchy.
+
+    With `netlist`, the gates are also written to `NETLIST_FILE`.
+    """
     run_yosys(
         [
             f"read_verilog {' '.join(sources)}",
@@ -33,6 +44,7 @@ def count_gates(
             "opt -fast",
             "abc -g AND,OR,XOR,MUX",
             "opt_clean",
+            *(_WRITE_NETLIST if netlist else ()),
             "memory_unpack",
             "tee -q -o gates.json stat -json",
         ],

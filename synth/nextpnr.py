@@ -24,6 +24,10 @@ _RESOURCES = {
 }
 
 
+class DoesNotFit(ToolError):
+    """The device is too small for the design."""
+
+
 @dataclass(frozen=True)
 class Placement:
     used: dict[str, int]
@@ -52,7 +56,7 @@ def place_and_route(family: str, arguments: Sequence[str], folder: Path) -> Plac
     status, log = run_yowasp(tool, [*arguments, *files], folder, watch)
     if status and (shortages or "Unable to" in log):
         cause = f"it needs {'; '.join(shortages)}" if shortages else first_error(log)
-        raise ToolError(
+        raise DoesNotFit(
             f"the core does not fit the {family} device: {cause}. "
             "Try a smaller --width, another --arch or another --target."
         )

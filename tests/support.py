@@ -2,15 +2,17 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 
-from ringldpc import AbelianGroup, Code, Design, FiniteGroup, GroupRingElement
+from ringldpc import AbelianGroup, Code, Design, FiniteGroup, GroupRingElement, load_code
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = Path(os.environ.get("RINGLDPC_SAMPLES", ROOT.parent / "shared" / "matrices"))
@@ -61,3 +63,69 @@ def sample(name):
     if not SAMPLES.is_dir():
         pytest.skip("the sample matrices are absent: set RINGLDPC_SAMPLES to their folder")
     return SAMPLES / name
+
+
+# File, then the circulant size that a bare table needs.
+SAMPLE_CODES = {
+    "wifi_648_324.qc": None,
+    "wifi_648_324_bare": 27,
+    "wifi_1944_1620.qc": None,
+    "wimax_576_288.alist": None,
+    "wimax_1440_720.txt": None,
+    "wimax_2304_1920.alist": None,
+    "ccsds_tc_512_256.alist": None,
+    "ar4ja_1408_1024.alist": None,
+    "mackay_96_50.txt": None,
+    "ccsds_c2.qc": None,
+    "nr_bg2_z52.txt": 52,
+    "nr_bg1_z384.txt": 384,
+}
+
+
+def named_code(name):
+    """A catalogue code or a sample matrix."""
+    if name in SAMPLE_CODES:
+        return load_code(sample(name), z=SAMPLE_CODES[name])
+    return load_code(name)
+
+
+def wifi_vectors():
+    """The published messages and codewords of the (648,324) code."""
+    files = (sample(f"wifi_648_324.{kind}.csv") for kind in ("messages", "codewords"))
+    return [np.loadtxt(file, np.uint8, delimiter=",").reshape(300, -1) for file in files]
+
+
+def ccsds_generator():
+    """The published generator of the (8176,7154) code, from the first row of each circulant."""
+    lines = sample("ccsds_c2.generator.txt").read_text().split()
+    first_rows = [np.unpackbits(np.frombuffer(bytes.fromhex(line), np.uint8))[1:] for line in lines]
+    circulants = [np.array([np.roll(row, shift) for shift in range(511)]) for row in first_rows]
+    parity = np.block([circulants[index : index + 2] for index in range(0, 28, 2)])
+    return np.hstack([np.eye(7154, dtype=np.uint8), parity])
+
+
+@st.composite
+def block_codes(draw, lifts=lifts):
+    """Any array of blocks: heavy ones, empty rows and columns, and often a repeated row."""
+    lift, rows = draw(lifts), draw(st.integers(1, 4))
+    columns = rows + draw(st.integers(1, 4))
+    random = np.random.default_rng(draw(seeds))
+    weight = draw(st.sampled_from([0.5, 1, 2]))
+    present = random.random((rows, columns, lift.size)) < min(0.5, weight / lift.size)
+    if draw(st.booleans()):
+        present[-1] = present[0]
+    return Code(lift, (rows, columns), np.argwhere(present))
+
+
+unstructured_codes = block_codes(st.just(AbelianGroup((1,))))
+
+
+def edit(path, pattern, replacement, count=0):
+    text, found = re.subn(pattern, replacement, path.read_text(), count=count)
+    assert found, f"{pattern} is not in {path.name}"
+    path.write_text(text)
+
+
+def few(examples):
+    """Settings for a property that simulates Verilog, where shrinking would take many minutes."""
+    return settings(max_examples=examples, phases=[Phase.generate])

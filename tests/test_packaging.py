@@ -47,7 +47,7 @@ def test_build_works_once_installed(origin, source, tmp_path):
 
 
 def test_every_public_name_exists():
-    assert all(callable(getattr(ringldpc, name)) for name in ringldpc.__all__)
+    assert all(getattr(ringldpc, name) for name in ringldpc.__all__)
 
 
 def test_start_up_imports_nothing_heavy():

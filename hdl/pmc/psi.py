@@ -47,5 +47,5 @@ class PsiTable(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.d.comb += self.value.eq(lookup(m, "psi", self._words, len(self.value), self.key))
+        m.d.comb += self.value.eq(lookup(m, "entries", self._words, len(self.value), self.key))
         return m

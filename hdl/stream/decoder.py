@@ -10,17 +10,20 @@ from ...model.circuits.accumulation import Clocks
 from ..bits import WORD, Bit, bits_of, delay, gather
 from ..rom import registered_lookup
 
-DECODER_DELAY = 2
+DECODER_DELAY = 3
 _MOST_PRODUCTS = 6
 
 
-def decode(m: Module, name: str, count: Value, valid: Value, wanted: Iterable[Clocks]) -> dict[Clocks, Signal]:
+def decode(
+    m: Module, name: str, count: Value, valid: Value, wanted: Iterable[Clocks]
+) -> dict[Clocks, Signal]:
     """For each set of counts, a signal that goes low `DECODER_DELAY` clocks after a valid one.
 
     Low, because it then drives a flip-flop's reset, and gating a bit takes no LUT. A simple set is
     a few products of a function of the counter's low half and one of its high half. The others
     come from a ROM.
     """
+    count = delay(m, "count", count, 1)  # a copy, so that the counter itself has a light load
     low_bits = (len(count) + 1) // 2
     span = 1 << low_bits
     halves: dict[tuple[bool, int], Signal] = {}
@@ -54,7 +57,7 @@ def decode(m: Module, name: str, count: Value, valid: Value, wanted: Iterable[Cl
         word = registered_lookup(m, f"{name}_rom", contents, len(irregular), count)
         active.update(zip(irregular, word, strict=True))
 
-    idle = delay(m, "idle", ~valid, 1)
+    idle = delay(m, "idle", ~valid, DECODER_DELAY - 1)
     values, off = list(active.values()), list[Signal]()
     for index, value in enumerate(values):
         off.append(Signal(name=f"off{index}", init=1, reset_less=True))
@@ -62,9 +65,7 @@ def decode(m: Module, name: str, count: Value, valid: Value, wanted: Iterable[Cl
     return dict(zip(active, off, strict=True))
 
 
-def gate(
-    m: Module, count: Value, valid: Value, gates: Sequence[tuple[Bit, Clocks]]
-) -> list[Bit]:
+def gate(m: Module, count: Value, valid: Value, gates: Sequence[tuple[Bit, Clocks]]) -> list[Bit]:
     """Each bit a clock later if the count was among its clocks, and else 0.
 
     The bits must come `DECODER_DELAY` clocks after `count` and `valid`.

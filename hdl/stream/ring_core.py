@@ -140,7 +140,10 @@ class RingStreamCore(Core):
         sums, corrections = outputs[: len(readout.sums)], outputs[len(readout.sums) :]
         if corrections:
             complete = delay(m, "complete", framer.take & framer.last, self._sums_delay + 1)
-            sums, corrections = hold(m, "aligned", sums), hold(m, "correction", corrections, complete)
+            sums, corrections = (
+                hold(m, "aligned", sums),
+                hold(m, "correction", corrections, complete),
+            )
         late = tail.later(m, self._parity_delay - 1 - DECODER_DELAY)
         gates = _gates(readout.sum_lanes, sums) + _gates(readout.correction_lanes, corrections)
         return gate(m, late.count, late.valid, gates)

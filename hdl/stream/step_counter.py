@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux
+from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -35,7 +35,9 @@ class StepCounter(wiring.Component):
         if self._steps > 1:
             with m.If(self.step):
                 m.d.sync += [
-                    self.count.eq(Mux(self.last, 0, self.count + 1)),
+                    self.count.eq(self.count + 1),
                     self.last.eq(self.count == self._steps - 2),
                 ]
+            with m.If(self.ending):
+                m.d.sync += self.count.eq(0)
         return m

@@ -40,9 +40,12 @@ class TableStreamCore(Core):
         while self._folds[-1] > 1:
             self._folds.append(-(-self._folds[-1] // LUT_INPUTS))
         self._flight = self._row_delay + len(self._folds) + 1
-        first_send = next(index for index, move in enumerate(program.moves) if move.send)
-        self.latency = self.in_beats + first_send + self._flight + QUEUE_DELAY
+        self.latency = self.output_clocks()[0]
         self.clocks_per_frame = self.in_beats + len(program.moves)
+
+    def output_clocks(self) -> list[int]:
+        start = self.in_beats + self._flight + QUEUE_DELAY
+        return [start + index for index, move in enumerate(self._program.moves) if move.send]
 
     def details(self) -> dict[str, Any]:
         return {"table_bits": len(self._program.rows) * len(self._accumulators.state)}
@@ -70,7 +73,9 @@ class TableStreamCore(Core):
         )
 
         m.submodules.moves = moves = Module()
-        move = self._fetch(moves, delay(moves, "count", steps.count, self._move_delay - _READ_DELAY))
+        move = self._fetch(
+            moves, delay(moves, "count", steps.count, self._move_delay - _READ_DELAY)
+        )
         m.submodules.table = table = Module()
         m.submodules.store = store = Module()
         m.submodules.mixer = mixer = Module()

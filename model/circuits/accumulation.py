@@ -2,7 +2,7 @@
 
 The state is one register of b bits for each block row. It is shifted on every beat by as much as
 the stream has moved, so a lane of a block column always meets the same state bits. A subcode adds
-a few state bits that stand still: the message bits that it gives up.
+a few state bits that stand still, for what the syndrome cannot tell.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,6 @@ import numpy as np
 
 from ..algebra.gf2 import Bits, Indices
 from ..encoding.systematic import SystematicEncoder
-from ..plan.whole_blocks import generator_rows, split_message, whole_block_fill
 from .sharing import Row
 
 # The clocks of a phase on which something holds, as the bits of an integer.
@@ -42,15 +41,8 @@ def group_clocks(keys: list[int], first: int) -> dict[int, Clocks]:
     return clocks
 
 
-def given_up(encoder: SystematicEncoder) -> tuple[Bits, Bits]:
-    """For each message bit that a subcode gives up: the bits that make it, and its codeword."""
-    if not encoder.whole_blocks:
-        return np.zeros((0, encoder.k), np.uint8), np.zeros((0, encoder.n), np.uint8)
-    plan = encoder.base_plan
-    return whole_block_fill(plan)[1], generator_rows(plan, split_message(plan)[1])
-
-
-def accumulate(encoder: SystematicEncoder, width: int, early: int) -> Accumulation:
+def accumulate(encoder: SystematicEncoder, width: int, early: int, fill: Bits) -> Accumulation:
+    """Each row of `fill` adds a state bit that stands still, and gathers those message bits."""
     code, lift, size = encoder.code, encoder.code.lift, encoder.code.lift.size
     bits = np.arange(encoder.k)
     beats = np.maximum(bits // width, early)
@@ -58,10 +50,11 @@ def accumulate(encoder: SystematicEncoder, width: int, early: int) -> Accumulati
     offsets: Indices = np.arange(beats[-1] + 1) * width % size
     columns, places = np.divmod(encoder.message_positions, size)
     relative = lift.subtract(places, offsets[beats])
-    fill = given_up(encoder)[0]
 
     classes: dict[tuple[int, int, int, bytes], Clocks] = {}
-    keys = zip(columns.tolist(), window.tolist(), relative.tolist(), map(bytes, fill.T), strict=True)
+    keys = zip(
+        columns.tolist(), window.tolist(), relative.tolist(), map(bytes, fill.T), strict=True
+    )
     for key, beat in zip(keys, beats.tolist(), strict=True):
         classes[key] = classes.get(key, 0) | 1 << beat
 
@@ -76,5 +69,7 @@ def accumulate(encoder: SystematicEncoder, width: int, early: int) -> Accumulati
         for index in np.flatnonzero(np.frombuffer(fixed, np.uint8)):
             taps[code.checks + index].append(len(gates))
         gates.append((source, clocks))
-    shifts = group_clocks(lift.subtract(offsets[early + 1 :], offsets[early:-1]).tolist(), early + 1)
+    shifts = group_clocks(
+        lift.subtract(offsets[early + 1 :], offsets[early:-1]).tolist(), early + 1
+    )
     return Accumulation(early, gates, [tuple(row) for row in taps], shifts, int(offsets[-1]))

@@ -53,7 +53,11 @@ def split_group(lift: AbelianGroup) -> tuple[list[Axis], Indices]:
 def join_short_axes(axes: list[Axis], longest: int) -> list[Axis]:
     """Short transforms leave LUT inputs unused, so joining them can save a level."""
     count = max(
-        (i for i in range(2, len(axes) + 1) if math.prod(len(a.parts) for a in axes[:i]) <= longest),
+        (
+            i
+            for i in range(2, len(axes) + 1)
+            if math.prod(len(a.parts) for a in axes[:i]) <= longest
+        ),
         default=1,
     )
     return [reduce(Axis.join, axes[:count]), *axes[count:]]

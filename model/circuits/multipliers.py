@@ -15,7 +15,7 @@ from ..plan import ring
 from ..plan.steps import Divide
 from ..progress import progress
 from .fourier import Axis, join_short_axes, split_group
-from .sharing import Row
+from .sharing import Row, matrix_rows
 from .xor_graph import Circuit, Wire, XorGraph
 
 _JOINED_LENGTH = 35
@@ -23,10 +23,6 @@ _JOINED_LENGTH = 35
 ONES_PER_LUT = 7
 # Estimates are rough, so a circuit that is quick to build is always tried.
 _ALWAYS_TRIED_LUTS = 5000
-
-
-def matrix_rows(matrix: Bits) -> list[Row]:
-    return [tuple(np.flatnonzero(row).tolist()) for row in matrix]
 
 
 def shifted_rows(lift: AbelianGroup, element: Bits) -> list[Row]:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..encoding.systematic import SystematicEncoder
-from .accumulation import Accumulation, Clocks, accumulate, given_up, group_clocks
-from .responses import correction_factors, ring_filters
-from .sharing import Row
+from .accumulation import Accumulation, Clocks, accumulate, group_clocks
+from .responses import correction_factors, ring_filters, subcode_correction
+from .sharing import Row, matrix_rows
 
 # For each lane, which signals it shows on which beats of the tail. They add up.
 LaneSources = list[list[tuple[int, Clocks]]]
@@ -44,7 +44,14 @@ def plan_readout(encoder: SystematicEncoder, width: int, most_taps: int) -> Read
     # A beat that holds both message and parity would keep the state busy for two clocks. Letting
     # the first beats of the message enter together wins those clocks back.
     early = in_beats - max(head, 1)
-    accumulation = accumulate(encoder, width, early)
+    if encoder.whole_blocks:
+        fill, flips = subcode_correction(encoder.plan)
+        accumulation = accumulate(encoder, width, early, fill)
+        corrections: list[Row] = [(encoder.code.checks + index,) for index in range(len(fill))]
+    else:
+        functionals, flips = correction_factors(encoder.plan)
+        accumulation = accumulate(encoder, width, early, np.zeros((0, encoder.k), np.uint8))
+        corrections = matrix_rows(turned(encoder, functionals, accumulation.offset))
 
     starts = np.arange(head, out_beats) * width % size
     offsets = lift.add(accumulation.offset, lift.subtract(starts, starts[0]))
@@ -70,7 +77,6 @@ def plan_readout(encoder: SystematicEncoder, width: int, most_taps: int) -> Read
             found[lane][signal] = found[lane].get(signal, 0) | 1 << beat
         return [sorted(lane.items()) for lane in found]
 
-    corrections, flips = _corrections(encoder, accumulation.offset)
     flipped, correction = np.nonzero(flips[:, tail].T)
     late = np.arange(head * width, encoder.k)
     return Readout(
@@ -84,15 +90,6 @@ def plan_readout(encoder: SystematicEncoder, width: int, most_taps: int) -> Read
         by_lane(positions[late] - head * width, late - (in_beats - 1 - early) * width),
         group_clocks(lift.subtract(offsets[1:], offsets[:-1]).tolist(), 0),
     )
-
-
-def _corrections(encoder: SystematicEncoder, offset: int) -> tuple[list[Row], np.ndarray]:
-    """The state bits of each correction bit, and the codeword bits that it flips."""
-    functionals, flips = correction_factors(encoder.base_plan)
-    rows = [tuple(np.flatnonzero(row).tolist()) for row in turned(encoder, functionals, offset)]
-    codewords = given_up(encoder)[1]
-    rows += [(encoder.code.checks + index,) for index in range(len(codewords))]
-    return rows, np.vstack([flips, codewords])
 
 
 def turned(encoder: SystematicEncoder, matrix: np.ndarray, offset: int) -> np.ndarray:

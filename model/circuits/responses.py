@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..algebra import gf2
 from ..algebra.gf2 import Bits
 from ..plan.plan import Plan
-from ..plan.steps import Registers, needed, packed_identity, run, unpack_frames
+from ..plan.steps import Matrix, Registers, needed, packed_identity, run, unpack_frames
 
 
 def _solve(plan: Plan, syndromes: Bits, correction: Bits | None = None) -> Registers:
@@ -46,6 +47,34 @@ def correction_factors(plan: Plan) -> tuple[Bits, Bits]:
         unpack_frames(functionals, checks).T,
         unpack_frames(plan.gather(flips, plan.parity), rank),
     )
+
+
+def subcode_correction(plan: Plan) -> tuple[Bits, Bits]:
+    """As `correction_factors` for a whole-block subcode, but made from the message bits.
+
+    Both the subcode and the ring's answer commute with shifts, so their difference does too. It
+    lies in a small module, and so a correction bit is a simple, periodic sum of the message.
+    """
+    lift, size, positions = plan.lift, plan.lift.size, plan.message_positions
+    word = packed_identity(plan.n, positions[::size])
+    given = dict(enumerate(word.reshape(-1, size, word.shape[1])))
+    exact = plan.gather(run(lift, plan.steps, given), plan.outputs)
+    # Take the correction, and the message bits that the subcode gives up, as 0.
+    for step in plan.steps:
+        if isinstance(step, Matrix):
+            given[step.target] = np.zeros((len(step.rows), word.shape[1]), np.uint8)
+    rough = plan.gather(run(lift, plan.steps, given), plan.outputs)
+    errors = unpack_frames(exact ^ rough, len(positions) // size).reshape(-1, plan.n // size, size)
+
+    offsets, span = np.arange(size), gf2.Span()
+    shifts = lift.subtract(offsets, offsets[:, None])
+    for error in errors:
+        for vector in gf2.to_ints(error[:, shifts].transpose(1, 0, 2).reshape(size, -1)):
+            span.add(vector)
+    patterns = span.reduced_basis()
+    marks = [divmod(length - 1, size) for length in patterns]
+    fill = np.array([errors[:, block, shifts[:, place]] for block, place in marks], np.uint8)
+    return fill.reshape(len(marks), len(positions)), gf2.from_ints(list(patterns.values()), plan.n)
 
 
 def parity_table(plan: Plan) -> Bits:

@@ -24,6 +24,10 @@ class Network:
     outputs: list[Row]
 
 
+def matrix_rows(matrix: np.ndarray) -> list[Row]:
+    return [tuple(np.flatnonzero(row).tolist()) for row in matrix]
+
+
 def share(rows: Sequence[Row], leave: int = 1) -> Network:
     """Add layers until no sum has more than `leave` signals. Neighbouring rows share the most."""
     layers, current = [], list(rows)

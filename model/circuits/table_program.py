@@ -7,7 +7,8 @@ import numpy as np
 from ..algebra import gf2
 from ..encoding.systematic import SystematicEncoder
 from ..errors import InputError
-from .accumulation import Accumulation, accumulate, given_up
+from ..plan.whole_blocks import generator_rows, split_message, whole_block_fill
+from .accumulation import Accumulation, accumulate
 from .readout import turned
 from .responses import parity_table
 
@@ -47,10 +48,15 @@ def plan_table(encoder: SystematicEncoder, width: int) -> TableProgram:
             f"stream for {code.name} would need a table of {bits:,} bits, over the limit of "
             f"{MAX_TABLE_BITS:,}. Use a code with fewer checks, or a quasi-cyclic one."
         )
-    accumulation = accumulate(encoder, width, 0)
+    # A subcode gathers the message bits that it gives up, and adds their generator rows.
+    plan = encoder.base_plan
+    fill, codewords = np.zeros((0, encoder.k), np.uint8), np.zeros((0, encoder.n), np.uint8)
+    if encoder.whole_blocks:
+        fill, codewords = whole_block_fill(plan)[1], generator_rows(plan, split_message(plan)[1])
+    accumulation = accumulate(encoder, width, 0, fill)
     is_message = np.isin(np.arange(encoder.n), encoder.message_positions)
-    table = np.unpackbits(parity_table(encoder.base_plan)[~is_message], 1, code.checks, "little")
-    columns = [turned(encoder, table, accumulation.offset), given_up(encoder)[1].T[~is_message]]
+    table = np.unpackbits(parity_table(plan)[~is_message], 1, code.checks, "little")
+    columns = [turned(encoder, table, accumulation.offset), codewords.T[~is_message]]
     return TableProgram(accumulation, gf2.to_ints(np.hstack(columns)), _moves(is_message, width))
 
 

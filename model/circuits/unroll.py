@@ -7,7 +7,8 @@ from ..errors import InputError
 from ..plan.plan import Plan
 from ..plan.steps import Divide, Matrix
 from ..progress import progress
-from .multipliers import ONES_PER_LUT, cheapest, check_multiplier, estimates, matrix_rows
+from .multipliers import ONES_PER_LUT, cheapest, check_multiplier, estimates
+from .sharing import matrix_rows
 from .xor_graph import Circuit, Wire, XorGraph
 
 MAX_LUTS = 150_000
@@ -56,5 +57,7 @@ def unroll(plan: Plan, multiplier: str | None = None) -> tuple[Circuit, list[str
         registers[step.target] = result
     progress("packing gates into LUTs")
     zeros: list[Wire] = [None] * lift.size
-    outputs = [wire for block in plan.outputs for wire in (zeros if block is None else registers[block])]
+    outputs = [
+        wire for block in plan.outputs for wire in (zeros if block is None else registers[block])
+    ]
     return graph.pack(outputs), methods

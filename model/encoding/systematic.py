@@ -12,13 +12,13 @@ from ..plan.whole_blocks import whole_block_fill
 from ..progress import progress
 from .encoder import Encoder
 
-_BATCH_FRAMES = 2048
+_BATCH_FRAMES = 4000  # a power of two would make the transposes collide in the cache
 # Bit operations spent on counting the dense generator. Past that, a sample of its rows must do.
 _COUNTING_BUDGET = 4 * 10**10
 
 
 class SystematicEncoder(Encoder):
-    """`base_plan` encodes the whole code. `plan` is the same, or that of its whole-block subcode."""
+    """`base_plan` encodes the whole code. `plan` is the same, or its whole-block subcode's."""
 
     message_positions: Indices
 
@@ -36,7 +36,7 @@ class SystematicEncoder(Encoder):
         for start in range(0, len(messages), _BATCH_FRAMES):
             batch = messages[start : start + _BATCH_FRAMES]
             packed = self.plan.encode_packed(pack_frames(batch))
-            codewords[start : start + len(batch)] = unpack_frames(packed, len(batch))
+            unpack_frames(packed, len(batch), out=codewords[start : start + len(batch)])
         return codewords
 
     def _recover(self, codewords: Bits) -> Bits:

@@ -142,12 +142,13 @@ def pack_frames(frames: Bits) -> Bits:
     return np.ascontiguousarray(packed.T)
 
 
-def unpack_frames(packed: Bits, count: int) -> Bits:
+def unpack_frames(packed: Bits, count: int, out: Bits | None = None) -> Bits:
     rows = np.ascontiguousarray(packed.T)
-    frames = np.empty((len(rows), 8, len(packed)), np.uint8)
+    frames = np.empty((count, len(packed)), np.uint8) if out is None else out
     for bit in range(8):
-        np.bitwise_and(rows >> bit, 1, out=frames[:, bit])
-    return frames.reshape(-1, len(packed))[:count]
+        some = frames[bit::8]
+        np.not_equal(rows[: len(some)] & np.uint8(1 << bit), 0, out=some.view(bool))
+    return frames
 
 
 def packed_identity(size: int, chosen: Sequence[int] | np.ndarray) -> Bits:

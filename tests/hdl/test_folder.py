@@ -5,16 +5,17 @@ import pytest
 
 import ringldpc
 from ringldpc import InputError, ToolError
-from support import ROOT
+from support import ROOT, run_command
 
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
-def test_the_same_input_gives_the_same_bytes(tmp_path):
-    for name in ("one", "two"):
-        ringldpc.generate("ex-21", tmp_path / name, arch="pmc")
+@pytest.mark.parametrize("arch", ["stream", "parallel", "pmc", "sraa"])
+def test_the_same_input_gives_the_same_bytes(arch, tmp_path):
+    ringldpc.generate("unit-60", tmp_path / "one", arch=arch)
+    run_command("generate", "unit-60", "--arch", arch, "-o", "two", cwd=tmp_path)
     assert contents(tmp_path / "one") == contents(tmp_path / "two")
     assert str(ROOT).encode() not in b"".join(contents(tmp_path / "one").values())
 

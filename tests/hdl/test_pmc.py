@@ -1,10 +1,10 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup
-from support import designed_codes
+from support import designed_codes, few
 
 
 @pytest.mark.parametrize("name", ["unit-60", "unit-216", "ex-21", "ex-96"])
@@ -29,7 +29,7 @@ def test_non_abelian_groups(group, exponents, unit, tmp_path):
     assert ringldpc.verify(tmp_path, frames=2)["frames"] > 10
 
 
-@settings(max_examples=5)
+@few(5)
 @given(code=designed_codes(), width=st.sampled_from([8, 16, 24, 64]))
 def test_random_codes_and_widths(tmp_path_factory, code, width):
     folder = tmp_path_factory.mktemp("core")

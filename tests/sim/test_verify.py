@@ -1,16 +1,16 @@
 """The regression must fail on Verilog that is broken on purpose."""
 
-import re
 import shutil
 
 import pytest
 
 import ringldpc
 from ringldpc import ToolError, VerificationError
+from support import edit
 
 WRONG_DATA = r"frame \d+ of back_to_back: (first wrong bit \d+|m_axis_tdata bit \d+ is X).*seed 7"
 FAULTS = {
-    "wrong Ψ entry": (r"psi\[3\] = 4'h3;", "psi[3] = 4'h4;", WRONG_DATA),
+    "wrong Ψ entry": (r"entries\[3\] = 4'h3;", "entries[3] = 4'h4;", WRONG_DATA),
     "stuck ping-pong": (r"write_bank <= (?!1'h0)[^;]+;", "write_bank <= 1'h0;", WRONG_DATA),
     "wrong switch route": (r"route1\[2\] = 2'h3;", "route1[2] = 2'h0;", WRONG_DATA),
     "no frame_error": (r"\berror <= (?!1'h0)[^;]+;", "error <= 1'h0;", "frame_error pulsed 0"),
@@ -28,12 +28,6 @@ def good_core(tmp_path_factory):
 @pytest.fixture
 def core(good_core, tmp_path):
     return shutil.copytree(good_core, tmp_path / "it's a $core; [1]")
-
-
-def edit(path, pattern, replacement):
-    text, count = re.subn(pattern, replacement, path.read_text())
-    assert count
-    path.write_text(text)
 
 
 @pytest.mark.parametrize("fault", FAULTS)

@@ -1,0 +1,69 @@
+"""Every core on the reference flow, beside the open peers: the table and plot of docs/figures.md.
+
+    python benchmarks/cores.py SAMPLES
+
+SAMPLES is the folder of the standard codes' matrices. Without it, only the catalogue is measured.
+An interrupted run resumes.
+"""
+
+import argparse
+from pathlib import Path
+
+from ringldpc import load_code
+from ringldpc.cli.output import showing_progress
+from ringldpc.model.options import CoreOptions
+from ringldpc.synth.sweep import Trial, sweep, sweep_table
+from ringldpc.synth.sweep_plot import speed_against_size
+from ringldpc.synth.tables import to_markdown
+
+ROOT = Path(__file__).parent.parent
+CCSDS, WIMAX, WIFI = "CCSDS C2", "WiMAX (2304,1920)", "Wi-Fi (1944,1620)"
+FILES = {CCSDS: "ccsds_c2.qc", WIMAX: "wimax_2304_1920.alist", WIFI: "wifi_1944_1620.qc"}
+CORES = [
+    (WIMAX, CoreOptions("stream", 8)),
+    (CCSDS, CoreOptions("stream", 8, whole_blocks=True)),
+    ("z8-2040", CoreOptions("stream", 8)),
+    ("s16-8192", CoreOptions("stream", 8)),
+    ("s16-4096", CoreOptions("stream", 8)),
+    (WIFI, CoreOptions("stream", 64)),
+    ("z8-2040", CoreOptions("sraa", 8)),
+    ("unit-60", CoreOptions("pmc", 8)),
+    ("z8-2040", CoreOptions("parallel")),
+]
+# Bits a beat, LUTs and Mb/s on the same flow. docs/figures.md names each one.
+PEERS = [
+    (CCSDS, 7, 8610, 1086),
+    (CCSDS, 7, 10908, 256),
+    (WIMAX, 8, 1600, 1164),
+    (WIFI, 27, 12302, 1885),
+]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("samples", nargs="?", type=Path)
+    parser.add_argument("--jobs", type=int)
+    parser.add_argument("--arch", nargs="+", help="measure only these cores, and draw no plot")
+    arguments = parser.parse_args()
+
+    trials = []
+    for name, options in CORES:
+        wanted = not arguments.arch or options.arch in arguments.arch
+        if wanted and (arguments.samples or name not in FILES):
+            code = load_code(arguments.samples / FILES[name] if name in FILES else name)
+            code.name = name
+            trials.append(Trial(code, options, "ecp5", place=True))
+    with showing_progress():
+        rows = sweep(trials, ROOT / "out" / "benchmark" / "measurements.json", arguments.jobs)
+    print(to_markdown("The reference flow", [sweep_table("ECP5-85, after routing", rows)]))
+    for row in rows:
+        print(row["code"], row["arch"], row["critical_path"])
+    if len(trials) == len(CORES):
+        keys = ("code", "width", "luts", "mbps")
+        rows += [dict(zip(keys, peer, strict=True), arch="open peer") for peer in PEERS]
+        image = speed_against_size("ECP5-85, each core alone, after routing", rows)
+        (ROOT / "docs" / "images" / "cores.png").write_bytes(image)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,65 @@
+"""The command that sweeps cores and widths."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import ringldpc
+
+from ..model.errors import InputError
+from .options import CodeArgument, Json, WholeBlocks, Z
+from .output import print_json, print_tables, say, showing_progress
+
+
+def compare(
+    code: CodeArgument,
+    output: Annotated[
+        Path, Option("-o", "--output", metavar="DIR", help="For the table, the plot and resuming.")
+    ] = Path("compare"),
+    arch: Annotated[
+        list[str] | None, Option(help="Cores, such as stream,sraa.", show_default="all that suit")
+    ] = None,
+    width: Annotated[
+        list[str] | None, Option(help="Widths of the stream core.", show_default="8,16,32,64")
+    ] = None,
+    target: Annotated[str, Option(help="ecp5, ice40 or xc7.")] = "ecp5",
+    place: Annotated[bool, Option(help="Place and route, where the target allows it.")] = True,
+    jobs: Annotated[int | None, Option(help="Cores at a time.", show_default="all CPUs")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    z: Z = None,
+    whole_blocks: WholeBlocks = False,
+    as_json: Json = False,
+) -> None:
+    """Measure a code on several cores and widths. An interrupted run resumes."""
+    from ..synth.sweep import sweep_table
+
+    try:
+        widths = [int(entry) for entry in _split(width)]
+    except ValueError:
+        raise InputError("--width takes whole numbers. Write them as 8,16,32.") from None
+    with showing_progress():
+        loaded = ringldpc.load_code(code, z=z)
+        rows = ringldpc.compare(
+            loaded,
+            output,
+            archs=_split(arch),
+            widths=widths,
+            target=target,
+            place=place,
+            whole_blocks=whole_blocks,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    if as_json:
+        return print_json(rows)
+    print_tables(
+        [sweep_table(f"{loaded.name} on {target}", [row | {"code": None} for row in rows])]
+    )
+    say(f"Wrote compare.md, compare.json and compare.png in {output}.")
+
+
+def _split(values: list[str] | None) -> list[str]:
+    return ",".join(values or ()).replace(",", " ").split()

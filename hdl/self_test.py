@@ -1,0 +1,122 @@
+"""A design that tests a core by itself: a pattern source, a signature check and two LEDs."""
+
+from typing import Any
+
+import numpy as np
+from amaranth.hdl import Cat, ClockDomain, Const, Instance, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..model.algebra import gf2
+from ..model.encoding.encoder import Encoder
+from .bits import xor_all
+from .core import beats, core_ports
+
+_BITS = 32
+_POLYNOMIAL = 0x04C11DB7  # CRC-32's, which is primitive
+_SEED = 0x9E3779B9
+_LEAST_FRAMES = 4
+_LEAST_BEATS = 64
+
+
+def _shifted(value: int) -> int:
+    return (value << 1) % 2**_BITS ^ (_POLYNOMIAL if value >> _BITS - 1 else 0)
+
+
+def _shift(value: Value) -> Value:
+    return Cat(0, value[:-1]) ^ Mux(value[-1], Const(_POLYNOMIAL, _BITS), 0)
+
+
+class SelfTest(wiring.Component):
+    """After power-up, sends `frames` pseudo-random messages, with stalls on the output.
+
+    `led_pass` lights if the codewords' signature is the golden model's, and `led_fail` if it is
+    not, if `frame_error` pulses or if the codewords have not come after `patience` clocks.
+    """
+
+    def __init__(self, manifest: dict[str, Any], encoder: Encoder, leds_active_low: bool) -> None:
+        self._top, self._active_low = manifest["top"], leds_active_low
+        self._in_width, self._out_width = manifest["in_width"], manifest["out_width"]
+        self._in_beats = beats(encoder.k, self._in_width)
+        self._out_beats = beats(encoder.n, self._out_width)
+        self.frames = max(_LEAST_FRAMES, beats(_LEAST_BEATS, self._out_beats))
+        self.patience = manifest["latency"] + 3 * (self.frames + 1) * manifest["clocks_per_frame"]
+        self._signature = self._expected_signature(encoder)
+        super().__init__({"clk": In(1), "led_pass": Out(1), "led_fail": Out(1)})
+
+    def _expected_signature(self, encoder: Encoder) -> int:
+        patterns = [_SEED]
+        while len(patterns) < self.frames * self._in_beats:
+            patterns.append(_shifted(patterns[-1]))
+        lanes = gf2.from_ints(patterns, _BITS)[:, np.arange(self._in_width) % _BITS]
+        codewords = encoder.encode(lanes.reshape(self.frames, -1)[:, : encoder.k])
+        padded = np.pad(codewords, ((0, 0), (0, -encoder.n % self._out_width)))
+        signature = 0
+        for index, beat in enumerate(gf2.to_ints(padded.reshape(-1, self._out_width))):
+            beat |= ((index + 1) % self._out_beats == 0) << self._out_width
+            signature = _shifted(signature)
+            # An odd stride keeps errors that repeat with the pattern from cancelling.
+            for start in range(0, self._out_width + 1, _BITS - 1):
+                signature ^= (beat >> start) % 2 ** (_BITS - 1)
+        return signature
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.domains.sync = sync = ClockDomain(reset_less=True)
+        members = core_ports(self._in_width, self._out_width)
+        port = {name: Signal(member.shape, name=name) for name, member in members.items()}
+        m.submodules.core = Instance(
+            self._top,
+            *(("i" if members[name].flow == In else "o", name, port[name]) for name in members),
+        )
+
+        # The FPGA starts with its registers loaded. Block RAM needs a moment more, so wait.
+        waking = Signal(7)
+        clock = Signal(range(self.patience + 1))
+        m.d.comb += [
+            sync.clk.eq(self.clk),
+            port["aclk"].eq(self.clk),
+            port["aresetn"].eq(waking[-1]),
+        ]
+        with m.If(~waking[-1]):
+            m.d.sync += waking.eq(waking + 1)
+        with m.Elif(clock != self.patience):
+            m.d.sync += clock.eq(clock + 1)
+
+        self._send(m, port)
+        m.d.comb += port["m_axis_tready"].eq(waking[-1] & clock[:2].any())
+        total = self.frames * self._out_beats
+        received, signature, faulty = Signal(range(total + 1)), Signal(_BITS), Signal()
+        beat, done = Cat(port["m_axis_tdata"], port["m_axis_tlast"]), received == total
+        folded = xor_all(
+            [beat[start : start + _BITS - 1] for start in range(0, len(beat), _BITS - 1)]
+        )
+        with m.If(port["m_axis_tvalid"] & port["m_axis_tready"]):
+            m.d.sync += [signature.eq(_shift(signature) ^ folded), received.eq(received + ~done)]
+        with m.If(waking[-1] & port["frame_error"] | (clock == self.patience) & ~done):
+            m.d.sync += faulty.eq(1)
+        passed, failed = Signal(), Signal()
+        m.d.sync += [
+            passed.eq(done & (signature == self._signature) & ~faulty),
+            failed.eq(done & (signature != self._signature) | faulty),
+        ]
+        m.d.comb += [
+            self.led_pass.eq(passed ^ self._active_low),
+            self.led_fail.eq(failed ^ self._active_low),
+        ]
+        return m
+
+    def _send(self, m: Module, port: dict[str, Signal]) -> None:
+        pattern = Signal(_BITS, init=_SEED)
+        beat, frame = Signal(range(self._in_beats + 1)), Signal(range(self.frames + 1))
+        m.d.comb += [
+            port["s_axis_tdata"].eq(pattern.replicate(beats(self._in_width, _BITS))),
+            port["s_axis_tvalid"].eq(port["aresetn"] & (frame != self.frames)),
+            port["s_axis_tlast"].eq(beat == self._in_beats - 1),
+        ]
+        with m.If(port["s_axis_tvalid"] & port["s_axis_tready"]):
+            m.d.sync += [
+                pattern.eq(_shift(pattern)),
+                beat.eq(Mux(port["s_axis_tlast"], 0, beat + 1)),
+                frame.eq(frame + port["s_axis_tlast"]),
+            ]

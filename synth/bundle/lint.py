@@ -1,0 +1,14 @@
+"""The Verilator warnings that a core waives, each with its reason, in the Verilog itself."""
+
+WAIVERS = {
+    "DECLFILENAME": "one file holds all the modules of the core",
+    "UNUSED": "padding bits and the top bits of sums are not read, and nets keep their aliases",
+    "WIDTH": "Yosys leaves zero extension to the rules of Verilog",
+}
+
+
+def with_waivers(verilog: str) -> str:
+    lines = [f"/* verilator lint_off {rule} */ // {reason}" for rule, reason in WAIVERS.items()]
+    return "\n".join(
+        ["/* verilator lint_save */", *lines, verilog, "/* verilator lint_restore */\n"]
+    )

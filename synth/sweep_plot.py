@@ -1,0 +1,44 @@
+"""The plot of speed against size."""
+
+import io
+from itertools import cycle
+
+from .sweep import Row
+
+_MARKERS = {"stream": "o", "parallel": "s", "sraa": "^", "pmc": "D"}
+_PEER_MARKER = "X"
+
+
+def speed_against_size(title: str, rows: list[Row]) -> bytes:
+    """A PNG, with a colour for each code and a marker for each core. Other cores are crosses."""
+    from matplotlib import colormaps
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+
+    rows = [row for row in rows if row["luts"]]
+    placed = all(row["mbps"] for row in rows)
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    axes = figure.subplots()
+    palette = cycle(map(colormaps["tab10"], range(10)))
+    colours = dict(zip(dict.fromkeys(row["code"] for row in rows), palette, strict=False))
+    markers = {row["arch"]: _MARKERS.get(row["arch"], _PEER_MARKER) for row in rows}
+    for row in rows:
+        point = row["luts"], row["mbps"] if placed else row["k"] / row["clocks_per_frame"]
+        axes.plot(*point, markers[row["arch"]], color=colours[row["code"]], markersize=8)
+        if row["width"]:
+            label = f"{row['width']} bits"
+            axes.annotate(label, point, (7, -3), textcoords="offset points", fontsize=7)
+    handles = [Line2D([], [], color=colour, linewidth=6) for colour in colours.values()]
+    handles += [Line2D([], [], color="grey", marker=one, linestyle="") for one in markers.values()]
+    # The space keeps matplotlib from hiding a name that starts with an underscore.
+    labels = [f" {name}" for name in (*colours, *markers)]
+    for text in figure.legend(handles, labels, loc="outside right upper").get_texts():
+        text.set_parse_math(False)
+    speed = "Message Mb/s" if placed else "Message bits a clock"
+    axes.set(xscale="log", yscale="log", xlabel="LUTs", ylabel=speed)
+    axes.set_title(title, parse_math=False)
+    axes.margins(0.1)
+    axes.grid(which="both", alpha=0.25)
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
+    return image.getvalue()

@@ -1,0 +1,95 @@
+import shutil
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ringldpc
+from ringldpc import AbelianGroup, Code, Design, FiniteGroup, InputError, VerificationError
+from ringldpc.hdl.folder import CoreFolder
+from ringldpc.sim.proof import Refuted, prove
+from support import block_codes, designed_codes, edit, few, named_code
+
+NON_CYCLIC = Code.from_design(
+    Design(AbelianGroup((3, 15)), FiniteGroup.named("Z5"), (0, 1, 18, 7, 41), (0, 1, 2))
+)
+LARGE = [("z8-2040", multiplier) for multiplier in ("fft", "chain", "direct")]
+LARGE += [("c1", None), ("c4", None), ("unit-2048", None), ("wifi_1944_1620.qc", None)]
+
+
+def check(code, folder, **options):
+    core = ringldpc.generate(code, folder, arch="parallel", **options)
+    assert core["clocks_per_frame"] == 1
+    # The proof counts what Yosys finds in the Verilog.
+    assert ringldpc.verify(folder, frames=3)["proof"]["xors"] == core["xor_gates"]
+    return core
+
+
+@pytest.mark.parametrize(
+    ("name", "multiplier"),
+    [
+        ("unit-216", None),
+        ("ex-96", None),
+        *(pytest.param(*c, marks=pytest.mark.slow) for c in LARGE),
+    ],
+)
+def test_the_regression_and_the_proof_pass(name, multiplier, tmp_path):
+    check(named_code(name), tmp_path, multiplier=multiplier)
+
+
+@pytest.mark.parametrize(("multiplier", "levels"), [("fft", 3), ("chain", 1)])
+def test_a_non_cyclic_odd_group(multiplier, levels, tmp_path):
+    core = check(NON_CYCLIC, tmp_path, multiplier=multiplier, levels=levels)
+    assert set(core["multipliers"]) == {multiplier}
+    assert core["latency"] == 1 + -(-core["lut_depth"] // levels)
+
+
+@few(4)
+@given(code=designed_codes() | block_codes(), levels=st.integers(1, 4))
+def test_random_codes(tmp_path_factory, code, levels):
+    check(code, tmp_path_factory.mktemp("core"), levels=levels)
+
+
+@pytest.fixture(scope="module")
+def good_core(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("good")
+    ringldpc.generate("ex-96", folder, arch="parallel", name="core")
+    return folder
+
+
+@pytest.fixture
+def core(good_core, tmp_path):
+    return shutil.copytree(good_core, tmp_path / "core")
+
+
+def test_verify_fails_when_one_xor_input_is_changed(core):
+    edit(core / "core.v", r"(\^ \{ stage0_\d\[)(\d+)\],", lambda m: f"{m[1]}{int(m[2]) ^ 1}],", 1)
+    with pytest.raises(VerificationError, match=r"the proof: for message bit \d+ alone"):
+        ringldpc.verify(core, frames=1)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "reason"),
+    [
+        (r" \^ ", " | ", r"\$or that is no XOR"),
+        (r"(\^ \{ )stage0_\d\[\d+\],", r"\g<1>1'h1,", "constant 1"),
+        (r"(assign frame_error = )", r"\1(&s_axis_tdata) | ", "handshake depends on the data"),
+    ],
+)
+def test_the_proof_refuses_what_is_not_linear(core, pattern, replacement, reason):
+    edit(core / "core.v", pattern, replacement, 1)
+    folder = CoreFolder.open(core)
+    with folder.scratch() as (scratch, sources), pytest.raises(Refuted, match=reason):
+        prove(folder, scratch, sources)
+
+
+def test_an_fft_that_does_not_exist_gets_the_reason(tmp_path):
+    with pytest.raises(InputError, match="order 36 is even"):
+        ringldpc.generate("unit-216", tmp_path, arch="parallel", multiplier="fft")
+
+
+def test_a_core_too_large_is_refused_with_the_estimate(tmp_path):
+    terms = [(0, 0, 0), (0, 1, 0), (0, 1, 1), (0, 1, 5)]
+    code = Code(AbelianGroup((4095,)), (1, 2), terms)
+    with pytest.raises(InputError, match=r"about [\d,]+ LUTs.*--arch stream"):
+        ringldpc.generate(code, tmp_path, arch="parallel", multiplier="direct")

@@ -1,0 +1,135 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import ringldpc
+from ringldpc import AbelianGroup, Code, Design, FiniteGroup, InputError
+from ringldpc.hdl.folder import CoreFolder
+from ringldpc.model.algebra import gf2
+from ringldpc.sim.scenarios import ScenarioWriter
+from ringldpc.sim.simulators import choose_simulator
+from ringldpc.sim.verify import run_scenarios
+from ringldpc.synth.yosys import run_yosys
+from support import (
+    EXPECTED,
+    SAMPLE_CODES,
+    block_codes,
+    ccsds_generator,
+    designed_codes,
+    few,
+    named_code,
+    unstructured_codes,
+    wifi_vectors,
+)
+
+TABLE_BASED = {"s13-3328", "s16-2048", "s16-4096", "s16-8192", "mackay_96_50.txt"}
+QUICK = [("ex-21", 8), ("ex-21", 128), ("ex-96", 24), ("unit-60", 16), ("unit-216", 8)]
+QUICK += [("wifi_648_324.qc", 64), ("mackay_96_50.txt", 24)]
+WIDE = [("z8-2040", 24), ("q8-2040", 64), ("c4", 128), ("unit-2048", 24), ("s16-2048", 64)]
+WIDE += [("ccsds_c2.qc", 64), ("wifi_1944_1620.qc", 64), ("wimax_2304_1920.alist", 128)]
+WIDE += [("ar4ja_1408_1024.alist", 24), ("nr_bg2_z52.txt", 128), ("s13-3328", 128)]
+EVERY = [(name, 8) for name in (*SAMPLE_CODES, *EXPECTED)]
+SLOW = [
+    pytest.param(*case, marks=pytest.mark.slow) for case in (*EVERY, *WIDE) if case not in QUICK
+]
+
+
+def check(code, folder, **options):
+    core = ringldpc.generate(code, folder, **options)
+    # The regression measures the clocks a frame, and fails unless they are the stated ones.
+    assert ringldpc.verify(folder, frames=1 if code.n > 500 else 3)["frames"] > 5
+    if not core["table_bits"]:
+        assert core["clocks_per_frame"] == -(-code.n // core["out_width"])
+    return core
+
+
+@pytest.mark.parametrize(("name", "width"), [*QUICK, *SLOW])
+def test_the_verilog_passes(name, width, tmp_path):
+    core = check(named_code(name), tmp_path, width=width)
+    assert core["arch"] == "stream" and bool(core["table_bits"]) == (name in TABLE_BASED)
+
+
+@few(14)
+@given(code=designed_codes() | block_codes() | unstructured_codes, width=st.integers(1, 5))
+def test_random_codes_and_widths(tmp_path_factory, code, width):
+    check(code, tmp_path_factory.mktemp("core"), width=8 * width)
+
+
+def test_a_subcode(tmp_path):
+    design = Design(AbelianGroup((15,)), FiniteGroup.named("Z4"), (1, 2, 4, 8), (0, 1))
+    code = Code.from_design(design)
+    assert check(code, tmp_path, whole_blocks=True)["k"] == 30 < code.k
+
+
+@few(6)
+@given(code=designed_codes() | block_codes())
+def test_random_subcodes(tmp_path_factory, code):
+    facts = ringldpc.info(code)
+    assume(facts["k"] % code.lift.size and facts["message"][0][1] >= code.lift.size)
+    assume(facts["message"][0][0] == 0)
+    assert check(code, tmp_path_factory.mktemp("core"), whole_blocks=True)["k"] < code.k
+
+
+def test_parity_at_the_front(tmp_path):
+    terms = [
+        (0, 0, 0),
+        (1, 0, 3),
+        (1, 1, 0),
+        *((r, c, d) for r in (0, 1) for c in (2, 3) for d in (r, c)),
+    ]
+    core = check(Code(AbelianGroup((12,)), (2, 4), terms), tmp_path)
+    assert core["message_positions"] == list(range(24, 48))
+
+
+def send_published(folder, messages, codewords):
+    core = CoreFolder.open(folder)
+    scenario = ScenarioWriter(core.encoder, core.manifest, 1).of_messages(messages)
+    scenario["codewords"] = [
+        np.packbits(word, bitorder="little").tobytes().hex() for word in codewords
+    ]
+    job = {"seed": 1, "frames": 1, "scenarios": {"back_to_back": scenario}}
+    with core.scratch() as (scratch, sources):
+        outcomes = run_scenarios(core, scratch, sources, choose_simulator(None), job)
+    assert outcomes == {"back_to_back": None}
+
+
+def test_the_verilog_gives_the_published_wifi_codewords(tmp_path):
+    ringldpc.generate(named_code("wifi_648_324.qc"), tmp_path, width=64)
+    send_published(tmp_path, *wifi_vectors())
+
+
+@pytest.mark.slow
+def test_the_verilog_gives_the_published_ccsds_generator(tmp_path):
+    """The first row of each circulant, which is what is published, and sums of all the rows."""
+    generator = ccsds_generator()
+    mixtures = np.random.default_rng(0).integers(2, size=(3, 7154))
+    codewords = np.vstack([generator[::511], gf2.matmul(mixtures, generator)])
+    ringldpc.generate(named_code("ccsds_c2.qc"), tmp_path, whole_blocks=True)
+    send_published(tmp_path, codewords[:, :7154], codewords)
+
+
+@pytest.mark.parametrize(
+    ("arch", "table", "passing"),
+    [("stream", False, []), ("stream", True, []), ("parallel", False, ["s_axis_tready"])],
+)
+def test_combinational_paths_between_ports(arch, table, passing, tmp_path):
+    code = Code(AbelianGroup((1,)), (1, 12), [(0, 3, 0), (0, 5, 0)]) if table else "ex-21"
+    ringldpc.generate(code, tmp_path, arch=arch, name="top")
+    commands = ["read_verilog top.v", "synth -flatten -top top -run :fine", "memory_map", "techmap"]
+    run_yosys([*commands, "opt_clean", "write_json top.json"], tmp_path, "paths")
+    top = json.loads((tmp_path / "top.json").read_text())["modules"]["top"]
+    gates = [cell["connections"] for cell in top["cells"].values() if "DFF" not in cell["type"]]
+    reached = {b for p in top["ports"].values() if p["direction"] == "input" for b in p["bits"]}
+    while found := {g["Y"][0] for g in gates if any(n[0] in reached for n in g.values())} - reached:
+        reached |= found
+    outputs = {name: port for name, port in top["ports"].items() if port["direction"] == "output"}
+    assert [name for name, port in outputs.items() if reached & set(port["bits"])] == passing
+
+
+def test_a_table_too_large_is_refused_with_its_size(tmp_path):
+    terms = [(row, column, 0) for row in range(5000) for column in (row, row + 5000)]
+    with pytest.raises(InputError, match="25,000,000 bits"):
+        ringldpc.generate(Code(AbelianGroup((1,)), (5000, 10000), terms), tmp_path)

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ringldpc
+from ringldpc import AbelianGroup
+from ringldpc.model.algebra import gf2
+from ringldpc.model.circuits import multipliers
+from ringldpc.model.circuits.sharing import share
+from ringldpc.model.circuits.unroll import unroll
+from ringldpc.model.plan import ring
+from ringldpc.model.plan.steps import Divide
+from support import block_codes, designed_codes, random_bits, seeds
+
+odd_lifts = st.sampled_from([(3,), (7,), (9,), (15,), (63,), (105,), (3, 3), (3, 15), (5, 1, 7)])
+
+
+def total(masks, row):
+    return int(np.bitwise_xor.reduce(np.array([0, *(masks[index] for index in row)], object)))
+
+
+def matrix_of(circuit):
+    masks = [1 << index for index in range(circuit.inputs)]
+    for gate in circuit.gates:
+        assert 2 <= len(gate) <= 4
+        masks.append(total(masks, gate))
+    return gf2.from_ints([0 if o is None else masks[o] for o in circuit.outputs], circuit.inputs)
+
+
+@given(st.integers(1, 140), st.integers(1, 60), st.sampled_from([1, 3]), seeds)
+def test_sharing_keeps_every_sum(rows, inputs, leave, seed):
+    matrix = random_bits(seed, rows, inputs)
+    network = share(multipliers.matrix_rows(matrix), leave)
+    masks = [1 << index for index in range(inputs)]
+    for layer in network.layers:
+        assert max(map(len, layer)) <= 4
+        masks = [total(masks, gate) for gate in layer]
+    assert max(map(len, network.outputs)) <= leave
+    assert [total(masks, row) for row in network.outputs] == gf2.to_ints(matrix)
+
+
+@given(odd_lifts.map(AbelianGroup), seeds)
+def test_each_multiplier_is_the_product(lift, seed):
+    divisor = np.zeros(lift.size, np.uint8)
+    divisor[np.random.default_rng(seed).integers(lift.size, size=4)] = 1
+    step = Divide(1, 0, divisor, ring.pseudo_inverse(lift, divisor))
+    for build in (multipliers.fft, multipliers.chain, multipliers.direct):
+        assert (matrix_of(build(lift, step)) == lift.matrix(step.inverse)).all()
+
+
+@settings(max_examples=100)
+@given(designed_codes() | block_codes(), st.sampled_from([None, "chain", "direct"]))
+def test_the_unrolled_plan_is_a_generator(code, multiplier):
+    encoder = ringldpc.encoder(code)
+    generator = matrix_of(unroll(encoder.plan, multiplier)[0]).T
+    assert not code.syndrome(generator).any()
+    assert (generator[:, encoder.message_positions] == np.eye(code.k)).all()
+
+
+@pytest.mark.parametrize("multiplier", ["fft", "chain"])
+def test_z8_2040_takes_a_seventh_of_the_dense_generator(multiplier):
+    circuit, methods = unroll(ringldpc.encoder("z8-2040").plan, multiplier)
+    assert methods == [multiplier] * 2 and circuit.xors <= 40_000

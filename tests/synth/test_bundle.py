@@ -1,0 +1,99 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import ringldpc
+from ringldpc import AbelianGroup, Code, VerificationError
+from ringldpc.sim.simulators import verilator_environment
+from ringldpc.synth.yosys import run_yosys
+from support import edit
+
+UNSTRUCTURED = Code(
+    AbelianGroup((1,)), (4, 20), [(r, c, 0) for r in range(4) for c in range(20) if c * c % 7 > r]
+)
+CORES = {
+    "stream": ("ex-96", "stream"),
+    "table": (UNSTRUCTURED, "stream"),
+    "parallel": ("ex-96", "parallel"),
+    "pmc": ("ex-21", "pmc"),
+    "sraa": ("unit-60", "sraa"),
+}
+needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
+
+
+@pytest.fixture(scope="module")
+def bundles(tmp_path_factory):
+    root = tmp_path_factory.mktemp("bundles")
+    for name, (code, arch) in CORES.items():
+        ringldpc.generate(code, root / name, arch=arch, name=f"enc_{name}")
+    return root
+
+
+def fusesoc(folder, target, name, scratch):
+    command = [Path(sys.executable).with_name("fusesoc"), "--cores-root", folder, "run"]
+    env = os.environ | verilator_environment() | {"XDG_CACHE_HOME": str(scratch)}
+    command += ["--target", target, f"enc_{name}"]
+    return subprocess.run(command, cwd=scratch, env=env, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("name", CORES)
+def test_lint(bundles, name, tmp_path):
+    result = fusesoc(bundles / name, "lint", name, tmp_path)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+@needs_icarus
+@pytest.mark.parametrize("name", CORES)
+def test_the_testbench_passes_under_fusesoc(bundles, name, tmp_path):
+    result = fusesoc(bundles / name, "sim", name, tmp_path)
+    assert result.returncode == 0 and "PASS: 8 frames" in result.stdout, result.stdout
+
+
+@needs_icarus
+@pytest.mark.parametrize(
+    ("file", "pattern", "replacement", "problem"),
+    [
+        ("enc_stream.v", r" \^ ", " | ", "wrong data"),
+        ("enc_stream_tb.v", r"LATENCY = ", "LATENCY = 1 + ", "wrong timing"),
+    ],
+)
+def test_the_testbench_can_fail(bundles, tmp_path, file, pattern, replacement, problem):
+    folder = shutil.copytree(bundles / "stream", tmp_path / "core")
+    edit(folder / file, pattern, replacement)
+    result = fusesoc(folder, "sim", "stream", tmp_path)
+    assert result.returncode != 0 and f"FAIL: {problem}" in result.stdout
+
+
+@pytest.mark.parametrize("name", CORES)
+def test_the_netlist_passes(bundles, name):
+    assert ringldpc.verify(bundles / name, netlist=True, frames=1)["netlist"]
+    cases = ElementTree.parse(bundles / name / "reports" / "junit.xml").findall(".//testcase")
+    assert len(cases) == 4 + (name == "parallel") and not any(len(case) for case in cases)
+
+
+def test_a_broken_netlist_fails_and_junit_says_so(bundles, tmp_path):
+    folder = shutil.copytree(bundles / "sraa", tmp_path / "core")
+    edit(folder / "enc_sraa.v", r" \^ ", " | ")
+    with pytest.raises(VerificationError):
+        ringldpc.verify(folder, netlist=True, frames=1, junit=tmp_path / "results.xml")
+    failure = ElementTree.parse(tmp_path / "results.xml").find(".//failure")
+    assert "first wrong bit" in failure.get("message")
+
+
+def test_all_cores_live_in_one_design(bundles):
+    files = " ".join(f"{name}/enc_{name}.v" for name in CORES)
+    run_yosys([f"read_verilog {files}", "hierarchy -check", "tee -o modules.txt ls"], bundles, "")
+    assert all(f"enc_{name}_framer" in (bundles / "modules.txt").read_text() for name in CORES)
+
+
+def test_a_name_stays_text_in_the_datasheet(tmp_path):
+    code = ringldpc.load_code("ex-21")
+    code.name = "a|b <i>{n}\n*/ x"
+    core = ringldpc.generate(code, tmp_path)
+    assert core["top"] == "ldpc_a_b_i_n_x_stream"
+    assert r"a\|b \<i\>{n} \*/ x" in (tmp_path / "datasheet.md").read_text()

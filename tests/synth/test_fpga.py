@@ -1,0 +1,76 @@
+import json
+
+import pytest
+
+import ringldpc
+from ringldpc import AbelianGroup, Code, InputError, ToolError, VerificationError
+from support import edit, run_command
+
+
+@pytest.fixture
+def core(tmp_path):
+    ringldpc.generate("ex-21", tmp_path / "core", name="core")
+    return tmp_path / "core"
+
+
+def test_xilinx_is_counted_but_not_placed(core):
+    report = ringldpc.synthesize(core, target="xc7")
+    assert report["luts"] > 20 and report["flip_flops"] > 21 and report["mhz"] is None
+    with pytest.raises(InputError, match="ecp5 or ice40"):
+        ringldpc.synthesize(core, target="xc7", place=True)
+
+
+def test_the_reference_flow(core):
+    report = json.loads(run_command("synth", core, "--target", "ecp5", "--place", "--json").stdout)
+    path = report["critical_path"]
+    assert report["mhz"] == pytest.approx(1000 / (path["logic_ns"] + path["routing_ns"]), rel=0.05)
+    assert report["mbps"] == pytest.approx(report["mhz"] * 14 / 3, abs=0.5)
+    assert report["luts"] >= report["cells"]["LUT4"] and "nextpnr-ecp5" in report["tools"]
+    assert "Critical path" in (core / "reports" / "ecp5.md").read_text()
+
+
+def test_a_core_that_does_not_fit_says_what_ran_out(tmp_path):
+    code = Code(AbelianGroup((100,)), (1, 2), [(0, 0, 0), (0, 1, 0)])
+    ringldpc.generate(code, tmp_path, arch="parallel")
+    with pytest.raises(ToolError, match=r"does not fit.* pins \(SB_IO\)"):
+        ringldpc.synthesize(tmp_path, target="ice40", place=True)
+
+
+@pytest.mark.parametrize(
+    ("board", "suffix", "mark"),
+    [("icebreaker", "bin", b"\x7e\xaa\x99\x7e"), ("ulx3s", "bit", b"LFE5U-85F")],
+)
+def test_a_bitstream_builds_and_meets_timing(core, board, suffix, mark):
+    result = ringldpc.bitstream(core, board)
+    assert result["mhz"] > result["clock_mhz"]
+    assert mark in (core / "reports" / f"{board}.{suffix}").read_bytes()[:100]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("arch", ["parallel", "pmc", "sraa"])
+def test_the_self_test_takes_every_core(arch, tmp_path):
+    ringldpc.generate("unit-60" if arch == "parallel" else "ex-21", tmp_path, arch=arch)
+    assert ringldpc.bitstream(tmp_path, "icebreaker")["frames"] >= 4
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement"),
+    [(r"(state_0) <= ([^;]+);", r"\1 <= (\2) | 1;"), (r"(tvalid) <= [^;]+;", r"\1 <= 0;")],
+)
+def test_the_self_test_fails_with_a_broken_core(core, pattern, replacement):
+    edit(core / "core.v", pattern, replacement)
+    with pytest.raises(VerificationError, match="fail LED lights"):
+        ringldpc.bitstream(core, "ulx3s")
+    assert not (core / "reports" / "ulx3s.bit").exists()
+
+
+def test_compare_measures_what_is_missing_and_no_more(tmp_path):
+    options = {"archs": ["stream", "sraa"], "target": "ice40", "jobs": 2}
+    first = ringldpc.compare("ex-96", tmp_path, widths=[8], **options)
+    assert first[0]["mbps"] > 100 and "circulants" in first[1]["note"]
+
+    store = tmp_path / "measurements.json"
+    edit(store, r'"luts": \d+', '"luts": 12345')
+    second = ringldpc.compare("ex-96", tmp_path, widths=[8], **options)
+    assert second[0]["luts"] == 12345 and "12,345" in (tmp_path / "compare.md").read_text()
+    assert (tmp_path / "compare.png").read_bytes().startswith(b"\x89PNG")
