@@ -31,6 +31,12 @@ class Failure(NamedTuple):
     unsatisfied_checks: int
 
 
+class Batch(NamedTuple):
+    failures: list[Failure]
+    seconds: float
+    decoding_seconds: float
+
+
 @dataclass(frozen=True, eq=False)
 class Link:
     """One code at one Eb/N0, in dB. It defines an endless row of frames, numbered from 0."""
@@ -75,8 +81,8 @@ class Link:
         return np.random.Generator(np.random.SFC64(entropy))
 
 
-def run_batch(link: Link, first: int, count: int) -> tuple[list[Failure], float]:
-    """The failures among `count` frames from `first` on, and the seconds that they took."""
+def run_batch(link: Link, first: int, count: int) -> Batch:
+    """Simulate `count` frames, from frame `first` on."""
     from .decoder import decode
 
     def decoded(llrs: NDArray[np.float32]) -> Bits:
@@ -85,6 +91,7 @@ def run_batch(link: Link, first: int, count: int) -> tuple[list[Failure], float]
     decoded(np.ones((1, link.plan.n), np.float32))  # compiling is no part of the time
     started = time.perf_counter()
     words, llrs = link.transmit(first, count)
+    received = time.perf_counter()
     wrong = decoded(llrs)
     wrong ^= words
     frames = np.flatnonzero(wrong.max(axis=1))
@@ -96,4 +103,5 @@ def run_batch(link: Link, first: int, count: int) -> tuple[list[Failure], float]
         (link.H @ wrong.T & 1).sum(axis=0),
     )
     failures = map(Failure, *(column.tolist() for column in columns))
-    return [one for one in failures if one.message_errors], time.perf_counter() - started
+    ended = time.perf_counter()
+    return Batch([one for one in failures if one.message_errors], ended - started, ended - received)

@@ -1,0 +1,135 @@
+"""The fast decoder against a plain one in double precision."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.sparse import csr_array
+
+import ringldpc
+from ringldpc.model.channel.decoder import decode
+from ringldpc.model.channel.link import Link, run_batch
+from ringldpc.model.channel.settings import make_method
+from support import seeds
+
+
+def tanh_rule(heard):
+    """Each row is what one check hears. Padding is infinite, so it changes nothing."""
+    factors = np.tanh(heard / 2)
+    ones = np.ones((len(heard), 1))
+    before = np.cumprod(np.hstack([ones, factors[:, :-1]]), axis=1)
+    after = np.cumprod(np.hstack([ones, factors[:, :0:-1]]), axis=1)[:, ::-1]
+    below_one = np.nextafter(1, 0)
+    return 2 * np.arctanh(np.clip(before * after, -below_one, below_one))
+
+
+def min_sum_rule(heard):
+    others = np.where(np.eye(heard.shape[1], dtype=bool), 1e30, heard[:, None, :])
+    return 0.75 * np.prod(np.sign(others), axis=2) * abs(others).min(axis=2)
+
+
+def plain_decode(H, llrs, iterations, rule=tanh_rule):
+    degrees = np.diff(H.indptr)
+    present = np.arange(degrees.max()) < degrees[:, None]
+    beliefs, messages, used = llrs.astype(float), np.zeros(H.nnz), 0
+    while used < iterations:
+        heard = np.full(present.shape, np.inf)
+        heard[present] = beliefs[H.indices] - messages
+        messages = rule(heard)[present]
+        beliefs = llrs + np.bincount(H.indices, messages, len(llrs))
+        used += 1
+        if not (H @ (beliefs < 0).astype(int) % 2).any():
+            break
+    return beliefs < 0, used
+
+
+def agreement(H, llrs, iterations, factor=None):
+    """The share of frames with the same word after the same number of iterations."""
+    words, used = decode(H, llrs, iterations, factor)
+    plain = [
+        plain_decode(H, row, iterations, min_sum_rule if factor else tanh_rule) for row in llrs
+    ]
+    same_word = (words == [word for word, _ in plain]).all(axis=1)
+    return np.mean(same_word & (used == [count for _, count in plain]))
+
+
+def make_link(name, ebn0):
+    code = ringldpc.load_code(name)
+    return Link(code.H, ringldpc.encoder(code).plan, ebn0, make_method("sum-product", 50, None, 0))
+
+
+@given(seeds, st.integers(1, 12), st.integers(2, 24), st.integers(1, 40), st.booleans())
+def test_any_small_matrix(seed, checks, n, frames, use_min_sum):
+    """Empty rows, empty columns and checks on one bit are all among these."""
+    rng = np.random.default_rng(seed)
+    dense = rng.random((checks, n)) < 0.25
+    dense[0, 0] = True
+    if use_min_sum:  # certainties from two checks on one bit would cancel differently
+        dense[dense.sum(axis=1) == 1, :2] = True
+    llrs = rng.normal(1.5, 2, (frames, n)).astype(np.float32)
+    assert agreement(csr_array(dense.astype(np.uint8)), llrs, 3, 0.75 if use_min_sum else None) == 1
+
+
+@pytest.mark.parametrize("factor", [None, 0.75])
+def test_the_waterfall(factor):
+    link = make_link("c1", 1.8)
+    assert agreement(link.H, link.transmit(0, 40)[1], 15, factor) >= 0.95
+
+
+def test_the_error_floor():
+    """The frames that c1 loses are trapped in the same 8 bits in double precision."""
+    link = make_link("c1", 2.59)
+    failures = run_batch(link, 0, 3000).failures
+    assert len(failures) >= 5
+    for failure in failures:
+        (sent,), (llrs,) = link.transmit(failure.frame, 1)
+        word, _ = plain_decode(link.H, llrs, 50)
+        assert (
+            (failure.wrong_bits, failure.unsatisfied_checks) == (8, 4) == ((word != sent).sum(), 4)
+        )
+        assert (word == decode(link.H, llrs[None], 50)[0][0]).all()
+
+
+@pytest.mark.slow
+def test_the_floor_is_neither_higher_nor_lower_than_in_double_precision():
+    """A frame that ends within 12 iterations has not met the saturation, so only others are run."""
+    link = make_link("c1", 2.59)
+    lost = np.zeros((2, 2), int)
+    for first in range(0, 20_000, 4000):
+        sent, llrs = link.transmit(first, 4000)
+        words, used = decode(link.H, llrs, 50)
+        for frame in np.flatnonzero(used > 12):
+            plain, _ = plain_decode(link.H, llrs[frame], 50)
+            lost[int((words[frame] != sent[frame]).any()), int((plain != sent[frame]).any())] += 1
+    print(lost)
+    assert lost[1, 1] >= 50 and lost[0, 1] + lost[1, 0] <= 0.05 * lost[1, 1]
+
+
+def test_a_frame_does_not_feel_its_neighbours():
+    link = make_link("unit-216", 3.0)
+    llrs = link.transmit(0, 100)[1]
+    order = np.random.default_rng(0).permutation(100)
+    for factor in (None, 0.75):
+        words, used = decode(link.H, llrs, 30, factor)
+        shuffled_words, shuffled_used = decode(link.H, llrs[order], 30, factor)
+        assert used.min() < 10 and used.max() == 30
+        assert (words[order] == shuffled_words).all() and (used[order] == shuffled_used).all()
+
+
+def test_a_heavy_check_does_not_overflow():
+    """300 erased bits double the weights 300 times."""
+    llrs = np.random.default_rng(0).normal(0, 1e-2, (4, 300)).astype(np.float32)
+    assert agreement(csr_array(np.ones((1, 300), np.uint8)), llrs, 2) == 1
+
+
+@pytest.mark.parametrize("votes_for_one", [19, 21])
+def test_a_heavy_bit_does_not_overflow(votes_for_one):
+    """Bit 0 hears 40 messages at odds of e³⁰, and those of one side all come first."""
+    H = csr_array(np.hstack([np.ones((40, 1)), np.eye(40)]).astype(np.uint8))
+    llrs = np.array([[0.5] + [-30] * votes_for_one + [30] * (40 - votes_for_one)])
+    assert decode(H, llrs, 1)[0][0, 0] == (votes_for_one > 20)
+
+
+def test_compiled_code_is_never_given_the_wrong_shape():
+    with pytest.raises(ValueError, match="rows of 21"):
+        decode(ringldpc.load_code("ex-21").H, np.ones((1, 20)), 5)
