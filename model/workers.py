@@ -203,7 +203,7 @@ class _Cluster:
         job = pickle.dumps((function, args))
         try:
             reply = self._client.submit(_answer, job, pure=False).result()
-        except (KilledWorker, CancelledError, OSError, RuntimeError) as error:
+        except (KilledWorker, CancelledError, ImportError, OSError, RuntimeError) as error:
             raise ToolError(
                 f"the cluster at {self._address} lost a job ({type(error).__name__}). Check that "
                 "it is running, and that every machine has this version of ringldpc."

@@ -1,6 +1,6 @@
 """Flooding belief propagation on 16 frames at once. A lane takes a new frame when its own ends.
 
-numba's cache watches this file alone: touch it after a change to the code that it calls.
+numba's cache watches this file alone, so edit it too when the code that it calls has changed.
 """
 
 from typing import TYPE_CHECKING

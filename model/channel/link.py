@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # Each group of frames has a random stream of its own, so batches of any size see the same frames.
 GROUP = 32
 # Raise this when a frame's fate changes, so that saved progress from before is left alone.
-_REVISION = 1
+_REVISION = 2
 
 
 class Failure(NamedTuple):

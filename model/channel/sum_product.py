@@ -24,9 +24,10 @@ from .lanes import (
     with_sign,
 )
 
-# A check hears no longer odds than these, at which tanh rounds to 1 in double precision.
-_LONGEST_ODDS = 2.0**-54
-_ALMOST_NEVER = 2.0**-60  # its square is still a normal number, and subnormal ones are slow
+# A check hears no longer odds than these. Several of them add up to about 2⁻⁵⁴, which is where
+# tanh saturates in double precision. Error floors depend on this number.
+_LONGEST_ODDS = 2.0**-57
+_ALMOST_NEVER = 2.0**-62  # its square is still a normal number, and subnormal ones are slow
 # A belief that is cut to 2^±120 is beyond the longest odds even without its largest message.
 _BELIEF_EXPONENT = 120
 LARGEST_LLR = _BELIEF_EXPONENT * float(np.log(2))

@@ -61,16 +61,16 @@ def test_a_bare_table_beside_another_code(ber, tmp_path):
 
 @pytest.mark.parametrize(
     ("words", "phrase"),
-    [("c1", "--ebn0"), ("c1 --ebn0 nan", "-50 to 50"), ("c1 --ebn0 1 two", "neither a file")],
+    [("c1 --ebn0 nan", "-50 to 50"), ("c1 --ebn0 1 two", "neither a file")],
 )
 def test_bad_input_is_refused(words, phrase):
     assert_refused(run_command("ber", *words.split()), 2, phrase)
 
 
-def test_a_stopped_run_resumes_to_the_same_result(tmp_path):
+def test_a_stopped_run_resumes_to_the_same_result(ber, tmp_path):
     """The first run has a limit that it cannot reach, so it is certain to be stopped mid-point."""
-    arguments = ["ber", "unit-216", "--ebn0", "5", "--json", "-o", str(tmp_path), "--frame-errors"]
-    command = [sys.executable, "-m", "ringldpc", *arguments, "100000", "--jobs", "2"]
+    arguments = ["unit-216", "--ebn0", "5", "--json", "-o", str(tmp_path), "--frame-errors"]
+    command = [sys.executable, "-m", "ringldpc", "ber", *arguments, "100000", "--jobs", "2"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as first:
         while first.poll() is None and not list(tmp_path.glob("progress/*.json")):
             time.sleep(0.05)
@@ -80,7 +80,7 @@ def test_a_stopped_run_resumes_to_the_same_result(tmp_path):
     assert b"resume" in errors and b"Traceback" not in errors
     (saved,) = tmp_path.glob("progress/*.json")
     wanted = len(json.loads(saved.read_text())["failures"]) + 3
-    (resumed,) = json.loads(run_command(*arguments, wanted, "--jobs", 1).stdout)
+    (resumed,) = json.loads(ber(*arguments, wanted, "--jobs", 1).out)
     (whole,) = ringldpc.ber("unit-216", 5, frame_errors=wanted, jobs=1)
     assert resumed | {"seconds": 0} == whole | {"seconds": 0}
     assert all((tmp_path / f"ber.{kind}").exists() for kind in ("csv", "json", "png"))

@@ -48,7 +48,6 @@ def test_a_repetition_code_is_as_good_as_no_code(ebn0):
 def test_wimax_agrees_with_aff3ct(ebn0, published):
     """The published rates rest on about 100 errors each. The bound is three standard errors."""
     (point,) = ber(sample("wimax_576_288.alist"), ebn0, iterations=100, frame_errors=300, jobs=1)
-    print(point)
     assert point["frame_errors"] == 300
     assert abs(math.log(point["fer"] / published)) < 3 * math.sqrt(1 / 100 + 1 / 300)
 

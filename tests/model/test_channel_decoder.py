@@ -92,7 +92,7 @@ def test_the_error_floor():
 
 @pytest.mark.slow
 def test_the_floor_is_neither_higher_nor_lower_than_in_double_precision():
-    """A frame that ends within 12 iterations has not met the saturation, so only others are run."""
+    """Only frames that need over 12 iterations are in doubt, so only those are decoded twice."""
     link = make_link("c1", 2.59)
     lost = np.zeros((2, 2), int)
     for first in range(0, 20_000, 4000):
@@ -101,7 +101,6 @@ def test_the_floor_is_neither_higher_nor_lower_than_in_double_precision():
         for frame in np.flatnonzero(used > 12):
             plain, _ = plain_decode(link.H, llrs[frame], 50)
             lost[int((words[frame] != sent[frame]).any()), int((plain != sent[frame]).any())] += 1
-    print(lost)
     assert lost[1, 1] >= 50 and lost[0, 1] + lost[1, 0] <= 0.05 * lost[1, 1]
 
 
