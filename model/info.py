@@ -17,8 +17,8 @@ def info(code: CodeLike, *, whole_blocks: bool = False) -> dict[str, Any]:
     `message` lists the runs of message positions, each as its first and its last.
     """
     code = load_code(code)
-    encoder = SystematicEncoder(code, whole_blocks) if code.k else None
-    k, weights = encoder.k if encoder else 0, degrees(code)
+    encoder = SystematicEncoder(code, whole_blocks) if whole_blocks else _encoder_if_any(code)
+    k, weights = encoder.k if encoder else code.k, degrees(code)
     return {
         **_outline(code),
         "k": k,
@@ -53,6 +53,17 @@ def _outline(code: Code) -> dict[str, Any]:
         "lift": list(code.lift.orders),
         "group": str(code.design.group) if code.design else None,
     }
+
+
+def _encoder_if_any(code: Code) -> SystematicEncoder | None:
+    """The other facts hold for a code that cannot be encoded, too."""
+    if not code.k:
+        return None
+    try:
+        return SystematicEncoder(code)
+    except InputError as error:
+        notice(f"there is no plan: {error}")
+        return None
 
 
 def _is_unit(code: Code) -> bool | None:

@@ -35,7 +35,7 @@ def count_gates(
             "memory_dff",
             "opt_clean",
             "memory_collect",
-            "memory_map -rom-only",
+            "memory_map -rom-only t:$mem_v2 c:*rom %d",  # a table named rom counts as RAM bits
             *prepare,
             "opt -fast -full",
             "wreduce",

@@ -17,7 +17,7 @@ from ..model.options import CoreOptions
 from ..model.progress import progress
 from .bundle.datasheet import datasheet
 from .bundle.fusesoc import core_file
-from .bundle.lint import with_waivers
+from .bundle.lint import lint_clean
 from .bundle.testbench import testbench_files
 
 
@@ -61,7 +61,7 @@ def render(code: CodeLike, options: CoreOptions) -> tuple[dict[str, Any], dict[s
     manifest["message_positions"] = None if positions is None else positions.tolist()
     entries = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in manifest.items())
     return manifest, {
-        f"{top}.v": header + with_waivers(to_verilog(core, top)),
+        f"{top}.v": header + lint_clean(to_verilog(core, top)),
         CODE_FILE: format_code_file(code),
         MANIFEST: "{\n" + ",\n".join(entries) + "\n}\n",
         **bundle,

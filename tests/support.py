@@ -129,3 +129,17 @@ def edit(path, pattern, replacement, count=0):
 def few(examples):
     """Settings for a property that simulates Verilog, where shrinking would take many minutes."""
     return settings(max_examples=examples, phases=[Phase.generate])
+
+
+def local_cluster(workers, processes=False):
+    from distributed import LocalCluster
+
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=processes,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )

@@ -14,7 +14,7 @@ from .encoder import Encoder
 
 _BATCH_FRAMES = 4000  # a power of two would make the transposes collide in the cache
 # Bit operations spent on counting the dense generator. Past that, a sample of its rows must do.
-_COUNTING_BUDGET = 4 * 10**10
+_COUNTING_BUDGET = 10**10
 
 
 class SystematicEncoder(Encoder):

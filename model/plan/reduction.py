@@ -16,6 +16,7 @@ from .peeling import BlockRows, Peeling, block_rows, peel
 from .ring import add_shifted
 
 MAX_REMAINDER_BITS = 32_768
+_PATIENCE = 32
 _SEARCHED_BITS = 4096
 _SETS_SCREENED = 200
 _SETS_TRIED = 8
@@ -74,6 +75,8 @@ class Reduction:
         """Add columns from the right, out of the candidates or out of the others."""
         lift, indices = self.lift, np.arange(self.lift.size)
         negated = lift.negate(indices)
+        # With redundant rows the span never fills. A few parities then rule out most columns.
+        tests, misses = list[int](), 0
         nonzero = np.flatnonzero(self._packed_remainder.any(axis=(1, 2))).tolist()
         for column in (c for c in reversed(nonzero) if (c in self.candidates) == inside):
             entries = self.remainder_column(column)[:, negated]
@@ -81,11 +84,17 @@ class Reduction:
                 if len(span) == self.remainder_bits:
                     return
                 vector = gf2.to_int(entries[:, lift.add(indices, negated[offset])])
-                if span.add(vector, 1 << len(positions)):
+                known = tests and not any((test & vector).bit_count() % 2 for test in tests)
+                if not known and span.add(vector, 1 << len(positions)):
                     positions.append(column * lift.size + offset)
+                    tests, misses = [], 0
                     if len(span) % 1024 == 0:
                         progress(f"eliminating: {len(span):,} of {self.remainder_bits:,} rows")
-                elif lift.is_circulant or offset == lift.size - 1:
+                    continue
+                misses += 1
+                if misses == _PATIENCE and self.remainder_bits - len(span) <= _PATIENCE:
+                    tests = span.annihilator(self.remainder_bits)
+                if lift.is_circulant or offset == lift.size - 1:
                     break  # the span is closed under shifts, so the block has no more to give
 
     @cached_property

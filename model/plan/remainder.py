@@ -8,12 +8,14 @@ import numpy as np
 
 from ..algebra import gf2
 from ..algebra.gf2 import Bits
+from ..errors import InputError
 from ..progress import progress
 from . import ring
 from .reduction import Reduction
 from .steps import Program, pack_frames, run, unpack_frames
 
 MAX_CORRECTION_RANK = 96
+MAX_TABLE_ROWS = 16_384
 _MAX_RING_ROWS = 24
 _PIVOTS_TRIED = 8
 # A correction's patterns are found from random samples. Missing one has odds of 2^−_SPARE_SAMPLES.
@@ -168,6 +170,11 @@ def _from_table(
     program: Program, reduction: Reduction, syndromes: list[int], columns: list[int]
 ) -> Solution:
     positions, span = reduction.remainder_basis
+    if len(positions) > MAX_TABLE_ROWS:
+        raise InputError(
+            f"encoding needs a table of {len(positions):,} rows, over the limit of "
+            f"{MAX_TABLE_ROWS:,}. Use a shorter code, or one with a sparser parity part."
+        )
     progress(f"inverting a table of {len(positions):,} rows")
     rows = span.tag_functionals(range(len(positions)), reduction.remainder_bits)
     table, size = program.matrix(syndromes, gf2.to_ints(rows)), reduction.lift.size

@@ -95,9 +95,7 @@ def datasheet(core: Core, manifest: dict[str, Any]) -> str:
 
 def _positions(core: Core) -> str:
     if not isinstance(core.encoder, SystematicEncoder):
-        return (
-            "None: it is not systematic. `ringldpc encode --arch pmc --recover` undoes it."
-        )
+        return "None: it is not systematic. `ringldpc encode --arch pmc --recover` undoes it."
     runs = core.encoder.message_runs()
     shown = ", ".join(f"{a} to {b}" if b > a else str(a) for a, b in runs[:_MOST_RUNS])
     return shown + (" and more: see `core.json`" if runs[_MOST_RUNS:] else "")

@@ -73,7 +73,7 @@ def test_verify_fails_when_one_xor_input_is_changed(core):
     [
         (r" \^ ", " | ", r"\$or that is no XOR"),
         (r"(\^ \{ )stage0_\d\[\d+\],", r"\g<1>1'h1,", "constant 1"),
-        (r"(assign frame_error = )", r"\1(&s_axis_tdata) | ", "handshake depends on the data"),
+        (r"assign m_axis_tlast = 1'h1", "assign m_axis_tlast = |s_axis_tdata", "handshake depends on the data"),
     ],
 )
 def test_the_proof_refuses_what_is_not_linear(core, pattern, replacement, reason):
@@ -89,7 +89,7 @@ def test_an_fft_that_does_not_exist_gets_the_reason(tmp_path):
 
 
 def test_a_core_too_large_is_refused_with_the_estimate(tmp_path):
-    terms = [(0, 0, 0), (0, 1, 0), (0, 1, 1), (0, 1, 5)]
+    terms = [(0, 0, 0), (0, 0, 7), (0, 1, 0), (0, 1, 1), (0, 1, 5)]
     code = Code(AbelianGroup((4095,)), (1, 2), terms)
     with pytest.raises(InputError, match=r"about [\d,]+ LUTs.*--arch stream"):
         ringldpc.generate(code, tmp_path, arch="parallel", multiplier="direct")

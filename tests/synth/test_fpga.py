@@ -4,7 +4,7 @@ import pytest
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, ToolError, VerificationError
-from support import edit, run_command
+from support import edit, local_cluster, run_command
 
 
 @pytest.fixture
@@ -74,3 +74,11 @@ def test_compare_measures_what_is_missing_and_no_more(tmp_path):
     second = ringldpc.compare("ex-96", tmp_path, widths=[8], **options)
     assert second[0]["luts"] == 12345 and "12,345" in (tmp_path / "compare.md").read_text()
     assert (tmp_path / "compare.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_compare_on_a_cluster(tmp_path):
+    with local_cluster(1, processes=True) as cluster:
+        options = {"archs": ["sraa"], "place": False, "scheduler": cluster.scheduler_address}
+        (row,) = ringldpc.compare("ex-21", tmp_path, **options)
+    assert row["luts"] > 20 and row["mhz"] is None
