@@ -36,6 +36,7 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _lanes = _LanesType()
+_intrinsic: Any = intrinsic  # callers leave out the first argument, which mypy cannot follow
 
 
 def lane_array(rows: int) -> NDArray[np.float32]:
@@ -50,7 +51,7 @@ def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     return builder.gep(builder.bitcast(data, _FLOATS.as_pointer()), [arguments[1]])
 
 
-@intrinsic
+@_intrinsic
 def load(typing: Any, array: Any, row: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_row_pointer(context, builder, signature, arguments), align=4)
@@ -58,7 +59,7 @@ def load(typing: Any, array: Any, row: Any) -> Any:
     return _lanes(array, types.intp), emit
 
 
-@intrinsic
+@_intrinsic
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _row_pointer(context, builder, signature, arguments), align=4)
@@ -70,14 +71,14 @@ def _unary(build: Callable[..., Any], argument: Any = _lanes, result: Any = _lan
     def typed(typing: Any, a: Any) -> Any:
         return result(argument), lambda context, builder, _, values: build(builder, *values)
 
-    return intrinsic(typed)
+    return _intrinsic(typed)
 
 
 def _binary(build: Callable[..., Any]) -> Any:
     def typed(typing: Any, a: Any, b: Any) -> Any:
         return _lanes(_lanes, _lanes), lambda context, builder, _, values: build(builder, *values)
 
-    return intrinsic(typed)
+    return _intrinsic(typed)
 
 
 def _ternary(build: Callable[..., Any]) -> Any:
@@ -85,7 +86,7 @@ def _ternary(build: Callable[..., Any]) -> Any:
         signature = _lanes(_lanes, _lanes, _lanes)
         return signature, lambda context, builder, _, values: build(builder, *values)
 
-    return intrinsic(typed)
+    return _intrinsic(typed)
 
 
 def _on_bits(build: Callable[..., Any]) -> Callable[..., Any]:

@@ -35,7 +35,8 @@ def write_results(points: list[Point], folder: Path) -> None:
 
     progress("plotting")
     # All three are made first, so that a failure leaves an earlier set as it was.
-    contents = format_csv(points), json.dumps(points, indent=2) + "\n", format_plot(points)
+    texts = format_csv(points), json.dumps(points, indent=2) + "\n"
+    contents: list[str | bytes] = [*texts, format_plot(points)]
     for name, content in zip(_FILES, contents, strict=True):
         write_file(folder / name, content)
 
