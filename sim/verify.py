@@ -46,7 +46,7 @@ def verify(
     job = {"seed": seed, "frames": frames, "scenarios": scenarios}
     junit = junit or core.reports / "junit.xml"
 
-    proof, refutation = None, {}
+    proof, refutation = None, dict[str, str | None]()
     try:
         with core.scratch() as (scratch, sources):
             simulated = sources

@@ -62,7 +62,7 @@ def accumulate(encoder: SystematicEncoder, width: int, early: int, fill: Bits) -
     for row, column, exponent in code.terms.tolist():
         by_column.setdefault(column, []).append((row, exponent))
     taps: list[list[int]] = [[] for _ in range(code.checks + len(fill))]
-    gates = []
+    gates: list[tuple[int, Clocks]] = []
     for (column, source, place, fixed), clocks in sorted(classes.items()):
         for row, exponent in by_column.get(column, ()):
             taps[row * size + lift.difference(place, exponent)].append(len(gates))

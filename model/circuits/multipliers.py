@@ -60,7 +60,7 @@ def _transformed(axes: list[Axis], matrix: Bits, listing: np.ndarray) -> Circuit
             circuit = _matrix_circuit(matrix_rows(square), len(square))
             lines = np.moveaxis(grid, index, -1)
             for line in np.ndindex(lines.shape[:-1]):
-                lines[line] = graph.place(circuit, lines[line])
+                lines[line] = graph.place(circuit, lines[line].tolist())
 
     along_axes([axis.forward for axis in axes])
     diagonal = gf2.matmul(gf2.matmul(whole.forward, matrix), whole.backward)

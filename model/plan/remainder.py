@@ -77,7 +77,7 @@ def _eliminate(reduction: Reduction) -> list[_Pivot]:
         row: {column: entries[column][row] for column in entries}
         for row in range(len(reduction.peeling.leftover))
     }
-    tolerated, pivots = min(MAX_CORRECTION_RANK, lift.size // 2), []
+    tolerated, pivots = min(MAX_CORRECTION_RANK, lift.size // 2), list[_Pivot]()
     while True:
         lightest = sorted(
             (np.count_nonzero(entry), -column, row)

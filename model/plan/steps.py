@@ -90,7 +90,7 @@ class Program:
 
     def divide(self, source: int | None, divisor: Bits) -> int | None:
         inverse = ring.pseudo_inverse(self.lift, divisor)
-        if source is None or np.count_nonzero(inverse) <= min(4, np.count_nonzero(divisor)):
+        if source is None or int(inverse.sum()) <= min(4, int(divisor.sum())):
             return self.products([(source, inverse)])
         return self._append(Divide(self._next, source, divisor, inverse))
 

@@ -73,7 +73,11 @@ def test_verify_fails_when_one_xor_input_is_changed(core):
     [
         (r" \^ ", " | ", r"\$or that is no XOR"),
         (r"(\^ \{ )stage0_\d\[\d+\],", r"\g<1>1'h1,", "constant 1"),
-        (r"assign m_axis_tlast = 1'h1", "assign m_axis_tlast = |s_axis_tdata", "handshake depends on the data"),
+        (
+            r"assign m_axis_tlast = 1'h1",
+            "assign m_axis_tlast = |s_axis_tdata",
+            "handshake depends on the data",
+        ),
     ],
 )
 def test_the_proof_refuses_what_is_not_linear(core, pattern, replacement, reason):

@@ -13,6 +13,7 @@ import ringldpc
 from ringldpc import InputError, ToolError
 from ringldpc.model import workers
 from ringldpc.model.workers import worker_pool
+from support import local_cluster
 
 UNGUARDED_SCRIPT = """
 from ringldpc.model.tools import run_tool
@@ -39,20 +40,6 @@ def has_ended(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
-
-
-def local_cluster(workers, processes=False):
-    from distributed import LocalCluster
-
-    return LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        processes=processes,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    )
 
 
 def test_results_and_errors_come_back():
