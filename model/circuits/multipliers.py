@@ -19,6 +19,8 @@ from .sharing import Row, matrix_rows
 from .xor_graph import Circuit, Wire, XorGraph
 
 _JOINED_LENGTH = 35
+# Every wire of a chain crosses the whole block, so its LUTs cannot be routed when packed tightly.
+_AREA_PER_LUT = {"fft": 1, "direct": 1, "chain": 2}
 # Sharing brings a dense matrix down to about this many of its ones for each LUT.
 ONES_PER_LUT = 7
 # Estimates are rough, so a circuit that is quick to build is always tried.
@@ -113,10 +115,15 @@ def estimates(lift: AbelianGroup, step: Divide, multiplier: str | None) -> dict[
 
 
 def cheapest(lift: AbelianGroup, step: Divide, multiplier: str | None) -> tuple[str, Circuit]:
-    """The circuit with the fewest LUTs, and its name. Only likely winners are built."""
+    """The circuit that takes the least area, and its name. Only likely winners are built."""
     built: dict[str, Circuit] = {}
-    for name, luts in sorted(estimates(lift, step, multiplier).items(), key=lambda pair: pair[1]):
-        if luts <= _ALWAYS_TRIED_LUTS or all(luts < len(one.gates) for one in built.values()):
+    areas: dict[str, int] = {}
+    guesses = estimates(lift, step, multiplier)
+    for name in sorted(guesses, key=lambda name: guesses[name] * _AREA_PER_LUT[name]):
+        area = guesses[name] * _AREA_PER_LUT[name]
+        if guesses[name] <= _ALWAYS_TRIED_LUTS or all(area < other for other in areas.values()):
             progress(f"building a dense product: {name}")
             built[name] = _BUILDERS[name](lift, step)
-    return min(built.items(), key=lambda pair: _cost(pair[1]))
+            areas[name] = len(built[name].gates) * _AREA_PER_LUT[name]
+    best = min(built, key=lambda name: (areas[name], built[name].depth))
+    return best, built[best]
