@@ -23,12 +23,12 @@ CORES = [
     (WIMAX, CoreOptions("stream", 8)),
     (CCSDS, CoreOptions("stream", 8, whole_blocks=True)),
     ("z8-2040", CoreOptions("stream", 8)),
-    ("s16-8192", CoreOptions("stream", 8)),
-    ("s16-4096", CoreOptions("stream", 8)),
     (WIFI, CoreOptions("stream", 64)),
     ("z8-2040", CoreOptions("sraa", 8)),
     ("unit-60", CoreOptions("pmc", 8)),
     ("z8-2040", CoreOptions("parallel")),
+    ("s16-4096", CoreOptions("stream", 8)),
+    ("s16-8192", CoreOptions("stream", 8)),
 ]
 # Bits a beat, LUTs and Mb/s on the same flow. docs/figures.md names each one.
 PEERS = [
@@ -43,13 +43,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("samples", nargs="?", type=Path)
     parser.add_argument("--jobs", type=int)
-    parser.add_argument("--arch", nargs="+", help="measure only these cores, and draw no plot")
+    parser.add_argument("--first", type=int, help="measure only so many: the last three are slow")
     arguments = parser.parse_args()
 
     trials = []
-    for name, options in CORES:
-        wanted = not arguments.arch or options.arch in arguments.arch
-        if wanted and (arguments.samples or name not in FILES):
+    for name, options in CORES[: arguments.first]:
+        if arguments.samples or name not in FILES:
             code = load_code(arguments.samples / FILES[name] if name in FILES else name)
             code.name = name
             trials.append(Trial(code, options, "ecp5", place=True))
@@ -58,7 +57,7 @@ def main() -> None:
     print(to_markdown("The reference flow", [sweep_table("ECP5-85, after routing", rows)]))
     for row in rows:
         print(row["code"], row["arch"], row["critical_path"])
-    if len(trials) == len(CORES):
+    if arguments.samples:
         keys = ("code", "width", "luts", "mbps")
         rows += [dict(zip(keys, peer, strict=True), arch="open peer") for peer in PEERS]
         image = speed_against_size("ECP5-85, each core alone, after routing", rows)

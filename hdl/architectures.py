@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """From a code and the user's options to a core."""
 
 from ..model.code import Code

@@ -32,8 +32,8 @@ _CODE_FILE_KEY = re.compile(r"""^[ \t"']*(format|lift|group)[ \t"']*=""", re.MUL
 def parse_code(data: bytes, name: str, z: int | None = None) -> Code:
     """The code in a file of any known format.
 
-    >>> parse_code(b"1 2 4", "row", z=7)
-    <Code 'row': 1×3 blocks over Z7>
+    >>> parse_code(b"1 2 4 0", "row", z=7)
+    <Code 'row': 1×4 blocks over Z7>
     """
     for mark, reader in _ARRAY_READERS.items():
         if data.startswith(mark):
