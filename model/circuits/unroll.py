@@ -26,13 +26,15 @@ def estimate_luts(plan: Plan, multiplier: str | None) -> int:
     return total
 
 
-def unroll(plan: Plan, multiplier: str | None = None) -> tuple[Circuit, list[str]]:
+def unroll(
+    plan: Plan, multiplier: str | None = None, most_luts: int = MAX_LUTS
+) -> tuple[Circuit, list[str]]:
     """The circuit from message to codeword, and the method of each dense product in it."""
     lift, k = plan.lift, len(plan.message_positions)
     check_multiplier(lift, multiplier)
-    if (luts := estimate_luts(plan, multiplier)) > MAX_LUTS:
+    if (luts := estimate_luts(plan, multiplier)) > most_luts:
         raise InputError(
-            f"parallel would take about {luts:,} LUTs, over the limit of {MAX_LUTS:,}. "
+            f"parallel would take about {luts:,} LUTs, over the limit of {most_luts:,}. "
             "Use --arch stream."
         )
     graph, methods = XorGraph(k), []
