@@ -5,17 +5,12 @@ import numpy as np
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
 from ..algebra.groups import FiniteGroup
+from ..algebra.integers import factorize, multiplicative_order
 
 
 def prime_factors(number: int) -> list[int]:
     """With repeats, largest first."""
-    factors, prime = [], 2
-    while prime * prime <= number:
-        while number % prime == 0:
-            factors.append(prime)
-            number //= prime
-        prime += 1
-    return ([number] if number > 1 else []) + factors[::-1]
+    return [prime for prime, times in reversed(factorize(number).items()) for _ in range(times)]
 
 
 def field_degree(order: int) -> int:
@@ -24,10 +19,7 @@ def field_degree(order: int) -> int:
     >>> field_degree(255), field_degree(9)
     (8, 6)
     """
-    degree, power = 1, 2 % order
-    while power != 1 % order:
-        degree, power = degree + 1, 2 * power % order
-    return degree
+    return multiplicative_order(2, order)
 
 
 def cyclic_factors(group: FiniteGroup) -> tuple[AbelianGroup, Indices]:
