@@ -19,7 +19,7 @@ from .sharing import Row, matrix_rows
 from .xor_graph import Circuit, Wire, XorGraph
 
 _JOINED_LENGTH = 35
-# Every wire of a chain crosses the whole block, so its LUTs cannot be routed when packed tightly.
+# Every wire of a chain crosses the whole block, so it congests the routing most.
 _AREA_PER_LUT = {"fft": 1, "direct": 1, "chain": 2}
 # Sharing brings a dense matrix down to about this many of its ones for each LUT.
 ONES_PER_LUT = 7
