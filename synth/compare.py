@@ -10,12 +10,11 @@ from ..model.load import CodeLike, load_code
 from ..model.options import CoreOptions
 from .sweep import Row, Trial, sweep, sweep_table
 from .sweep_plot import speed_against_size
-from .synthesize import check_target
 from .tables import to_markdown
 from .targets import FPGA_TARGETS
 
 DEFAULT_WIDTHS = (8, 16, 32, 64)
-# Past this length pmc takes hours to synthesize, and fits no device.
+# pmc has two RAMs for each codeword bit, so a longer one is measured only on request.
 _PMC_BY_DEFAULT_UP_TO = 256
 
 
@@ -40,7 +39,6 @@ def compare(
     if target not in FPGA_TARGETS:
         raise InputError(f"compare needs an FPGA. Use --target {', '.join(FPGA_TARGETS)}.")
     place = place and FPGA_TARGETS[target].place is not None
-    check_target(target, place)
     code, folder, widths = load_code(code), Path(folder), sorted(set(widths or DEFAULT_WIDTHS))
     if not archs:
         small = code.n <= _PMC_BY_DEFAULT_UP_TO and not whole_blocks

@@ -16,15 +16,15 @@ from .output_queue import QUEUE_DELAY, OutputQueue
 from .step_counter import StepCounter
 
 
-def _lane_rows(*groups: LaneSources, extra: int = 0) -> list[Row]:
-    """For each lane, its gates, numbered group by group. `extra` words of lanes come after."""
+def _lane_rows(*groups: LaneSources) -> list[Row]:
+    """For each lane, its gates, numbered group by group, and then its bit of a message word."""
     rows: list[list[int]] = [[] for _ in groups[0]]
     count = 0
-    for lanes in (*groups, *([[[(0, 0)]] * len(rows)] * extra)):
+    for lanes in groups:
         for row, sources in zip(rows, lanes, strict=True):
             row += range(count, count + len(sources))
             count += len(sources)
-    return [tuple(row) for row in rows]
+    return [(*row, count + lane) for lane, row in enumerate(rows)]
 
 
 def _gates(lanes: LaneSources, signals: list[Bit]) -> list[tuple[Bit, int]]:
@@ -43,8 +43,8 @@ class RingStreamCore(Core):
         code, self._readout = encoder.code, readout
         self._accumulators = Accumulators(code.lift, code.checks, readout.accumulation)
         self._sums = share([*readout.sums, *readout.corrections])
-        self._message_mix = share(_lane_rows(readout.message_lanes, extra=1))
-        self._output_mix = share(_lane_rows(readout.sum_lanes, readout.correction_lanes, extra=1))
+        self._message_mix = share(_lane_rows(readout.message_lanes))
+        self._output_mix = share(_lane_rows(readout.sum_lanes, readout.correction_lanes))
 
         self._sums_delay = self._accumulators.delay + len(self._sums.layers)
         self._message_delay = DECODER_DELAY + 1 + len(self._message_mix.layers)
