@@ -10,7 +10,7 @@ from amaranth.lib.memory import Memory
 from ...model.circuits.sharing import LUT_INPUTS
 from ...model.circuits.table_program import TableProgram
 from ...model.encoding.systematic import SystematicEncoder
-from ..bits import bits_of, delay, gather, xor_all
+from ..bits import Bit, bits_of, delay, gather, register, words
 from ..core import Core
 from ..framer import MessageFramer
 from ..rom import registered_lookup
@@ -35,11 +35,11 @@ class TableStreamCore(Core):
         self._accumulators = Accumulators(code.lift, code.checks, program.accumulation)
         self._row_delay = max(2 * _READ_DELAY, self._accumulators.delay)
         self._move_delay = self._row_delay - _READ_DELAY
-        # The widths to which a row's products are folded, a LUT level each.
-        self._folds = [-(-len(self._accumulators.state) // (LUT_INPUTS // 2))]
-        while self._folds[-1] > 1:
-            self._folds.append(-(-self._folds[-1] // LUT_INPUTS))
-        self._flight = self._row_delay + len(self._folds) + 1
+        # A row's products pass one level of LUTs that sums two, and then levels that sum four.
+        self._folds = 1
+        while LUT_INPUTS**self._folds < 2 * len(program.columns):
+            self._folds += 1
+        self._flight = self._row_delay + self._folds + 1
         self.latency = self.output_clocks()[0]
         self.clocks_per_frame = self.in_beats + len(program.moves)
 
@@ -48,7 +48,7 @@ class TableStreamCore(Core):
         return [start + index for index, move in enumerate(self._program.moves) if move.send]
 
     def details(self) -> dict[str, Any]:
-        return {"table_bits": len(self._program.rows) * len(self._accumulators.state)}
+        return {"table_bits": len(self._program.rows) * len(self._program.columns)}
 
     def elaborate(self, platform: Any) -> Module:
         m = self.clocked_module()
@@ -104,8 +104,8 @@ class TableStreamCore(Core):
         layout = data.StructLayout(
             {key: max(1, *(move[key].bit_length() for move in moves)) for key in moves[0]}
         )
-        words = [layout.const(move).as_bits() for move in moves]
-        word = registered_lookup(m, "rom", words, layout.size, count)
+        contents = [layout.const(move).as_bits() for move in moves]
+        word = registered_lookup(m, "rom", contents, layout.size, count)
         return layout(delay(m, "move", word, _READ_DELAY - 1))
 
     def _stored_word(self, m: Module, framer: MessageFramer, address: Value) -> Value:
@@ -121,17 +121,23 @@ class TableStreamCore(Core):
 
     def _parity(self, m: Module, address: Value) -> Value:
         # A spare row, for the moves after the last parity bit.
-        rows, state = [*self._program.rows, 0], gather(self._accumulators.state)
-        row = delay(m, "row", registered_lookup(m, "rom", rows, len(state), address), 1)
-        bits = delay(m, "products", row & state, 0)
-        for level, size in enumerate(self._folds):
-            parts = [bits[start : start + size] for start in range(0, len(bits), size)]
-            bits = delay(m, f"fold{level}", xor_all(parts), 1)
-        return bits
+        rows, columns = [*self._program.rows, 0], self._program.columns
+        row = delay(m, "row", registered_lookup(m, "rom", rows, len(columns), address), 1)
+        state = [self._accumulators.state[column] for column in columns]
+        bits: list[Bit] = []
+        for word, part in words("products", len(columns)):
+            m.d.comb += word.eq(row[part] & gather(state[part]))
+            bits += bits_of(word)
+        # Each sum takes neighbours, which keeps its wires short.
+        for level in range(self._folds):
+            size, places = LUT_INPUTS if level else LUT_INPUTS // 2, range(len(bits))
+            groups = [tuple(places[start : start + size]) for start in places[::size]]
+            bits = register(m, f"fold{level}", bits, groups)
+        return gather(bits)
 
     def _lanes(self, m: Module, move: data.View, word: Value, parity: Value) -> Value:
         """What a move adds to the beat, on the clock on which its parity bit is ready."""
-        width, folds = self.out_width, len(self._folds)
+        width, folds = self.out_width, self._folds
         rotation = delay(m, "rotation", move.rotation, _READ_DELAY)
         rotated = delay(m, "rotated", (Cat(word, word) << rotation)[width : 2 * width], 1)
         mask = delay(m, "mask", move.mask, _READ_DELAY + 1)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..algebra import gf2
+from ..algebra.abelian import AbelianGroup
 from ..encoding.systematic import SystematicEncoder
 from ..errors import InputError
 from ..plan.whole_blocks import generator_rows, split_message, whole_block_fill
-from .accumulation import Accumulation, accumulate
+from .accumulation import Accumulation, Clocks, accumulate
 from .readout import turned
 from .responses import parity_table
 
@@ -33,9 +34,13 @@ class Move:
 
 @dataclass(frozen=True)
 class TableProgram:
-    """`rows` has a mask of state bits for each parity bit, in the order of the codeword."""
+    """`rows` has a mask for each parity bit, in the order of the codeword.
+
+    Bit i of a mask stands for state bit `columns[i]`.
+    """
 
     accumulation: Accumulation
+    columns: list[int]
     rows: list[int]
     moves: list[Move]
 
@@ -56,8 +61,27 @@ def plan_table(encoder: SystematicEncoder, width: int) -> TableProgram:
     accumulation = accumulate(encoder, width, 0, fill)
     is_message = np.isin(np.arange(encoder.n), encoder.message_positions)
     table = np.unpackbits(parity_table(plan)[~is_message], 1, code.checks, "little")
-    columns = [turned(encoder, table, accumulation.offset), codewords.T[~is_message]]
-    return TableProgram(accumulation, gf2.to_ints(np.hstack(columns)), _moves(is_message, width))
+    table = np.hstack([turned(encoder, table, accumulation.offset), codewords.T[~is_message]])
+    order = _turning_order(code.lift, accumulation.shifts)
+    columns = [start + place for start in range(0, code.checks, len(order)) for place in order]
+    columns += range(code.checks, table.shape[1])
+    rows = gf2.to_ints(table[:, columns])
+    return TableProgram(accumulation, columns, rows, _moves(is_message, width))
+
+
+def _turning_order(lift: AbelianGroup, shifts: dict[int, Clocks]) -> list[int]:
+    """The places of a block, each one after a place that it is wired to, where there is one.
+
+    Neighbouring columns share a block RAM, so their state bits should lie together on the chip.
+    """
+    moved = [lift.add(np.arange(lift.size), exponent).tolist() for exponent in shifts]
+    order: dict[int, None] = {}
+    pending = list(reversed(range(lift.size)))
+    while pending:
+        if (place := pending.pop()) not in order:
+            order[place] = None
+            pending += [places[place] for places in moved]
+    return list(order)
 
 
 def _moves(is_message: np.ndarray, width: int) -> list[Move]:

@@ -8,6 +8,7 @@ from ringldpc import AbelianGroup
 from ringldpc.model.algebra import gf2
 from ringldpc.model.circuits import multipliers
 from ringldpc.model.circuits.sharing import share
+from ringldpc.model.circuits.table_program import plan_table
 from ringldpc.model.circuits.unroll import unroll
 from ringldpc.model.plan import ring
 from ringldpc.model.plan.steps import Divide
@@ -62,3 +63,15 @@ def test_the_unrolled_plan_is_a_generator(code, multiplier):
 def test_z8_2040_takes_a_seventh_of_the_dense_generator(multiplier):
     circuit, methods = unroll(ringldpc.encoder("z8-2040").plan, multiplier)
     assert methods == [multiplier] * 2 and circuit.xors <= 40_000
+
+
+def test_state_bits_that_feed_each_other_have_neighbouring_table_columns():
+    encoder = ringldpc.encoder("s16-2048")
+    program, lift = plan_table(encoder, 8), encoder.code.lift
+    assert sorted(program.columns) == list(range(encoder.code.checks))
+    # At this width the shifts join the state bits in sets of 32.
+    for columns in np.reshape(program.columns, (-1, 32)):
+        rows, places = np.divmod(columns, lift.size)
+        assert len(set(rows)) == 1
+        for exponent in program.accumulation.shifts:
+            assert set(lift.add(places, exponent)) == set(places)
