@@ -27,6 +27,8 @@ class Bench:
         self.out_beats = beats(self.manifest["n"], self.manifest["out_width"])
         self._code = code
         self._frame = 0
+        self._patience = 2 * (self.manifest["latency"] + self.manifest["clocks_per_frame"])
+        self._patience += 20 * (self.in_beats + self.out_beats) + 1000
         # The clock of every beat on each side, and the number of pulses, since the last reset.
         self.taken: list[int] = []
         self.sent: list[int] = []
@@ -65,6 +67,15 @@ class Bench:
         self.source.set_pause_generator(_pauses(self.seed * 2))
         self.sink.set_pause_generator(_pauses(self.seed * 2 + 1))
 
+    async def refuse_a_beat(self) -> None:
+        """Lower `m_axis_tready` until further notice, and wait for the core to offer a beat."""
+        self.sink.pause = True
+        for _ in range(self._patience):
+            await RisingEdge(self.dut.aclk)
+            if self._read("m_axis_tvalid") and not self.dut.m_axis_tready.value:
+                return
+        self.require(False, "m_axis_tvalid waits for m_axis_tready")
+
     def send(self, packet: str) -> None:
         self.source.send_nowait(bytes.fromhex(packet))
 
@@ -79,13 +90,11 @@ class Bench:
     async def expect(self, frame: int) -> None:
         self._frame, codewords = frame, self.scenario["codewords"]
         print(f"{PROGRESS_MARK}{self.name}, frame {frame + 1} of {len(codewords)}", flush=True)
-        patience = 2 * (self.manifest["latency"] + self.manifest["clocks_per_frame"])
-        patience += 20 * (self.in_beats + self.out_beats) + 1000
         try:
-            received = await with_timeout(self.sink.recv(), patience * PERIOD_NS, "ns")
+            received = await with_timeout(self.sink.recv(), self._patience * PERIOD_NS, "ns")
         except SimTimeoutError:
             received = None
-        self.require(received is not None, f"no whole codeword came in {patience} clocks")
+        self.require(received is not None, f"no whole codeword came in {self._patience} clocks")
         assert received is not None
         self._check(bytes(received.tdata), bytes.fromhex(codewords[frame]))
 

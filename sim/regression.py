@@ -53,16 +53,26 @@ async def short_and_long(dut: Any) -> None:
 
 @cocotb.test()
 async def reset(dut: Any) -> None:
-    """A reset while a frame enters, is encoded and leaves. Nothing of it may stay behind."""
+    """A reset while a frame enters, is encoded, and is held up as it leaves. Nothing may stay."""
     bench = await _start(dut, "reset")
     latency, (lost, kept) = bench.manifest["latency"], bench.scenario["packets"]
-    leaving = latency + bench.out_beats
-    moments = sorted({bench.in_beats // 2, (bench.in_beats + latency) // 2, leaving - 2})
-    for clocks in moments:
+    for clocks in sorted({bench.in_beats // 2, (bench.in_beats + latency) // 2}):
         bench.send(lost)
         await ClockCycles(dut.aclk, clocks + 2)
         await bench.reset()
-        if _JOB["frames"] > 1 or clocks == moments[-1]:
+        if _JOB["frames"] > 1:
             bench.send(kept)
             await bench.expect(1)
             await bench.finish(1)
+
+    bench.send(lost)
+    # The sink takes a few clocks to stop, and must leave a beat in the core.
+    if (clocks := latency + bench.out_beats - 5) > 0:
+        await ClockCycles(dut.aclk, clocks)
+    await bench.refuse_a_beat()
+    await bench.reset()
+    bench.send(kept)
+    await bench.refuse_a_beat()
+    bench.sink.pause = False
+    await bench.expect(1)
+    await bench.finish(1)
