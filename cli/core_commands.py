@@ -20,7 +20,7 @@ Multiplier = Annotated[
     Option(help="parallel's dense products: fft, chain or direct.", show_default="the cheapest"),
 ]
 Levels = Annotated[
-    int | None, Option(help="parallel's levels of LUTs in a pipeline stage.", show_default="2")
+    int | None, Option(help="parallel's levels of LUTs in a pipeline stage.", show_default="1")
 ]
 Simulator = Annotated[
     str | None, Option(help="icarus or verilator.", show_default="icarus, if it is installed")

@@ -10,20 +10,20 @@ from ..model.encoding.systematic import SystematicEncoder
 from ..model.errors import InputError
 from .bits import Bit, bits_of, gather, hold, sums, words
 from .core import Core, beats
+from .delay_line import delay_line, split_delay
 from .framer import MessageFramer
 
-DEFAULT_LEVELS = 2
+# Each LUT has a flip-flop beside it, and with fewer of them a core is too dense to route.
+DEFAULT_LEVELS = 1
 MAX_FLIP_FLOPS = 1_000_000
 
 
 class ParallelCore(Core):
     """A whole message in one beat, and a whole codeword in one beat.
 
-    The pipeline moves as one, whenever its last stage is empty or is being read. So
-    `m_axis_tready` reaches `s_axis_tready` through one gate.
+    The pipeline moves as one. Its enable crosses the whole core, so it comes straight from a
+    register, and stops the pipeline a clock after a beat is refused. A spare stage keeps that beat.
     """
-
-    passes_ready = True
 
     def __init__(
         self, encoder: SystematicEncoder, multiplier: str | None, levels: int | None
@@ -32,7 +32,9 @@ class ParallelCore(Core):
         self.circuit, self._methods = unroll(encoder.plan, multiplier)
         self._levels = levels or DEFAULT_LEVELS
         self._stages = cut(self.circuit, self._levels)
-        if (count := sum(len(stage.registered) for stage in self._stages)) > MAX_FLIP_FLOPS:
+        count = sum(len(stage.registered) for stage in self._stages)
+        count += encoder.k * split_delay(len(self._stages) - 1)[1] + encoder.n
+        if count > MAX_FLIP_FLOPS:
             raise InputError(
                 f"parallel would take {count:,} flip-flops, over the limit of {MAX_FLIP_FLOPS:,}. "
                 "Raise --levels, or use --arch stream."
@@ -49,18 +51,39 @@ class ParallelCore(Core):
 
     def elaborate(self, platform: Any) -> Module:
         m = self.clocked_module()
+        advance = self._handshake(m)
+        codeword = self._codeword(m, advance)
+        m.submodules.spare = spare = Module()
+        refused = hold(spare, "refused", codeword, advance)
+        offered = []
+        for word, part in words("offered", len(codeword)):
+            spare.d.comb += word.eq(Mux(advance, gather(codeword[part]), gather(refused[part])))
+            offered.append(word)
+        m.d.comb += self.m_axis_tdata.eq(Cat(offered))
+        return m
+
+    def _handshake(self, m: Module) -> Signal:
+        """Drives the control ports, and returns the pipeline's enable."""
         framer = MessageFramer(self.in_width, 1)
         framer.attach(m, self)
-        advance, valid = Signal(), Signal(self.latency)
-        m.d.sync += valid.eq(Mux(advance, Cat(framer.take, valid[:-1]), valid))
+        # A flip-flop with a reset of its own could share no tile with the datapath, and would be
+        # placed at its edge. So a gate resets `advance`.
+        advance, valid = Signal(init=1, reset_less=True), Signal(self.latency)
+        m.d.sync += [
+            valid.eq(Mux(advance, Cat(self.s_axis_tvalid, valid[:-1]), valid)),
+            advance.eq(self.m_axis_tready | ~self.m_axis_tvalid | ~self.aresetn),
+        ]
         m.d.comb += [
-            advance.eq(self.m_axis_tready | ~self.m_axis_tvalid),
             framer.allow.eq(advance),
-            self.m_axis_tvalid.eq(valid[-1]),
+            self.m_axis_tvalid.eq(valid[-1] | ~advance),
             self.m_axis_tlast.eq(1),
         ]
+        return advance
 
+    def _codeword(self, m: Module, advance: Signal) -> list[Bit]:
+        """Builds the pipeline, and returns its last stage."""
         m.submodules.datapath = datapath = Module()
+        m.submodules.message = line = Module()
         circuit = self.circuit
         signals: list[Bit] = bits_of(self.s_axis_tdata)[: circuit.inputs]
         signals += [None] * len(circuit.gates)
@@ -74,6 +97,7 @@ class ParallelCore(Core):
             held = hold(datapath, f"stage{index}", [signals[i] for i in stage.registered], advance)
             for signal, bit in zip(stage.registered, held, strict=True):
                 signals[signal] = bit
-        codeword = gather(None if output is None else signals[output] for output in circuit.outputs)
-        m.d.comb += self.m_axis_tdata.eq(codeword)
-        return m
+            if index == 0:
+                message = delay_line(line, held, self.latency - 1, advance)
+        signals[: circuit.inputs] = message
+        return [None if output is None else signals[output] for output in circuit.outputs]

@@ -20,6 +20,11 @@ SAMPLES = Path(os.environ.get("RINGLDPC_SAMPLES", ROOT.parent / "shared" / "matr
 with open(ROOT / "tests" / "model" / "expected.tsv") as file:
     EXPECTED = {row["name"]: row for row in csv.DictReader(file, delimiter="\t")}
 
+# By FFT, its parallel core is deep enough for the message to wait in RAM.
+NON_CYCLIC = Code.from_design(
+    Design(AbelianGroup((3, 15)), FiniteGroup.named("Z5"), (0, 1, 18, 7, 41), (0, 1, 2))
+)
+
 lifts = st.sampled_from(
     [(2,), (3,), (5,), (6,), (7,), (8,), (9,), (15,), (2, 2), (3, 3), (2, 3), (4, 2), (3, 1, 2)]
 ).map(AbelianGroup)

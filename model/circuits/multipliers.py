@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import reduce
+from operator import itemgetter
 
 import numpy as np
 
@@ -19,8 +20,6 @@ from .sharing import Row, matrix_rows
 from .xor_graph import Circuit, Wire, XorGraph
 
 _JOINED_LENGTH = 35
-# Every wire of a chain crosses the whole block, so it congests the routing most.
-_AREA_PER_LUT = {"fft": 1, "direct": 1, "chain": 2}
 # Sharing brings a dense matrix down to about this many of its ones for each LUT.
 ONES_PER_LUT = 7
 # Estimates are rough, so a circuit that is quick to build is always tried.
@@ -115,15 +114,10 @@ def estimates(lift: AbelianGroup, step: Divide, multiplier: str | None) -> dict[
 
 
 def cheapest(lift: AbelianGroup, step: Divide, multiplier: str | None) -> tuple[str, Circuit]:
-    """The circuit that takes the least area, and its name. Only likely winners are built."""
+    """The circuit with the fewest LUTs, and its name. Only likely winners are built."""
     built: dict[str, Circuit] = {}
-    areas: dict[str, int] = {}
-    guesses = estimates(lift, step, multiplier)
-    for name in sorted(guesses, key=lambda name: guesses[name] * _AREA_PER_LUT[name]):
-        area = guesses[name] * _AREA_PER_LUT[name]
-        if guesses[name] <= _ALWAYS_TRIED_LUTS or all(area < other for other in areas.values()):
+    for name, guess in sorted(estimates(lift, step, multiplier).items(), key=itemgetter(1)):
+        if guess <= _ALWAYS_TRIED_LUTS or all(guess < len(one.gates) for one in built.values()):
             progress(f"building a dense product: {name}")
             built[name] = _BUILDERS[name](lift, step)
-            areas[name] = len(built[name].gates) * _AREA_PER_LUT[name]
-    best = min(built, key=lambda name: (areas[name], built[name].depth))
-    return best, built[best]
+    return min(built.items(), key=lambda named: _cost(named[1]))

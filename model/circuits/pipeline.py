@@ -14,15 +14,18 @@ class Stage:
 
 
 def cut(circuit: Circuit, levels_per_stage: int) -> list[Stage]:
-    """The first stage only registers the inputs, so that no logic hangs on the ports."""
+    """The first stage only registers the inputs, so that no logic hangs on the ports.
+
+    The stages do not carry an output that is just an input: a delay line does that for less.
+    """
     count = 1 + -(-circuit.depth // levels_per_stage)
     born = [-(-level // levels_per_stage) for level in circuit.levels]
-    needed_until = [0] * len(born)
+    needed_until = [1] * circuit.inputs + [0] * len(circuit.gates)
     for signal, gate in enumerate(circuit.gates, circuit.inputs):
         for source in gate:
             needed_until[source] = max(needed_until[source], born[signal])
     for output in circuit.outputs:
-        if output is not None:
+        if output is not None and output >= circuit.inputs:
             needed_until[output] = count
 
     stages = [Stage([[] for _ in range(levels_per_stage)], []) for _ in range(count)]

@@ -5,14 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ringldpc
-from ringldpc import AbelianGroup, Code, Design, FiniteGroup, InputError, VerificationError
+from ringldpc import AbelianGroup, Code, InputError, VerificationError
 from ringldpc.hdl.folder import CoreFolder
-from ringldpc.sim.proof import Refuted, prove
-from support import block_codes, designed_codes, edit, few, named_code
+from ringldpc.sim.datapath import Refuted
+from ringldpc.sim.proof import prove
+from support import NON_CYCLIC, block_codes, designed_codes, edit, few, named_code
 
-NON_CYCLIC = Code.from_design(
-    Design(AbelianGroup((3, 15)), FiniteGroup.named("Z5"), (0, 1, 18, 7, 41), (0, 1, 2))
-)
 LARGE = [("z8-2040", multiplier) for multiplier in ("fft", "chain", "direct")]
 LARGE += [("c1", None), ("c4", None), ("unit-2048", None), ("wifi_1944_1620.qc", None)]
 
@@ -23,6 +21,12 @@ def check(code, folder, **options):
     # The proof counts what Yosys finds in the Verilog.
     assert ringldpc.verify(folder, frames=3)["proof"]["xors"] == core["xor_gates"]
     return core
+
+
+def assert_refuted(path, reason):
+    folder = CoreFolder.open(path)
+    with folder.scratch() as (scratch, sources), pytest.raises(Refuted, match=reason):
+        prove(folder, scratch, sources)
 
 
 @pytest.mark.parametrize(
@@ -37,7 +41,7 @@ def test_the_regression_and_the_proof_pass(name, multiplier, tmp_path):
     check(named_code(name), tmp_path, multiplier=multiplier)
 
 
-@pytest.mark.parametrize(("multiplier", "levels"), [("fft", 3), ("chain", 1)])
+@pytest.mark.parametrize(("multiplier", "levels"), [("fft", 1), ("fft", 3), ("chain", 2)])
 def test_a_non_cyclic_odd_group(multiplier, levels, tmp_path):
     core = check(NON_CYCLIC, tmp_path, multiplier=multiplier, levels=levels)
     assert set(core["multipliers"]) == {multiplier}
@@ -68,11 +72,18 @@ def test_verify_fails_when_one_xor_input_is_changed(core):
         ringldpc.verify(core, frames=1)
 
 
+def test_verify_fails_when_a_refused_beat_outlasts_a_reset(core):
+    edit(core / "core.v", r"(\$\d+ +=) ~ aresetn", r"\1 1'h0", 1)
+    with pytest.raises(VerificationError, match="reset: m_axis_tvalid is high after reset"):
+        ringldpc.verify(core, frames=1)
+
+
 @pytest.mark.parametrize(
     ("pattern", "replacement", "reason"),
     [
         (r" \^ ", " | ", r"\$or that is no XOR"),
         (r"(\^ \{ )stage0_\d\[\d+\],", r"\g<1>1'h1,", "constant 1"),
+        (r": refused_0;", ": refused_1;", "does not show the beat that was refused"),
         (
             r"assign m_axis_tlast = 1'h1",
             "assign m_axis_tlast = |s_axis_tdata",
@@ -82,9 +93,35 @@ def test_verify_fails_when_one_xor_input_is_changed(core):
 )
 def test_the_proof_refuses_what_is_not_linear(core, pattern, replacement, reason):
     edit(core / "core.v", pattern, replacement, 1)
-    folder = CoreFolder.open(core)
-    with folder.scratch() as (scratch, sources), pytest.raises(Refuted, match=reason):
-        prove(folder, scratch, sources)
+    assert_refuted(core, reason)
+
+
+@pytest.fixture(scope="module")
+def deep_core(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("deep")
+    ringldpc.generate(NON_CYCLIC, folder, arch="parallel", multiplier="fft", name="core")
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "reason"),
+    [
+        (r"place \+ 1'h1", "place + 2'h2", "no plain delay"),
+        (r"place \+ 1'h1", "place - 1'h1", "no plain delay"),
+        (r"= ring0_0\[place\]", "= ring0_0[~place]", "no plain delay"),
+        (r"ring0_0\[place\] <=", "ring0_0[~place] <=", "no plain delay"),
+        (r"ring0_0 \[15:0\]", "ring0_0 [14:0]", "no plain delay"),
+        (r"if \(\S+ ?\)(\s+ring0_0\[)", r"\1", "no plain delay"),
+        (r"if \(\S+ ?\)(\s+ring0_0\[)", r"if (place[0])\1", "different enables"),
+        (r"ring0_0\[place\] <= stage0_0", "ring0_0[place] <= late0_1", "takes 41 clocks"),
+    ],
+)
+def test_the_proof_refuses_a_ram_that_is_not_its_delay(
+    deep_core, tmp_path, pattern, replacement, reason
+):
+    core = shutil.copytree(deep_core, tmp_path / "core")
+    edit(core / "core.v", pattern, replacement, 1)
+    assert_refuted(core, reason)
 
 
 def test_an_fft_that_does_not_exist_gets_the_reason(tmp_path):

@@ -113,7 +113,12 @@ def test_the_verilog_gives_the_published_ccsds_generator(tmp_path):
 
 @pytest.mark.parametrize(
     ("arch", "table", "passing"),
-    [("stream", False, []), ("stream", True, []), ("parallel", False, ["s_axis_tready"])],
+    [
+        ("stream", False, []),
+        ("stream", True, []),
+        ("parallel", False, []),
+        ("sraa", False, ["s_axis_tready"]),
+    ],
 )
 def test_combinational_paths_between_ports(arch, table, passing, tmp_path):
     code = Code(AbelianGroup((1,)), (1, 12), [(0, 3, 0), (0, 5, 0)]) if table else "ex-21"

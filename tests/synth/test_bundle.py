@@ -11,17 +11,17 @@ import ringldpc
 from ringldpc import AbelianGroup, Code, VerificationError
 from ringldpc.sim.simulators import verilator_environment
 from ringldpc.synth.yosys import run_yosys
-from support import edit
+from support import NON_CYCLIC, edit
 
 UNSTRUCTURED = Code(
     AbelianGroup((1,)), (4, 20), [(r, c, 0) for r in range(4) for c in range(20) if c * c % 7 > r]
 )
 CORES = {
-    "stream": ("ex-96", "stream"),
-    "table": (UNSTRUCTURED, "stream"),
-    "parallel": ("ex-96", "parallel"),
-    "pmc": ("ex-21", "pmc"),
-    "sraa": ("unit-60", "sraa"),
+    "stream": ("ex-96", {}),
+    "table": (UNSTRUCTURED, {}),
+    "parallel": (NON_CYCLIC, {"arch": "parallel", "multiplier": "fft"}),
+    "pmc": ("ex-21", {"arch": "pmc"}),
+    "sraa": ("unit-60", {"arch": "sraa"}),
 }
 needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
 
@@ -29,8 +29,8 @@ needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus i
 @pytest.fixture(scope="module")
 def bundles(tmp_path_factory):
     root = tmp_path_factory.mktemp("bundles")
-    for name, (code, arch) in CORES.items():
-        ringldpc.generate(code, root / name, arch=arch, name=f"enc_{name}")
+    for name, (code, options) in CORES.items():
+        ringldpc.generate(code, root / name, name=f"enc_{name}", **options)
     return root
 
 
