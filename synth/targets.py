@@ -40,7 +40,8 @@ class Target:
 FPGA_TARGETS = {
     "ecp5": Target(
         "synth_ecp5 -nowidelut",
-        luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 4},
+        # A LUT RAM holds its bits in four LUTs, and its write port takes two more.
+        luts={"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6},
         flip_flops={"TRELLIS_FF": 1},
         block_rams={"DP16KD": 1, "PDPW16KD": 1},
         block_ram_bits=18_432,
