@@ -34,6 +34,7 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Measure a code on several cores and widths. An interrupted run resumes."""
+    from ..synth.compare import comparison_title
     from ..synth.sweep import sweep_table
 
     try:
@@ -41,9 +42,8 @@ def compare(
     except ValueError:
         raise InputError("--width takes whole numbers. Write them as 8,16,32.") from None
     with showing_progress():
-        loaded = ringldpc.load_code(code, z=z)
         rows = ringldpc.compare(
-            loaded,
+            ringldpc.load_code(code, z=z),
             output,
             archs=_split(arch),
             widths=widths,
@@ -55,9 +55,8 @@ def compare(
         )
     if as_json:
         return print_json(rows)
-    print_tables(
-        [sweep_table(f"{loaded.name} on {target}", [row | {"code": None} for row in rows])]
-    )
+    shown = [row | {"code": None} for row in rows]
+    print_tables([sweep_table(comparison_title(target, rows), shown)])
     say(f"Wrote compare.md, compare.json and compare.png in {output}.")
 
 

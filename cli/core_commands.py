@@ -137,9 +137,10 @@ def bitstream(
 
 
 def _print_core(core: dict[str, Any], folder: Path) -> None:
+    clocks = core["clocks_per_frame"]
     say(
         f"Wrote {folder / core['files'][0]}: ({core['n']},{core['k']}) on {core['arch']}, "
-        f"{core['clocks_per_frame']} clocks a frame, latency {core['latency']}."
+        f"{clocks} clock{'s' * (clocks > 1)} a frame, latency {core['latency']}."
     )
     if core.get("table_bits"):
         say(f"It reads a table of {core['table_bits']:,} bits.")

@@ -15,7 +15,7 @@ from ..model.code import Code
 from ..model.encoding.encoder import Encoder
 from ..model.encoding.select import encoder
 from ..model.errors import InputError, ToolError
-from ..model.files import PathLike, explained, read_bytes
+from ..model.files import PathLike, check_not_a_file, explained, read_bytes
 from ..model.formats.text import decode
 from ..model.load import load_code
 from ..model.options import check_arch
@@ -43,9 +43,8 @@ class CoreFolder:
         path = Path(folder)
         with explained("read", path):
             if not (path / MANIFEST).is_file():
-                raise InputError(
-                    f"{path} holds no {MANIFEST}. Name a folder that `ringldpc generate` wrote."
-                )
+                cause = f"holds no {MANIFEST}" if path.is_dir() else "is no folder"
+                raise InputError(f"{path} {cause}. Name a folder that `ringldpc generate` wrote.")
         data = read_bytes(path / MANIFEST)
         try:
             manifest = json.loads(decode(data))
@@ -129,9 +128,8 @@ def _files_under(folder: Path) -> list[Path]:
 
 def check_destination(folder: Path) -> None:
     """Refuse a folder where writing a core could replace somebody's own files."""
+    check_not_a_file(folder)
     with explained("write", folder):
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file. Give -o a folder.")
         if not folder.exists() or (folder / MANIFEST).is_file():
             return
         if any(entry.name != UNFINISHED for entry in folder.iterdir()):

@@ -8,6 +8,7 @@ from ..model.circuits.pipeline import cut
 from ..model.circuits.unroll import unroll
 from ..model.encoding.systematic import SystematicEncoder
 from ..model.errors import InputError
+from ..model.progress import notice
 from .bits import Bit, bits_of, gather, hold, sums, words
 from .core import Core, beats
 from .delay_line import delay_line, split_delay
@@ -30,6 +31,8 @@ class ParallelCore(Core):
     ) -> None:
         super().__init__(encoder, 8 * beats(encoder.k, 8), 8 * beats(encoder.n, 8))
         self.circuit, self._methods = unroll(encoder.plan, multiplier)
+        if multiplier and not self._methods:
+            notice("this code needs no dense product, so --multiplier changes nothing.")
         self._levels = levels or DEFAULT_LEVELS
         self._stages = cut(self.circuit, self._levels)
         count = sum(len(stage.registered) for stage in self._stages)

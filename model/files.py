@@ -24,6 +24,12 @@ def explained(action: str, path: PathLike) -> Iterator[None]:
         ) from None
 
 
+def check_not_a_file(folder: Path) -> None:
+    with explained("write", folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file. Give -o a folder.")
+
+
 def read_bytes(path: PathLike) -> bytes:
     with explained("read", path), open(path, "rb") as file:
         if os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES:

@@ -12,7 +12,7 @@ from ..model.code import Code
 from ..model.errors import InputError
 from ..model.files import read_bytes, write_file
 from ..model.options import CoreOptions
-from ..model.progress import progress
+from ..model.progress import notice, progress
 from ..model.workers import worker_pool
 from .generate import render, write_files
 from .nextpnr import DoesNotFit
@@ -39,6 +39,7 @@ def sweep(
 ) -> list[Row]:
     """A row for each trial. `store` keeps each finished measurement, under its Verilog's hash."""
     known = _load(store)
+    earlier = set(known)
     with worker_pool(jobs, scheduler) as pool:
         futures = [pool.submit(_measure, trial, dict(known)) for trial in trials]
         progress(f"measuring {len(trials)} cores, {pool.size} at a time")
@@ -48,7 +49,10 @@ def sweep(
                 known[key] = figures
                 write_file(store, json.dumps(known, indent=1) + "\n")
             progress(f"measured {done} of {len(trials)} cores")
-    return [facts | figures for facts, _, figures in (future.result() for future in futures)]
+    results = [future.result() for future in futures]
+    if reused := sum(key in earlier for _, key, _ in results):
+        notice(f"{reused} of {len(trials)} measurements were already in {store}.")
+    return [facts | figures for facts, _, figures in results]
 
 
 def _load(store: Path) -> dict[str, Row]:

@@ -14,6 +14,11 @@ def speed_against_size(title: str, rows: list[Row]) -> bytes:
     from matplotlib import colormaps
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
+    from matplotlib.ticker import LogFormatter
+
+    class PlainNumbers(LogFormatter):
+        def __call__(self, x: float, pos: int | None = None) -> str:
+            return super().__call__(x, pos) and f"{x:,.9g}"
 
     rows = [row for row in rows if row["luts"]]
     placed = all(row["mbps"] for row in rows)
@@ -36,6 +41,10 @@ def speed_against_size(title: str, rows: list[Row]) -> bytes:
         text.set_parse_math(False)
     speed = "Message Mb/s" if placed else "Message bits a clock"
     axes.set(xscale="log", yscale="log", xlabel="LUTs", ylabel=speed)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(PlainNumbers())
+        axis.set_minor_formatter(PlainNumbers(minor_thresholds=(2, 0.5)))
+    axes.tick_params(which="both", length=3, pad=3)
     axes.set_title(title, parse_math=False)
     axes.margins(0.1)
     axes.grid(which="both", alpha=0.25)

@@ -12,7 +12,10 @@ from ..tables import escape_markdown
 _MOST_RUNS = 12
 _PORTS = {
     "aclk": "The only clock.",
-    "aresetn": "Synchronous, active low. One clock is enough, at any time.",
+    "aresetn": (
+        "Synchronous, active low. One clock is enough, at any time. "
+        "It drops every frame in the core, and a beat offered on that clock."
+    ),
     "s_axis_tdata": "Message beats.",
     "s_axis_tlast": "High on the last beat of a message.",
     "m_axis_tdata": "Codeword beats.",
@@ -28,8 +31,8 @@ Verilog-2005, and has been checked only by simulation, never on an FPGA.
 
 | Figure | Value |
 | --- | --- |
-| Message | {k} bits, in {in_beats} beat(s) of {in_width} |
-| Codeword | {n} bits, in {out_beats} beat(s) of {out_width} |
+| Message | {k} bits, in {in_beats} of {in_width} |
+| Codeword | {n} bits, in {out_beats} of {out_width} |
 | Latency | {latency} clocks, from taking the first beat to offering the first |
 | Clocks a frame | {clocks_per_frame}, back to back |
 | Message positions | {positions} |
@@ -78,8 +81,8 @@ def datasheet(core: Core, manifest: dict[str, Any]) -> str:
         manifest
         | {
             "name": escape_markdown(manifest["code"]),
-            "in_beats": core.in_beats,
-            "out_beats": core.out_beats,
+            "in_beats": _beats(core.in_beats),
+            "out_beats": _beats(core.out_beats),
             "positions": _positions(core),
             "table": f"| Table | {table_bits} bits of ROM |\n" if table_bits else "",
             "ports": "\n".join(ports),
@@ -91,6 +94,10 @@ def datasheet(core: Core, manifest: dict[str, Any]) -> str:
             "waveform": waveform(core),
         }
     )
+
+
+def _beats(count: int) -> str:
+    return "1 beat" if count == 1 else f"{count} beats"
 
 
 def _positions(core: Core) -> str:

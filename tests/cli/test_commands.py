@@ -47,7 +47,10 @@ def test_a_bad_message_leaves_the_earlier_output(tmp_path):
         (["generate", "ex-21", "--name", "module", "-o", "x"], "keyword"),
         (["generate", "ex-21", "--width", "12", "-o", "x"], "multiple of 8"),
         (["generate", "ex-21", "--arch", "fast", "-o", "x"], "unknown architecture"),
-        (["verify", "x"], "holds no core.json"),
+        (["verify", "."], "holds no core.json"),
+        (["verify", "x"], "x is no folder"),
+        (["compare", "ex-21", "--jobs", "0"], "--jobs is 0"),
+        (["compare", "ex-21", "-o", __file__], "Give -o a folder"),
         (["encode", "ex-21", "-i", "x"], "cannot read"),
     ],
 )

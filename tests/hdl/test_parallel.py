@@ -129,6 +129,13 @@ def test_an_fft_that_does_not_exist_gets_the_reason(tmp_path):
         ringldpc.generate("unit-216", tmp_path, arch="parallel", multiplier="fft")
 
 
+def test_a_multiplier_with_nothing_to_multiply_is_pointed_out(tmp_path, caplog):
+    assert not ringldpc.generate("ex-96", tmp_path, arch="parallel", multiplier="chain")[
+        "multipliers"
+    ]
+    assert "--multiplier changes nothing" in caplog.text
+
+
 def test_a_core_too_large_is_refused_with_the_estimate(tmp_path):
     terms = [(0, 0, 0), (0, 0, 7), (0, 1, 0), (0, 1, 1), (0, 1, 5)]
     code = Code(AbelianGroup((4095,)), (1, 2), terms)

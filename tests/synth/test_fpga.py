@@ -1,9 +1,12 @@
 import json
+import re
 
 import pytest
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, ToolError, VerificationError
+from ringldpc.synth.fpga import map_to_fpga
+from ringldpc.synth.yosys import run_yowasp
 from support import edit, local_cluster, run_command
 
 
@@ -29,10 +32,19 @@ def test_the_reference_flow(core):
     assert "Critical path" in (core / "reports" / "ecp5.md").read_text()
 
 
+def test_luts_after_synthesis_are_what_nextpnr_counts_before_packing(core):
+    report = ringldpc.synthesize(core, target="ecp5")
+    assert report["cells"]["TRELLIS_DPR16X4"] and report["cells"]["CCU2C"]
+    map_to_fpga(core, ["core.v"], "core", "ecp5")
+    arguments = ["--85k", "--out-of-context", "--json", "netlist.json", "--pack-only"]
+    _, log = run_yowasp("nextpnr-ecp5", arguments, core, lambda line: None)
+    assert report["luts"] == int(re.search(r"Total LUT4s:\s+(\d+)", log)[1])
+
+
 def test_a_core_that_does_not_fit_says_what_ran_out(tmp_path):
     code = Code(AbelianGroup((100,)), (1, 2), [(0, 0, 0), (0, 1, 0)])
     ringldpc.generate(code, tmp_path, arch="parallel")
-    with pytest.raises(ToolError, match=r"does not fit.* pins \(SB_IO\)"):
+    with pytest.raises(ToolError, match=r"does not fit.* pins \(SB_IO\).*every port on a pin"):
         ringldpc.synthesize(tmp_path, target="ice40", place=True)
 
 
@@ -64,7 +76,7 @@ def test_the_self_test_fails_with_a_broken_core(core, pattern, replacement):
     assert not (core / "reports" / "ulx3s.bit").exists()
 
 
-def test_compare_measures_what_is_missing_and_no_more(tmp_path):
+def test_compare_measures_what_is_missing_and_no_more(tmp_path, caplog):
     options = {"archs": ["stream", "sraa"], "target": "ice40", "jobs": 2}
     first = ringldpc.compare("ex-96", tmp_path, widths=[8], **options)
     assert first[0]["mbps"] > 100 and "circulants" in first[1]["note"]
@@ -73,6 +85,7 @@ def test_compare_measures_what_is_missing_and_no_more(tmp_path):
     edit(store, r'"luts": \d+', '"luts": 12345')
     second = ringldpc.compare("ex-96", tmp_path, widths=[8], **options)
     assert second[0]["luts"] == 12345 and "12,345" in (tmp_path / "compare.md").read_text()
+    assert "1 of 2 measurements were already in" in caplog.text
     assert (tmp_path / "compare.png").read_bytes().startswith(b"\x89PNG")
 
 
