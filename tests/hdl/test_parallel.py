@@ -11,7 +11,7 @@ from ringldpc.sim.datapath import Refuted
 from ringldpc.sim.proof import prove
 from support import NON_CYCLIC, block_codes, designed_codes, edit, few, named_code
 
-LARGE = [("z8-2040", multiplier) for multiplier in ("fft", "chain", "direct")]
+LARGE = [("z8-2040", multiplier) for multiplier in (None, "fft", "chain", "direct")]
 LARGE += [("c1", None), ("c4", None), ("unit-2048", None), ("wifi_1944_1620.qc", None)]
 
 

@@ -42,12 +42,15 @@ def test_sharing_keeps_every_sum(rows, inputs, leave, seed):
 
 
 @given(odd_lifts.map(AbelianGroup), seeds)
-def test_each_multiplier_is_the_product(lift, seed):
+def test_each_multiplier_is_the_product_and_the_default_is_the_smallest(lift, seed):
     divisor = np.zeros(lift.size, np.uint8)
     divisor[np.random.default_rng(seed).integers(lift.size, size=4)] = 1
     step = Divide(1, 0, divisor, ring.pseudo_inverse(lift, divisor))
+    default = multipliers.cheapest(lift, step, None)[1]
     for build in (multipliers.fft, multipliers.chain, multipliers.direct):
-        assert (matrix_of(build(lift, step)) == lift.matrix(step.inverse)).all()
+        circuit = build(lift, step)
+        assert (matrix_of(circuit) == lift.matrix(step.inverse)).all()
+        assert len(default.gates) <= len(circuit.gates)
 
 
 @settings(max_examples=100)
