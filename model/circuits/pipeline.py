@@ -14,7 +14,7 @@ class Stage:
 
 
 def cut(circuit: Circuit, levels_per_stage: int) -> list[Stage]:
-    """The first stage only registers the inputs, so that no logic hangs on the ports.
+    """The first stage only registers the inputs, so that no logic hangs on the input port.
 
     The stages do not carry an output that is just an input: a delay line does that for less.
     """
