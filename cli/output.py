@@ -103,6 +103,7 @@ def showing_progress() -> Iterator[None]:
                 while not done.wait(0.2):
                     status.update(Text(line()))
 
+    level = LOGGER.level
     LOGGER.addHandler(latest)
     LOGGER.setLevel(logging.INFO)
     thread = threading.Thread(target=show, daemon=True)
@@ -113,3 +114,4 @@ def showing_progress() -> Iterator[None]:
         done.set()
         thread.join()
         LOGGER.removeHandler(latest)
+        LOGGER.setLevel(level)

@@ -4,6 +4,8 @@ import os
 import pytest
 
 import ringldpc
+from ringldpc.cli.output import showing_progress
+from ringldpc.model.progress import LOGGER
 from support import assert_refused, run_command
 
 
@@ -69,3 +71,10 @@ def test_a_core_too_large_is_refused_with_its_size(tmp_path):
 def test_a_missing_simulator(tmp_path):
     result = run_command("build", "ex-21", "-o", tmp_path, env={**os.environ, "PATH": ""})
     assert_refused(result, 1, "Icarus")
+
+
+def test_showing_progress_leaves_the_logger_as_it_was():
+    before = LOGGER.level, [*LOGGER.handlers]
+    with showing_progress():
+        assert LOGGER.level != before[0]
+    assert (LOGGER.level, LOGGER.handlers) == before
