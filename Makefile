@@ -10,9 +10,10 @@ all: $(INSTALLED)
 
 install: $(INSTALLED)
 
+# In this mode the install is a plain path to src, which type checkers can follow.
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat
 	touch $@
 
 test: $(INSTALLED)
@@ -21,14 +22,11 @@ test: $(INSTALLED)
 test-slow: $(INSTALLED)
 	$(BIN)/pytest -q -n auto -m slow --durations=10
 
-# mypy cannot follow package-dir, so it reads the installed layout from a folder of links.
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p out/typing/ringldpc
-	find out/typing/ringldpc -type l -delete
-	ln -s $(addprefix ../../../,$(wildcard api/*.py) cli constraints hdl model sim synth) out/typing/ringldpc
-	cd out/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p ringldpc
+	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 clean:
 	rm -rf out build dist

@@ -18,9 +18,9 @@ from scipy.sparse import csr_matrix
 from scipy.special import expit
 
 import ringldpc
+from ringldpc.jobs.ber.settings import make_method
 from ringldpc.model.channel.decoder import decode
 from ringldpc.model.channel.link import Link
-from ringldpc.model.channel.settings import make_method
 
 CODE, EBN0, ITERATIONS = "c1", 2.59, 50
 ROUNDS, OUR_FRAMES, THEIR_FRAMES = 3, 16_384, 300

@@ -17,13 +17,13 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 import ringldpc
+from ringldpc.jobs.ber.plot import as_png, draw_curves
+from ringldpc.jobs.ber.point import Point, spell_patterns
+from ringldpc.jobs.ber.settings import make_method
 from ringldpc.model.channel.decoder import decode
 from ringldpc.model.channel.link import Link
-from ringldpc.model.channel.plot import as_png, draw_curves
-from ringldpc.model.channel.results import Point, spell_patterns
-from ringldpc.model.channel.settings import make_method
 from ringldpc.model.channel.statistics import ber_interval, shannon_limit
-from ringldpc.model.files import write_file
+from ringldpc.runtime.files import write_file
 
 ROOT = Path(__file__).parent.parent
 TARGET_BER = 1e-6

@@ -10,10 +10,11 @@ import tempfile
 from pathlib import Path
 
 import ringldpc
-from ringldpc.hdl.folder import CoreFolder
+from ringldpc.jobs.folder.reader import CoreFolder
 from ringldpc.model.circuits.unroll import unroll
-from ringldpc.model.files import write_file
-from ringldpc.model.plan.plan import make_plan
+from ringldpc.model.encoding.choose import choose_encoding
+from ringldpc.model.encoding.systematic import SystematicEncoder
+from ringldpc.runtime.files import write_file
 from ringldpc.synth.gates import count_gates, summarize
 
 ROOT = Path(__file__).parent.parent
@@ -30,7 +31,8 @@ def code_of(degree: int) -> ringldpc.Code:
 
 def measure_parallel(code: ringldpc.Code, multiplier: str) -> dict[str, int]:
     """The datapath as it is written out, with each LUT as a balanced tree of two-input XORs."""
-    circuit, _ = unroll(make_plan(code), multiplier, most_luts=10**6)
+    plan = SystematicEncoder(choose_encoding(code)).plan
+    circuit, _ = unroll(plan, multiplier, most_luts=10**6)
     depths = [0] * circuit.inputs
     for gate in circuit.gates:
         depths.append(max(depths[signal] for signal in gate) + (len(gate) - 1).bit_length())

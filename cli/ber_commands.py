@@ -1,5 +1,6 @@
 """The error-rate command."""
 
+from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,8 +10,9 @@ from typer.core import TyperCommand
 
 import ringldpc
 
-from ..model.channel import settings
-from ..model.errors import InputError
+from ..jobs.ber import settings
+from ..jobs.ber.point import Point, printable, spell_patterns
+from ..runtime.errors import InputError
 from .options import Json, Seed, Z
 from .output import print_json, print_tables, say, showing_progress
 
@@ -136,12 +138,11 @@ def _load(sources: list[str], z: int | None) -> list["Code"]:
     return codes
 
 
-def _tables(curve: list[dict[str, Any]]) -> list["Table"]:
+def _tables(curve: list[Point]) -> list["Table"]:
     """Two narrow tables, so that no number folds on a terminal of 80 columns."""
-    from ..model.channel.results import printable, spell_patterns
     from ..synth.tables import Cell, Table
 
-    def rate(point: dict[str, Any], key: str) -> str:
+    def rate(point: Mapping[str, Any], key: str) -> str:
         value, low, high = (point[key + end] for end in ("", "_low", "_high"))
         spelled = f"{value:.2e} ({low:.1e}, {high:.1e})" if value else f"below {high:.1e}"
         return spelled.replace("e-0", "e-").replace("e+00", "")
@@ -151,7 +152,7 @@ def _tables(curve: list[dict[str, Any]]) -> list["Table"]:
     for point in curve:
         level = f"{point['ebn0']:g}"
         rates.append([level, f"{point['gap']:.2f}", rate(point, "fer"), rate(point, "ber")])
-        counts = [point[key] for key in ("frames", "frame_errors", "seconds")]
+        counts = [point["frames"], point["frame_errors"], point["seconds"]]
         failures.append([level, *counts, spell_patterns(point["patterns"][:3])])
     title = "{code} ({n}, {k}), Shannon limit {shannon_limit:.2f} dB".format(**curve[0])
     patterns = "(wrong bits, unsatisfied checks)×frames"

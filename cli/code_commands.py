@@ -2,28 +2,29 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Unpack
 
 from typer import Option
 
 import ringldpc
 
-from .options import CodeArgument, Json, WholeBlocks, Z
+from ..jobs.options import EncodingOptions
+from .options import CodeArgument, Json, Z, with_flags
 from .output import print_facts, print_json, print_tables, showing_progress
 
 
 def codes(as_json: Json = False) -> None:
     """List the catalogue."""
-    from ..synth.tables import Table
+    from ..synth.tables import Cell, Table
 
     with showing_progress():
         entries = ringldpc.codes()
     if as_json:
         return print_json(entries)
-    rows = [
+    rows: list[list[Cell]] = [
         [
-            *(entry[key] for key in ("name", "n", "k", "group")),
-            str(ringldpc.AbelianGroup(entry["lift"])),
+            *(entry["name"], entry["n"], entry["k"], entry["group"]),
+            str(ringldpc.AbelianGroup(tuple(entry["lift"]))),
             entry["description"],
         ]
         for entry in entries
@@ -31,12 +32,13 @@ def codes(as_json: Json = False) -> None:
     print_tables([Table("Catalogue", ["Name", "n", "k", "G", "H", "Description"], rows)])
 
 
+@with_flags
 def info(
-    code: CodeArgument, z: Z = None, whole_blocks: WholeBlocks = False, as_json: Json = False
+    code: CodeArgument, z: Z = None, as_json: Json = False, **options: Unpack[EncodingOptions]
 ) -> None:
     """Show a code's size and structure, and the cost of encoding it."""
     with showing_progress():
-        facts = ringldpc.info(ringldpc.load_code(code, z=z), whole_blocks=whole_blocks)
+        facts: dict[str, Any] = dict(ringldpc.info(ringldpc.load_code(code, z=z), **options))
     if as_json:
         return print_json(facts)
     runs, plan = facts.pop("message"), facts.pop("plan") or {}
@@ -60,6 +62,7 @@ def export(
         ringldpc.export(ringldpc.load_code(code, z=z), output)
 
 
+@with_flags
 def encode(
     code: CodeArgument,
     arch: Annotated[
@@ -75,14 +78,14 @@ def encode(
         bool, Option("--recover", help="Read codewords, and write their messages.")
     ] = False,
     z: Z = None,
-    whole_blocks: WholeBlocks = False,
+    **options: Unpack[EncodingOptions],
 ) -> None:
     """Encode with the golden model: a line of 0 and 1 for each frame."""
-    from ..model.files import read_bytes, write_file
     from ..model.formats.frames import format_frames, parse_frames
+    from ..runtime.files import read_bytes, write_file
 
     with showing_progress():
-        encoder = ringldpc.encoder(ringldpc.load_code(code, z=z), arch, whole_blocks=whole_blocks)
+        encoder = ringldpc.encoder(ringldpc.load_code(code, z=z), arch, **options)
     data = read_bytes(source) if source else sys.stdin.buffer.read()
     with showing_progress():
         frames = parse_frames(data, encoder.n if recover else encoder.k)

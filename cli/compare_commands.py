@@ -1,17 +1,19 @@
 """The command that sweeps cores and widths."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 from typer import Option
 
 import ringldpc
 
-from ..model.errors import InputError
-from .options import CodeArgument, Json, WholeBlocks, Z
+from ..jobs.options import EncodingOptions
+from ..runtime.errors import InputError
+from .options import CodeArgument, Json, Z, with_flags
 from .output import print_json, print_tables, say, showing_progress
 
 
+@with_flags
 def compare(
     code: CodeArgument,
     output: Annotated[
@@ -30,12 +32,12 @@ def compare(
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
     z: Z = None,
-    whole_blocks: WholeBlocks = False,
     as_json: Json = False,
+    **options: Unpack[EncodingOptions],
 ) -> None:
     """Measure a code on several cores and widths. An interrupted run resumes."""
-    from ..synth.compare import comparison_title
-    from ..synth.sweep import sweep_table
+    from ..jobs.compare.compare import comparison_title
+    from ..jobs.compare.sweep import sweep_table
 
     try:
         widths = [int(entry) for entry in _split(width)]
@@ -49,13 +51,13 @@ def compare(
             widths=widths,
             target=target,
             place=place,
-            whole_blocks=whole_blocks,
             jobs=jobs,
             scheduler=scheduler,
+            **options,
         )
     if as_json:
         return print_json(rows)
-    shown = [row | {"code": None} for row in rows]
+    shown = [{**row, "code": None} for row in rows]
     print_tables([sweep_table(comparison_title(target, rows), shown)])
     say(f"Wrote compare.md, compare.json and compare.png in {output}.")
 

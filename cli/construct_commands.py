@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option, Typer
 
-from ..model.errors import InputError
-from ..model.files import read_bytes, write_file
+from ..runtime.errors import InputError
+from ..runtime.files import read_bytes, write_file
 from .options import CodeArgument, Json, Z
 from .output import print_facts, print_json, print_tables, showing_progress
 

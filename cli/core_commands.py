@@ -1,52 +1,56 @@
 """Commands that make, check and measure a core."""
 
-from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from typer import Option
+from typer.core import TyperCommand
 
 import ringldpc
 
-from ..model.options import DEFAULT_ARCH, CoreOptions
-from .options import CodeArgument, FolderArgument, Json, OutputFolder, Seed, WholeBlocks, Z
+from ..jobs.options import DEFAULT_ARCH, CoreOptions
+from .options import CodeArgument, FolderArgument, Json, OutputFolder, Seed, Z, with_flags
 from .output import print_json, print_tables, say, showing_progress
 
-Arch = Annotated[str, Option(help="The core: stream, parallel, pmc or sraa.")]
-Width = Annotated[int | None, Option(help="Bits a beat: a multiple of 8.", show_default="8")]
-Name = Annotated[str | None, Option(metavar="TOP", help="The top module's name.")]
-Multiplier = Annotated[
-    str | None,
-    Option(help="parallel's dense products: fft, chain or direct.", show_default="the cheapest"),
-]
-Levels = Annotated[
-    int | None, Option(help="parallel's levels of LUTs in a pipeline stage.", show_default="1")
-]
+if TYPE_CHECKING:
+    from ..jobs.folder.manifest import Manifest
+    from ..jobs.verify import VerifyReport
+    from ..synth.reports import FpgaReport, GateReport
+
+Arch = Annotated[str, Option(help="The core: one of those listed below.")]
 Simulator = Annotated[
     str | None, Option(help="icarus or verilator.", show_default="icarus, if it is installed")
 ]
 Waves = Annotated[bool, Option("--waves", help="Save a trace in DIR/reports.")]
 
 
+class ListsArchitectures(TyperCommand):
+    """Its help ends with the table of architectures, which start-up has no time to import."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        from ..hdl.architectures import ARCHITECTURES
+
+        self.epilog = "\n\n".join(f"{name}: {one.summary}." for name, one in ARCHITECTURES.items())
+        super().format_help(ctx, formatter)
+
+
+@with_flags
 def build(
     code: CodeArgument,
     output: OutputFolder,
     arch: Arch = DEFAULT_ARCH,
-    width: Width = None,
-    name: Name = None,
     z: Z = None,
-    whole_blocks: WholeBlocks = False,
-    multiplier: Multiplier = None,
-    levels: Levels = None,
     simulator: Simulator = None,
     waves: Waves = False,
     as_json: Json = False,
+    **options: Unpack[CoreOptions],
 ) -> None:
     """Generate a core, verify it and count its gates."""
     with showing_progress():
-        options = CoreOptions(arch, width, name, whole_blocks, multiplier, levels)
         loaded = ringldpc.load_code(code, z=z)
-        result = ringldpc.build(loaded, output, simulator=simulator, waves=waves, **asdict(options))
+        result = ringldpc.build(
+            loaded, output, arch=arch, simulator=simulator, waves=waves, **options
+        )
     if as_json:
         return print_json(result)
     _print_report(result["synth"])
@@ -54,22 +58,18 @@ def build(
     _print_verified(result["verify"])
 
 
+@with_flags
 def generate(
     code: CodeArgument,
     output: OutputFolder,
     arch: Arch = DEFAULT_ARCH,
-    width: Width = None,
-    name: Name = None,
     z: Z = None,
-    whole_blocks: WholeBlocks = False,
-    multiplier: Multiplier = None,
-    levels: Levels = None,
     as_json: Json = False,
+    **options: Unpack[CoreOptions],
 ) -> None:
     """Write a core's Verilog and core.json."""
     with showing_progress():
-        options = CoreOptions(arch, width, name, whole_blocks, multiplier, levels)
-        manifest = ringldpc.generate(ringldpc.load_code(code, z=z), output, **asdict(options))
+        manifest = ringldpc.generate(ringldpc.load_code(code, z=z), output, arch=arch, **options)
     if as_json:
         return print_json(manifest)
     _print_core(manifest, output)
@@ -136,7 +136,7 @@ def bitstream(
     )
 
 
-def _print_core(core: dict[str, Any], folder: Path) -> None:
+def _print_core(core: "Manifest", folder: Path) -> None:
     clocks = core["clocks_per_frame"]
     say(
         f"Wrote {folder / core['files'][0]}: ({core['n']},{core['k']}) on {core['arch']}, "
@@ -146,7 +146,7 @@ def _print_core(core: dict[str, Any], folder: Path) -> None:
         say(f"It reads a table of {core['table_bits']:,} bits.")
 
 
-def _print_verified(result: dict[str, Any]) -> None:
+def _print_verified(result: "VerifyReport") -> None:
     say(
         f"The {'netlist' if result['netlist'] else 'Verilog'} passed on {result['simulator']}: "
         f"{', '.join(result['scenarios'])} "
@@ -161,7 +161,7 @@ def _print_verified(result: dict[str, Any]) -> None:
         say(f"The trace is {result['waves']}.")
 
 
-def _print_report(report: dict[str, Any]) -> None:
+def _print_report(report: "GateReport | FpgaReport") -> None:
     from ..synth.tables import report_tables
 
     print_tables(report_tables(report))

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..model.errors import RingLdpcError
+from ..runtime.errors import RingLdpcError
 from . import code_commands, core_commands
 from .ber_commands import BerCommand, ber
 from .compare_commands import compare
@@ -22,9 +22,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
+app.command(cls=core_commands.ListsArchitectures)(core_commands.build)
+app.command(cls=core_commands.ListsArchitectures)(core_commands.generate)
 for command in (
-    core_commands.build,
-    core_commands.generate,
     core_commands.verify,
     core_commands.synth,
     core_commands.bitstream,

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from ..model.progress import LOGGER
+from ..runtime.progress import LOGGER
 
 if TYPE_CHECKING:
     from ..synth.tables import Table

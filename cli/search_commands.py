@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from ..model.errors import InputError
-from ..model.files import explained, write_file
+from ..runtime.errors import InputError
+from ..runtime.files import explained, write_file
 from .construct_commands import Lift, Output, TimeLimit
 from .options import Json, Seed
 from .output import print_facts, print_json, showing_progress

@@ -1,28 +1,93 @@
 # amaranth: UnusedElaboratable=no
-"""From a code and the user's options to a core."""
+"""The table of architectures. A new core needs its class and one entry here."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..model.code import Code
-from ..model.encoding.passes import PassEncoder
-from ..model.encoding.select import encoder
-from ..model.encoding.systematic import SystematicEncoder
-from ..model.options import CoreOptions
+from ..model.encoding.encoding import Encoding
+from ..model.limits import MAX_LENGTH
+from ..runtime.arguments import flag
+from ..runtime.errors import InputError, Unsuited
 from .core import Core
 from .parallel import ParallelCore
 from .pmc.core import PmcCore, check_buildable
 from .sraa import SraaCore
 from .stream.core import stream_core
 
-DEFAULT_WIDTH = 8
+
+@dataclass(frozen=True)
+class Architecture:
+    # It takes an Encoding, and as keywords those of `options` that the user gave.
+    core: Callable[..., Core]
+    summary: str
+    options: tuple[str, ...] = ("width",)
+    # Options that it refuses, where there is more to say than that it lacks them.
+    refusals: Mapping[str, str] = field(default_factory=dict)
+    # Raises `Unsuited` from the code's shape alone, before any long work.
+    limits: Callable[[Code], None] = lambda code: None
+    systematic: bool = True  # else it takes the paper's passes
+    bit_serial: bool = False  # a wider port does not make it faster
+    unrolled: bool = False  # its datapath is only XORs and delays, which can be proved
+    paper_circuit: bool = False  # its gates are counted beside the paper's formulas
+    compared_up_to: int = MAX_LENGTH  # `compare` leaves it out for longer codes, unless asked
 
 
-def make_core(code: Code, options: CoreOptions) -> Core:
-    width = options.width or DEFAULT_WIDTH
-    if options.arch == "pmc":
-        check_buildable(code)
-    model = encoder(code, options.arch, whole_blocks=options.whole_blocks)
-    if isinstance(model, PassEncoder):
-        return PmcCore(model, width)
-    assert isinstance(model, SystematicEncoder)
-    if options.arch == "parallel":
-        return ParallelCore(model, options.multiplier, options.levels)
-    return SraaCore(model, width) if options.arch == "sraa" else stream_core(model, width)
+ARCHITECTURES = {
+    "stream": Architecture(stream_core, "systematic and small, a beat each clock"),
+    "parallel": Architecture(
+        ParallelCore,
+        "unrolled, a codeword each clock",
+        options=("multiplier", "levels"),
+        refusals={"width": "takes a whole frame in each beat"},
+        unrolled=True,
+    ),
+    "pmc": Architecture(
+        PmcCore,
+        "the paper's PMC/MM circuit, a bit each clock",
+        refusals={"whole_blocks": "is not systematic"},
+        limits=check_buildable,
+        systematic=False,
+        bit_serial=True,
+        paper_circuit=True,
+        compared_up_to=256,  # it has two RAMs for each codeword bit
+    ),
+    "sraa": Architecture(
+        SraaCore, "the classic shift-register encoder, a bit each clock", bit_serial=True
+    ),
+}
+
+
+def architecture(name: str) -> Architecture:
+    if not isinstance(name, str) or name not in ARCHITECTURES:
+        raise InputError(f"unknown architecture {name!r}. Use one of: {', '.join(ARCHITECTURES)}.")
+    return ARCHITECTURES[name]
+
+
+def check_options(name: str, given: Mapping[str, Any]) -> None:
+    """Refuse the options that the architecture cannot honour."""
+    chosen = architecture(name)
+    for option in given:
+        if option in chosen.refusals:
+            cure = f"Leave out {flag(option)}, or use another --arch."
+            raise InputError(f"{name} {chosen.refusals[option]}. {cure}")
+        others = [other for other, entry in ARCHITECTURES.items() if option in entry.options]
+        if others and name not in others:
+            raise InputError(
+                f"{name} has no {flag(option)}. Leave it out, or add --arch {' or '.join(others)}."
+            )
+
+
+def make_core(
+    name: str, code: Code, encoding: Callable[[], Encoding], given: Mapping[str, Any]
+) -> Core:
+    """`encoding` is called only once the code is known to be within the limits."""
+    chosen = architecture(name)
+    try:
+        chosen.limits(code)
+        return chosen.core(
+            encoding(), **{key: given[key] for key in chosen.options if key in given}
+        )
+    except Unsuited as reason:
+        raise InputError(f"{reason} Use --arch stream.") from None

@@ -1,50 +1,48 @@
-"""The ports and the facts that every core shares."""
+"""The interface that every core shares."""
 
 from typing import Any
 
-from amaranth.hdl import ClockDomain, Module
-from amaranth.lib import wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.encoding.encoder import Encoder
+from ..model.encoding.encoding import Encoding
+from .facts import Details, Facts, beats
+
+DEFAULT_WIDTH = 8
 
 
-def beats(bits: int, width: int) -> int:
-    return -(-bits // width)
-
-
-def core_ports(in_width: int, out_width: int) -> dict[str, wiring.Member]:
-    return {
-        "aclk": In(1),
-        "aresetn": In(1),
-        "s_axis_tdata": In(in_width),
-        "s_axis_tvalid": In(1),
-        "s_axis_tready": Out(1),
-        "s_axis_tlast": In(1),
-        "m_axis_tdata": Out(out_width),
-        "m_axis_tvalid": Out(1),
-        "m_axis_tready": In(1),
-        "m_axis_tlast": Out(1),
-        "frame_error": Out(1),
-    }
+def beat_stream(width: int) -> stream.Signature:
+    """Frames, `width` bits at a time. `last` marks a frame's last beat."""
+    return stream.Signature(data.StructLayout({"data": width, "last": 1}))
 
 
 class Core(wiring.Component):
-    """An encoder behind AXI4-Stream ports.
+    """An encoder in the `sync` domain: frames of `message` in, and frames of `codeword` out.
 
-    With no stalls, `latency` counts the clocks from taking the first message beat to offering the
-    first codeword beat, and a frame starts every `clocks_per_frame` clocks.
+    `frame_error` pulses for each early or missing `last`. With no stalls, `latency` counts the
+    clocks from taking the first message beat to offering the first codeword beat, and a frame
+    starts every `clocks_per_frame` clocks. `name` is the name that its top module takes.
     """
 
+    message: Any
+    codeword: Any
+    frame_error: Any
     latency: int
     clocks_per_frame: int
-    passes_ready = False  # whether m_axis_tready reaches s_axis_tready combinationally
+    name = "ldpc"
+    passes_ready = False  # whether codeword.ready reaches message.ready combinationally
 
-    def __init__(self, encoder: Encoder, in_width: int, out_width: int) -> None:
-        self.encoder = encoder
+    def __init__(self, encoding: Encoding, in_width: int, out_width: int) -> None:
+        self.encoding, self.n, self.k = encoding, encoding.n, encoding.k
         self.in_width, self.out_width = in_width, out_width
-        self.in_beats, self.out_beats = beats(encoder.k, in_width), beats(encoder.n, out_width)
-        super().__init__(core_ports(in_width, out_width))
+        self.in_beats, self.out_beats = beats(self.k, in_width), beats(self.n, out_width)
+        super().__init__(
+            {
+                "message": In(beat_stream(in_width)),
+                "codeword": Out(beat_stream(out_width)),
+                "frame_error": Out(1),
+            }
+        )
 
     def input_clocks(self) -> list[int]:
         """When an idle core takes each beat of a message, from the first."""
@@ -54,12 +52,17 @@ class Core(wiring.Component):
         """When it then offers each beat of the codeword."""
         return list(range(self.latency, self.latency + self.out_beats))
 
-    def details(self) -> dict[str, Any]:
-        """What `core.json` says of this architecture alone."""
+    def details(self) -> Details:
+        """The facts of this architecture alone."""
         return {}
 
-    def clocked_module(self) -> Module:
-        m = Module()
-        m.domains.sync = sync = ClockDomain()
-        m.d.comb += [sync.clk.eq(self.aclk), sync.rst.eq(~self.aresetn)]
-        return m
+    def facts(self) -> Facts:
+        return {
+            "n": self.n,
+            "k": self.k,
+            "in_width": self.in_width,
+            "out_width": self.out_width,
+            "latency": self.latency,
+            "clocks_per_frame": self.clocks_per_frame,
+            **self.details(),
+        }

@@ -6,26 +6,23 @@ from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .core import Core
+from .core import Core, beat_stream
 
 
 class MessageFramer(wiring.Component):
-    """Turns an AXI4-Stream into messages of exactly `beats` beats.
+    """Turns a stream into messages of exactly `beats` beats.
 
     While `allow` is high, `take` marks each clock on which beat number `beat` stands on `data`,
-    and `last` says that it ends the message. After an early `tlast` it makes up beats of zeros.
-    `error` pulses a clock after an early or a missing `tlast`. `tready` depends on no other port
-    of the stream.
+    and `last` says that it ends the message. After an early `last` it makes up beats of zeros.
+    `error` pulses a clock after an early or a missing one. `message.ready` depends on no other
+    port of the stream.
     """
 
     def __init__(self, width: int, beats: int) -> None:
         self._beats = beats
         super().__init__(
             {
-                "tdata": In(width),
-                "tvalid": In(1),
-                "tready": Out(1),
-                "tlast": In(1),
+                "message": In(beat_stream(width)),
                 "allow": In(1),
                 "take": Out(1),
                 "data": Out(width),
@@ -37,29 +34,24 @@ class MessageFramer(wiring.Component):
 
     def attach(self, m: Module, core: Core) -> None:
         m.submodules.framer = self
-        m.d.comb += [
-            self.tdata.eq(core.s_axis_tdata),
-            self.tvalid.eq(core.s_axis_tvalid),
-            self.tlast.eq(core.s_axis_tlast),
-            core.s_axis_tready.eq(self.tready),
-            core.frame_error.eq(self.error),
-        ]
+        wiring.connect(m, wiring.flipped(core.message), self.message)
+        m.d.comb += core.frame_error.eq(self.error)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        padding = Signal()
+        message, padding = self.message, Signal()
         m.d.comb += [
-            self.tready.eq(self.allow & ~padding),
-            self.take.eq(self.allow & (self.tvalid | padding)),
-            self.data.eq(Mux(padding, 0, self.tdata)),
+            message.ready.eq(self.allow & ~padding),
+            self.take.eq(self.allow & (message.valid | padding)),
+            self.data.eq(Mux(padding, 0, message.p.data)),
         ]
-        m.d.sync += self.error.eq(self.tvalid & self.tready & (self.tlast != self.last))
+        m.d.sync += self.error.eq(message.valid & message.ready & (message.p.last != self.last))
         if self._beats > 1:
             with m.If(self.take):
                 m.d.sync += [
                     self.beat.eq(self.beat + 1),
                     self.last.eq(self.beat == self._beats - 2),
-                    padding.eq((padding | self.tlast) & ~self.last),
+                    padding.eq((padding | message.p.last) & ~self.last),
                 ]
             with m.If(self.take & self.last):  # apart, so that it becomes the flip-flops' reset
                 m.d.sync += self.beat.eq(0)

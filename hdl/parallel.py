@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal
+from amaranth.hdl import Cat, Module, Mux, ResetSignal, Signal
 
 from ..model.circuits.pipeline import cut
 from ..model.circuits.unroll import unroll
+from ..model.encoding.encoding import Encoding
 from ..model.encoding.systematic import SystematicEncoder
-from ..model.errors import InputError
-from ..model.progress import notice
+from ..runtime.errors import InputError
+from ..runtime.progress import notice
 from .bits import Bit, bits_of, gather, hold, sums, words
-from .core import Core, beats
+from .core import Core
 from .delay_line import delay_line, split_delay
+from .facts import Details, beats
 from .framer import MessageFramer
 
 # Each LUT has a flip-flop beside it, and with fewer of them a core is too dense to route.
@@ -27,13 +29,14 @@ class ParallelCore(Core):
     """
 
     def __init__(
-        self, encoder: SystematicEncoder, multiplier: str | None, levels: int | None
+        self, encoding: Encoding, multiplier: str | None = None, levels: int = DEFAULT_LEVELS
     ) -> None:
-        super().__init__(encoder, 8 * beats(encoder.k, 8), 8 * beats(encoder.n, 8))
+        encoder = SystematicEncoder(encoding)
+        super().__init__(encoding, 8 * beats(encoder.k, 8), 8 * beats(encoder.n, 8))
         self.circuit, self._methods = unroll(encoder.plan, multiplier)
         if multiplier and not self._methods:
             notice("this code needs no dense product, so --multiplier changes nothing.")
-        self._levels = levels or DEFAULT_LEVELS
+        self._levels = levels
         self._stages = cut(self.circuit, self._levels)
         count = sum(len(stage.registered) for stage in self._stages)
         count += encoder.k * split_delay(len(self._stages) - 1)[1] + encoder.n
@@ -44,7 +47,7 @@ class ParallelCore(Core):
             )
         self.latency, self.clocks_per_frame = len(self._stages), 1
 
-    def details(self) -> dict[str, Any]:
+    def details(self) -> Details:
         return {
             "multipliers": self._methods,
             "levels": self._levels,
@@ -53,7 +56,7 @@ class ParallelCore(Core):
         }
 
     def elaborate(self, platform: Any) -> Module:
-        m = self.clocked_module()
+        m = Module()
         advance = self._handshake(m)
         codeword = self._codeword(m, advance)
         m.submodules.spare = spare = Module()
@@ -62,7 +65,7 @@ class ParallelCore(Core):
         for word, part in words("offered", len(codeword)):
             spare.d.comb += word.eq(Mux(advance, gather(codeword[part]), gather(refused[part])))
             offered.append(word)
-        m.d.comb += self.m_axis_tdata.eq(Cat(offered))
+        m.d.comb += self.codeword.p.data.eq(Cat(offered))
         return m
 
     def _handshake(self, m: Module) -> Signal:
@@ -73,13 +76,15 @@ class ParallelCore(Core):
         # placed at its edge. So a gate resets `advance`.
         advance, valid = Signal(init=1, reset_less=True), Signal(self.latency)
         m.d.sync += [
-            valid.eq(Mux(advance, Cat(self.s_axis_tvalid, valid[:-1]), valid)),
-            advance.eq(self.m_axis_tready | ~self.m_axis_tvalid | ~self.aresetn),
+            valid.eq(Mux(advance, Cat(self.message.valid, valid[:-1]), valid)),
+            advance.eq(
+                self.codeword.ready | ~self.codeword.valid | ResetSignal(allow_reset_less=True)
+            ),
         ]
         m.d.comb += [
             framer.allow.eq(advance),
-            self.m_axis_tvalid.eq(valid[-1] | ~advance),
-            self.m_axis_tlast.eq(1),
+            self.codeword.valid.eq(valid[-1] | ~advance),
+            self.codeword.p.last.eq(1),
         ]
         return advance
 
@@ -88,7 +93,9 @@ class ParallelCore(Core):
         m.submodules.datapath = datapath = Module()
         m.submodules.message = line = Module()
         circuit = self.circuit
-        signals: list[Bit] = bits_of(self.s_axis_tdata)[: circuit.inputs]
+        incoming = Signal(self.in_width)
+        m.d.comb += incoming.eq(self.message.p.data)
+        signals: list[Bit] = bits_of(incoming)[: circuit.inputs]
         signals += [None] * len(circuit.gates)
         for index, stage in enumerate(self._stages):
             for level, computed in enumerate(stage.levels):

@@ -9,8 +9,9 @@ from amaranth.lib.wiring import In, Out
 
 from ..model.algebra import gf2
 from ..model.encoding.encoder import Encoder
+from .axi import axi_ports
 from .bits import xor_all
-from .core import beats, core_ports
+from .facts import Facts, beats
 
 _BITS = 32
 _POLYNOMIAL = 0x04C11DB7  # CRC-32's, which is primitive
@@ -34,13 +35,13 @@ class SelfTest(wiring.Component):
     not, if `frame_error` pulses or if the codewords have not come after `patience` clocks.
     """
 
-    def __init__(self, manifest: dict[str, Any], encoder: Encoder, leds_active_low: bool) -> None:
-        self._top, self._active_low = manifest["top"], leds_active_low
-        self._in_width, self._out_width = manifest["in_width"], manifest["out_width"]
+    def __init__(self, top: str, facts: Facts, encoder: Encoder, leds_active_low: bool) -> None:
+        self._top, self._active_low = top, leds_active_low
+        self._in_width, self._out_width = facts["in_width"], facts["out_width"]
         self._in_beats = beats(encoder.k, self._in_width)
         self._out_beats = beats(encoder.n, self._out_width)
         self.frames = max(_LEAST_FRAMES, beats(_LEAST_BEATS, self._out_beats))
-        self.patience = manifest["latency"] + 3 * (self.frames + 1) * manifest["clocks_per_frame"]
+        self.patience = facts["latency"] + 3 * (self.frames + 1) * facts["clocks_per_frame"]
         self._signature = self._expected_signature(encoder)
         super().__init__({"clk": In(1), "led_pass": Out(1), "led_fail": Out(1)})
 
@@ -63,7 +64,7 @@ class SelfTest(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.domains.sync = sync = ClockDomain(reset_less=True)
-        members = core_ports(self._in_width, self._out_width)
+        members = axi_ports(self._in_width, self._out_width)
         port = {name: Signal(member.shape, name=name) for name, member in members.items()}
         m.submodules.core = Instance(
             self._top,

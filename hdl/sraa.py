@@ -5,8 +5,10 @@ from typing import Any
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ..model.circuits.generator_rows import plan_generator_rows
+from ..model.encoding.encoding import Encoding
 from ..model.encoding.systematic import SystematicEncoder
-from .core import Core
+from .core import DEFAULT_WIDTH, Core
+from .facts import Details
 from .framer import MessageFramer
 from .rom import lookup
 
@@ -19,9 +21,9 @@ class SraaCore(Core):
 
     passes_ready = True
 
-    def __init__(self, encoder: SystematicEncoder, width: int) -> None:
-        super().__init__(encoder, width, width)
-        self._generator = plan_generator_rows(encoder)
+    def __init__(self, encoding: Encoding, width: int = DEFAULT_WIDTH) -> None:
+        super().__init__(encoding, width, width)
+        self._generator = plan_generator_rows(SystematicEncoder(encoding))
         self.clocks_per_frame = self.out_beats * width + len(self._generator.strays)
         self.latency = self.output_clocks()[0]
 
@@ -34,13 +36,13 @@ class SraaCore(Core):
         ends = range(self.out_width, (self.out_beats + 1) * self.out_width, self.out_width)
         return [1 + bits + (strays if bits > head else 0) for bits in ends]
 
-    def details(self) -> dict[str, Any]:
-        tail = self.encoder.n - self._generator.head_bits
+    def details(self) -> Details:
+        tail = self.n - self._generator.head_bits
         return {"table_bits": len(self._generator.rows) * tail}
 
     def elaborate(self, platform: Any) -> Module:
-        m = self.clocked_module()
-        width, k, head = self.in_width, self.encoder.k, self._generator.head_bits
+        m = Module()
+        width, k, head = self.in_width, self.k, self._generator.head_bits
         framer = MessageFramer(width, self.in_beats)
         framer.attach(m, self)
         step, left = Signal(range(self.clocks_per_frame)), Signal(range(width + 1))
@@ -50,7 +52,7 @@ class SraaCore(Core):
             in_head.eq(step < head),
             in_message.eq(step < k),
             at_end.eq(step == self.clocks_per_frame - 1),
-            advance.eq((self.m_axis_tready | ~self.m_axis_tvalid) & (~in_message | left.any())),
+            advance.eq((self.codeword.ready | ~self.codeword.valid) & (~in_message | left.any())),
             consume.eq(advance & in_message),
             framer.allow.eq((left == 0) | (left == 1) & consume),
         ]
@@ -67,31 +69,31 @@ class SraaCore(Core):
         row, number = self._row(generator, consume, in_head)
         tail, adding = Signal(len(row)), Signal()
         # A message bit in the tail must come out as itself, whatever has gathered in its place.
-        heads = Const(0, head // self.encoder.code.lift.size)
+        heads = Const(0, head // self.encoding.code.lift.size)
         gathered = (Cat(heads, *(tail[place] for place in self._generator.strays)) >> number)[0]
         accumulator.d.comb += adding.eq(incoming[0] ^ gathered)
         added = Mux(in_message, tail ^ Mux(adding, row, 0), tail[1:])
         accumulator.d.sync += tail.eq(Mux(advance, added, tail))
 
-        with m.If(self.m_axis_tready):
-            m.d.sync += self.m_axis_tvalid.eq(0)
+        with m.If(self.codeword.ready):
+            m.d.sync += self.codeword.valid.eq(0)
         with m.If(advance):
             m.d.sync += step.eq(Mux(at_end, 0, step + 1))
         with m.If(advance & (in_head | ~in_message)):
             m.d.sync += [
-                self.m_axis_tdata.eq(
-                    Cat(self.m_axis_tdata[1:], Mux(in_head, incoming[0], tail[0]))
+                self.codeword.p.data.eq(
+                    Cat(self.codeword.p.data[1:], Mux(in_head, incoming[0], tail[0]))
                 ),
-                self.m_axis_tvalid.eq(filled == width - 1),
-                self.m_axis_tlast.eq(at_end),
+                self.codeword.valid.eq(filled == width - 1),
+                self.codeword.p.last.eq(at_end),
                 filled.eq(Mux(filled == width - 1, 0, filled + 1)),
             ]
         return m
 
     def _row(self, m: Module, consume: Value, in_head: Value) -> tuple[Signal, Signal]:
         """The generator row of the next message bit, and the ROM word that it came from."""
-        rows, size = self._generator.rows, self.encoder.code.lift.size
-        row = Signal(self.encoder.n - self._generator.head_bits, init=rows[0])
+        rows, size = self._generator.rows, self.encoding.code.lift.size
+        row = Signal(self.n - self._generator.head_bits, init=rows[0])
         number, place = Signal(range(max(2, len(rows)))), Signal(range(max(2, size)))
         following, reload = lookup(m, "rom", [*rows[1:], rows[0]], len(row), number), Signal()
         turned = Cat(row[start : start + size].rotate_left(1) for start in range(0, len(row), size))

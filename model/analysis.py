@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ..runtime.progress import progress
 from .algebra.gf2 import Indices
 from .code import Code
-from .progress import progress
 
 _BATCH_ENTRIES = 1 << 21  # of the products held at one time
 _DENSE_FROM = 1 / 8  # at this share of ones, dense products are the quicker

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..runtime.errors import InputError
 from .algebra.abelian import AbelianGroup
 from .algebra.gf2 import Bits, Indices
+from .algebra.reduction import Reduction, first_reduction
 from .design import Design
-from .errors import InputError
 from .limits import check_size
-from .plan.reduction import Reduction, best_reduction, first_reduction
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -67,17 +67,12 @@ class Code:
         return self.shape[0] * self.lift.size
 
     @cached_property
-    def _first_reduction(self) -> Reduction:
-        return first_reduction(self.lift, self.shape, self.terms)
-
-    @cached_property
     def _reduction(self) -> Reduction:
-        """For the planner: H in triangular form, with the parity positions chosen."""
-        return best_reduction(self._first_reduction)
+        return first_reduction(self.lift, self.shape, self.terms)
 
     @property
     def rank(self) -> int:
-        return self._first_reduction.rank
+        return self._reduction.rank
 
     @property
     def k(self) -> int:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..runtime.errors import InputError
 from .algebra.abelian import AbelianGroup
 from .algebra.gf2 import Indices
 from .algebra.group_ring import GroupRingElement
 from .algebra.groups import FiniteGroup
-from .errors import InputError
 from .limits import check_size
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from ..runtime.errors import InputError
+from ..runtime.files import PathLike, write_file
 from .code import Code
-from .errors import InputError
-from .files import PathLike, write_file
 from .formats.alist_writer import format_alist
 from .formats.arrays import format_npz
 from .formats.code_file import format_code_file

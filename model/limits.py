@@ -1,7 +1,7 @@
 """The largest matrix that ringldpc takes. Readers check it before they allocate."""
 
-from .errors import InputError
-from .files import MAX_FILE_BYTES
+from ..runtime.errors import InputError
+from ..runtime.files import MAX_FILE_BYTES
 
 MAX_LENGTH = 131_072
 MAX_CHECKS = 131_072

@@ -5,10 +5,11 @@ import os
 from numbers import Integral
 from pathlib import Path
 
+from ..runtime.arguments import flag
+from ..runtime.errors import InputError
+from ..runtime.files import PathLike, read_bytes
 from .catalogue import code_names, code_path
 from .code import Code
-from .errors import InputError
-from .files import PathLike, read_bytes
 from .formats.detect import parse_code
 
 CodeLike = Code | PathLike
@@ -26,11 +27,13 @@ def load_code(source: CodeLike, *, z: int | None = None) -> Code:
     """
     if z is not None:
         if isinstance(z, bool) or not isinstance(z, Integral) or z < 1:
-            raise InputError(f"--z is {z!r}. Give a circulant size of 1 or more.")
+            raise InputError(f"{flag('z')} is {z!r}. Give a circulant size of 1 or more.")
         z = int(z)
     code = source if isinstance(source, Code) else _read(source, z)
     if z is not None and not (code.lift.is_circulant and code.lift.size == z):
-        raise InputError(f"--z is {z}, but {code.name} is lifted by {code.lift}. Leave out --z.")
+        raise InputError(
+            f"{flag('z')} is {z}, but {code.name} is lifted by {code.lift}. Leave out {flag('z')}."
+        )
     return code
 
 

@@ -11,23 +11,23 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
-from ..hdl.core import beats
+from ..hdl.facts import beats
 from ..model.algebra import gf2
 from ..model.code import Code
+from .simulators import PROGRESS_MARK
 
 PERIOD_NS = 10
-PROGRESS_MARK = "ringldpc-progress: "
 
 
 class Bench:
     def __init__(self, dut: Any, job: dict[str, Any], code: Code, scenario: str) -> None:
-        self.dut, self.manifest, self.seed = dut, job["manifest"], job["seed"]
+        self.dut, self.facts, self.seed = dut, job["facts"], job["seed"]
         self.name, self.scenario = scenario, job["scenarios"][scenario]
-        self.in_beats = beats(self.manifest["k"], self.manifest["in_width"])
-        self.out_beats = beats(self.manifest["n"], self.manifest["out_width"])
+        self.in_beats = beats(self.facts["k"], self.facts["in_width"])
+        self.out_beats = beats(self.facts["n"], self.facts["out_width"])
         self._code = code
         self._frame = 0
-        self._patience = 2 * (self.manifest["latency"] + self.manifest["clocks_per_frame"])
+        self._patience = 2 * (self.facts["latency"] + self.facts["clocks_per_frame"])
         self._patience += 20 * (self.in_beats + self.out_beats) + 1000
         # The clock of every beat on each side, and the number of pulses, since the last reset.
         self.taken: list[int] = []
@@ -99,7 +99,7 @@ class Bench:
         self._check(bytes(received.tdata), bytes.fromhex(codewords[frame]))
 
     async def finish(self, frames: int) -> None:
-        await ClockCycles(self.dut.aclk, 8 + min(self.manifest["latency"], 64))
+        await ClockCycles(self.dut.aclk, 8 + min(self.facts["latency"], 64))
         self.require(len(self.sent) == frames * self.out_beats, "beats follow the last codeword")
         expected = self.scenario["frame_errors"]
         self.require(
@@ -108,7 +108,7 @@ class Bench:
         )
 
     def _check(self, received: bytes, expected: bytes) -> None:
-        count = len(received) * 8 // self.manifest["out_width"]
+        count = len(received) * 8 // self.facts["out_width"]
         self.require(count == self.out_beats, f"tlast came on beat {count} of {self.out_beats}")
         word = int.from_bytes(received, "little")
         wrong = word ^ int.from_bytes(expected, "little")

@@ -7,34 +7,43 @@ so is each of their 2ᵏ sums.
 
 import json
 from pathlib import Path
+from typing import TypedDict
 
 import numpy as np
 
-from ..hdl.folder import CoreFolder
 from ..model.algebra import gf2
-from ..model.progress import progress
+from ..model.encoding.encoding import Encoding
+from ..model.encoding.models import fast_model
+from ..runtime.progress import progress
 from ..synth.yosys import run_yosys
 from .datapath import Datapath, Form, Refuted
 
 _ROWS_AT_ONCE = 1024
 
 
-def prove(core: CoreFolder, scratch: Path, sources: list[str]) -> dict[str, int]:
-    """The datapath's two-input XORs and registers. Raises `Refuted` if it is wrong."""
-    commands = [f"read_verilog {' '.join(sources)}", f"hierarchy -check -top {core.top}"]
+class Proof(TypedDict):
+    """The two-input XORs and the registers of the datapath that was proved."""
+
+    xors: int
+    registers: int
+
+
+def prove(scratch: Path, sources: list[str], top: str, encoding: Encoding, latency: int) -> Proof:
+    """Raises `Refuted` if the datapath is wrong."""
+    commands = [f"read_verilog {' '.join(sources)}", f"hierarchy -check -top {top}"]
     commands += ["proc -noopt", "flatten", "check -assert", "memory_collect"]
     commands += ["write_json datapath.json"]
     run_yosys(commands, scratch, "reading the datapath")
     progress("proving the datapath")
-    datapath = Datapath(json.loads((scratch / "datapath.json").read_text())["modules"][core.top])
+    datapath = Datapath(json.loads((scratch / "datapath.json").read_text())["modules"][top])
     forms = [datapath.form(datapath.last_stage(net)) for net in datapath.ports["m_axis_tdata"]]
     datapath.check_control()
-    _check_forms(core, forms)
+    _check_forms(forms, encoding, latency)
     return {"xors": datapath.xors, "registers": datapath.registers}
 
 
-def _check_forms(core: CoreFolder, forms: list[Form]) -> None:
-    encoder, latency = core.encoder, core.manifest["latency"]
+def _check_forms(forms: list[Form], encoding: Encoding, latency: int) -> None:
+    encoder = fast_model(encoding)
     for bit, (mask, clocks) in enumerate(forms):
         if clocks not in (None, latency):
             raise Refuted(f"codeword bit {bit} takes {clocks} clocks, not {latency}")
@@ -45,7 +54,7 @@ def _check_forms(core: CoreFolder, forms: list[Form]) -> None:
         columns = [mask >> start & (1 << count) - 1 for mask, _ in forms[: encoder.n]]
         rows = np.ascontiguousarray(gf2.from_ints(columns, count).T)
         wrong = rows != encoder.encode(np.eye(count, encoder.k, start, np.uint8))
-        failed = core.code.syndrome(rows).sum(axis=1)
+        failed = encoding.code.syndrome(rows).sum(axis=1)
         for row in np.flatnonzero(wrong.any(axis=1) | (failed > 0)):
             raise Refuted(
                 f"for message bit {start + row} alone, the first wrong bit is "

@@ -7,10 +7,9 @@ from typing import Any
 import cocotb
 from cocotb.triggers import ClockCycles
 
-from ..hdl.folder import CODE_FILE
 from ..model.load import load_code
 from .bench import Bench
-from .simulators import read_job
+from .simulators import CODE_FILE, read_job
 
 _JOB = read_job()
 _CODE = load_code(Path(CODE_FILE))
@@ -31,7 +30,7 @@ async def back_to_back(dut: Any) -> None:
     measured = [("latency", starts[0] - bench.taken[0])]
     measured += [("clocks_per_frame", later - earlier) for earlier, later in pairwise(starts)]
     for key, clocks in measured:
-        stated = bench.manifest[key]
+        stated = bench.facts[key]
         bench.require(clocks == stated, f"{key} is {clocks}, and core.json says {stated}")
 
 
@@ -55,7 +54,7 @@ async def short_and_long(dut: Any) -> None:
 async def reset(dut: Any) -> None:
     """A reset while a frame enters, is encoded, and is held up as it leaves. Nothing may stay."""
     bench = await _start(dut, "reset")
-    latency, (lost, kept) = bench.manifest["latency"], bench.scenario["packets"]
+    latency, (lost, kept) = bench.facts["latency"], bench.scenario["packets"]
     for clocks in sorted({bench.in_beats // 2, (bench.in_beats + latency) // 2}):
         bench.send(lost)
         await ClockCycles(dut.aclk, clocks + 2)

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from ..model.errors import InputError
-from ..model.files import write_file
+from ..runtime.errors import InputError
+from ..runtime.files import write_file
 
 _OBJECTS = "verilated*.o"
 _DAY_SECONDS = 86_400

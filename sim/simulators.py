@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from ..model.errors import InputError, ToolError
-from ..model.tools import first_error, run_tool
+from ..runtime.errors import InputError, ToolError
+from ..runtime.tools import first_error, run_tool
 
 SIMULATORS = ("icarus", "verilator")
 JOB_FILE = "job.json"
+CODE_FILE = "code.toml"
+PROGRESS_MARK = "ringldpc-progress: "
 WAVE_FILES = {"icarus": "dump.fst", "verilator": "dump.vcd"}
 
 # A user's own cocotb settings could filter tests out or redirect the results.

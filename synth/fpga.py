@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from .nextpnr import place_and_route
+from .reports import FpgaFigures
 from .targets import FPGA_TARGETS
-from .yosys import Statistics, run_yosys, tool_version
+from .yosys import Statistics, run_yosys
 
 
 def map_to_fpga(folder: Path, sources: Sequence[str], top: str, family: str) -> Counter[str]:
@@ -25,27 +25,34 @@ def map_to_fpga(folder: Path, sources: Sequence[str], top: str, family: str) -> 
 
 
 def measure_fpga(
-    folder: Path, sources: Sequence[str], manifest: dict[str, Any], family: str, place: bool
-) -> dict[str, Any]:
+    folder: Path, sources: Sequence[str], top: str, family: str, place: bool, bits_a_clock: float
+) -> FpgaFigures:
     target = FPGA_TARGETS[family]
-    cells = map_to_fpga(folder, sources, manifest["top"], family)
-    report: dict[str, Any] = {
+    cells = map_to_fpga(folder, sources, top, family)
+    unplaced: FpgaFigures = {
         "flow": [target.synth],
         **target.count(cells),
-        **dict.fromkeys(("mhz", "mbps", "mbps_per_1000_luts", "critical_path")),
+        "mhz": None,
+        "mbps": None,
+        "mbps_per_1000_luts": None,
+        "mbps_per_1000_cells": None,
+        "critical_path": None,
         "cells": dict(sorted(cells.items())),
     }
     if not place or target.place is None:
-        return report
+        return unplaced
     placement = place_and_route(family, target.place.split(), folder)
-    luts = placement.used[target.placed_luts]
-    mbps = placement.mhz * manifest["k"] / manifest["clocks_per_frame"]
-    return report | {
-        "tools": {tool: tool_version(tool) for tool in ("yosys", f"nextpnr-{family}")},
+    used, mbps = (
+        target.count(cells, placement.used[target.placed_luts]),
+        placement.mhz * bits_a_clock,
+    )
+    return {
+        **unplaced,
+        **used,
         "flow": [target.synth, f"nextpnr-{family} {target.place}"],
-        "luts": luts,
         "mhz": round(placement.mhz, 1),
         "mbps": round(mbps, 1),
-        "mbps_per_1000_luts": round(1000 * mbps / luts, 1),
+        "mbps_per_1000_luts": round(1000 * mbps / used["luts"], 1),
+        "mbps_per_1000_cells": round(1000 * mbps / used["logic_cells"], 1),
         "critical_path": placement.critical_path,
     }

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
+from .reports import GateCount, Gates
 from .yosys import Statistics, run_yosys
 
 GATES = ("AND", "OR", "XOR", "NOT", "MUX")
@@ -54,7 +54,7 @@ def count_gates(
     return Statistics.read(folder / "gates.json")
 
 
-def tally(cells: Counter[str]) -> dict[str, Any]:
+def tally(cells: Counter[str]) -> Gates:
     by_type = {gate: cells[f"$_{gate}_"] for gate in GATES}
     return {
         "gates": sum(by_type.values()),
@@ -69,7 +69,7 @@ def block_name(module: str, top: str) -> str:
     return re.sub(r"\d+(?=_|$)", "", module.removeprefix(top)).lstrip("_") or "top"
 
 
-def summarize(statistics: Statistics, top: str) -> dict[str, Any]:
+def summarize(statistics: Statistics, top: str) -> GateCount:
     """The totals, and the same figures for each block, summed over its instances."""
     instances: Counter[str] = Counter()
     blocks: dict[str, Counter[str]] = {}

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import ToolError
-from ..model.progress import progress
-from ..model.tools import first_error
+from ..runtime.errors import ToolError
+from ..runtime.progress import progress
+from ..runtime.tools import first_error
+from .reports import CriticalPath
 from .yosys import run_yowasp
 
 _RESOURCES = {
@@ -32,7 +33,7 @@ class DoesNotFit(ToolError):
 class Placement:
     used: dict[str, int]
     mhz: float
-    critical_path: dict[str, Any]
+    critical_path: CriticalPath
 
 
 def place_and_route(family: str, arguments: Sequence[str], folder: Path) -> Placement:
@@ -70,7 +71,7 @@ def place_and_route(family: str, arguments: Sequence[str], folder: Path) -> Plac
     )
 
 
-def _critical_path(paths: list[dict[str, Any]]) -> dict[str, Any]:
+def _critical_path(paths: list[dict[str, Any]]) -> CriticalPath:
     """The slowest path between registers, named by its first and last nets."""
     clocked = [one["path"] for one in paths if "<async>" not in (one["from"], one["to"])]
     path = max(clocked, key=lambda steps: sum(step["delay"] for step in steps))

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from amaranth.utils import ceil_log2
 
 from ..model.code import Code
 from .gates import count_gates, summarize
+from .reports import GateCount, GateFigures, PaperRow
 from .yosys import Statistics
 
 
-def count_pmc(folder: Path, sources: Sequence[str], top: str, code: Code) -> dict[str, Any]:
+def count_pmc(folder: Path, sources: Sequence[str], top: str, code: Code) -> GateFigures:
     # With the table of u opaque, its outputs are free inputs to the circuit, as in the paper.
     blocks = count_gates(
         folder, sources, top, "counting gates, u programmable", [f"blackbox {top}_u"]
@@ -35,16 +35,16 @@ def count_pmc(folder: Path, sources: Sequence[str], top: str, code: Code) -> dic
     return {**programmable, "constant_u": constant, "paper": _compare(code, programmable)}
 
 
-def _compare(code: Code, measured: dict[str, Any]) -> list[dict[str, Any]]:
+def _compare(code: Code, measured: GateCount) -> list[PaperRow]:
     n, b = code.shape[1], code.lift.size
     t, log_b = sum(order > 1 for order in code.lift.orders), ceil_log2(b)
     blocks = measured["blocks"]
 
     def instances(*names: str) -> int:
-        return sum(blocks.get(name, {}).get("instances", 0) for name in names)
+        return sum(blocks[name]["instances"] for name in names if name in blocks)
 
     def gates(name: str, kind: str) -> int:
-        return blocks.get(name, {}).get("by_type", {}).get(kind, 0)
+        return blocks[name]["by_type"][kind] if name in blocks else 0
 
     rows = [
         ("2-to-1 multiplexers", "nb", n * b, gates("mm", "MUX"), "One in each MM."),
@@ -94,5 +94,7 @@ def _compare(code: Code, measured: dict[str, Any]) -> list[dict[str, Any]]:
             "Here the RIs, the ROs and the control. The MMs need none outside their RAMs.",
         ),
     ]
-    keys = ("item", "formula", "paper", "measured", "note")
-    return [dict(zip(keys, row, strict=True)) for row in rows]
+    return [
+        PaperRow(item=item, formula=formula, paper=paper, measured=count, note=note)
+        for item, formula, paper, count, note in rows
+    ]

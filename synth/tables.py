@@ -1,6 +1,7 @@
 """Report tables, which the terminal and the Markdown files both show."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,7 +45,7 @@ def to_markdown(title: str, tables: list[Table]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def report_tables(report: dict[str, Any]) -> list[Table]:
+def report_tables(report: Mapping[str, Any]) -> list[Table]:
     if report["target"] != "gates":
         return _fpga_tables(report)
     if "paper" not in report:
@@ -61,7 +62,7 @@ def report_tables(report: dict[str, Any]) -> list[Table]:
     ]
 
 
-def _gate_table(title: str, counts: dict[str, Any]) -> Table:
+def _gate_table(title: str, counts: Mapping[str, Any]) -> Table:
     blocks = {**counts["blocks"], "total": counts}
     return Table(
         title,
@@ -82,13 +83,14 @@ FPGA_COLUMNS = {
     "luts": "LUTs",
     "flip_flops": "FFs",
     "block_rams": "Block RAMs",
+    "logic_cells": "Cells",
     "mhz": "MHz",
     "mbps": "Mb/s",
-    "mbps_per_1000_luts": "Mb/s per 1000 LUTs",
+    "mbps_per_1000_cells": "Mb/s per 1000 cells",
 }
 
 
-def _fpga_tables(report: dict[str, Any]) -> list[Table]:
+def _fpga_tables(report: Mapping[str, Any]) -> list[Table]:
     known = [key for key in FPGA_COLUMNS if report[key] is not None]
     method: list[list[Cell]] = [["Flow", step] for step in report["flow"]]
     method += [[tool, version] for tool, version in report["tools"].items()]
@@ -103,6 +105,6 @@ def _fpga_tables(report: dict[str, Any]) -> list[Table]:
             [FPGA_COLUMNS[key] for key in known],
             [[report[key] for key in known]],
         ),
-        Table("Cells", ["Type", "Count"], [list(cell) for cell in report["cells"].items()]),
+        Table("Primitives", ["Type", "Count"], [list(cell) for cell in report["cells"].items()]),
         Table("Details", ["Item", "Value"], method),
     ]

@@ -3,6 +3,18 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from .reports import Resources
+
+_CELLS_A_BLOCK_RAM = 400
+
+
+def logic_cells(luts: int, flip_flops: int, block_rams: int) -> int:
+    """The share of the chip that a core takes, whichever resource it spends.
+
+    An ECP5-85 has a flip-flop for each LUT, and a block RAM for about each 400.
+    """
+    return max(luts, flip_flops) + _CELLS_A_BLOCK_RAM * block_rams
+
 
 @dataclass(frozen=True)
 class Target:
@@ -19,7 +31,7 @@ class Target:
     place: str | None = None
     placed_luts: str = ""
 
-    def count(self, cells: Counter[str]) -> dict[str, int]:
+    def count(self, cells: Counter[str], placed_luts: int | None = None) -> Resources:
         def weigh(weights: dict[str, int]) -> int:
             return sum(
                 number * weight
@@ -28,12 +40,14 @@ class Target:
                 if cell.startswith(prefix)
             )
 
-        rams = weigh(self.block_rams)
+        luts = weigh(self.luts) if placed_luts is None else placed_luts
+        flip_flops, rams = weigh(self.flip_flops), weigh(self.block_rams)
         return {
-            "luts": weigh(self.luts),
-            "flip_flops": weigh(self.flip_flops),
+            "luts": luts,
+            "flip_flops": flip_flops,
             "block_rams": rams,
             "block_ram_bits": rams * self.block_ram_bits,
+            "logic_cells": logic_cells(luts, flip_flops, rams),
         }
 
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from ..model.errors import ToolError
-from ..model.progress import progress
-from ..model.tools import first_error, run_tool
+from ..runtime.errors import ToolError
+from ..runtime.progress import progress
+from ..runtime.tools import first_error, run_tool
 
 
 def run_yowasp(

@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import csv
+import json
 import os
 import re
 import subprocess
@@ -9,9 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from amaranth.sim import Simulator
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 
+import ringldpc
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup, GroupRingElement, load_code
 
 ROOT = Path(__file__).parent.parent
@@ -61,6 +64,31 @@ def assert_refused(result, status, *phrases):
     assert result.stdout == "" and "Traceback" not in result.stderr
     for phrase in phrases:
         assert phrase in result.stderr
+
+
+def frames_expected(core, frames):
+    """How many codewords the four scenarios must bring out of a core."""
+    beats = -(-core["k"] // core["in_width"])
+    short = min(frames, len({1, (beats + 1) // 2, max(1, beats - 1)}))
+    resets = len({beats // 2, (beats + core["latency"]) // 2}) * (frames > 1)
+    return (2 + 2 * frames) + frames + (short + 2 * min(frames, 2) + 1) + (resets + 1)
+
+
+def assert_passes(folder, frames):
+    """The regression passes, and the simulator has checked every frame that it should."""
+    report = ringldpc.verify(folder, frames=frames)
+    core = json.loads((folder / "core.json").read_text())
+    assert report["frames"] == frames_expected(core, frames)
+    return report
+
+
+def run_amaranth(design, *benches):
+    """Run testbenches on a clocked design, in Amaranth's own simulator."""
+    simulator = Simulator(design)
+    simulator.add_clock(1e-6)
+    for bench in benches:
+        simulator.add_testbench(bench)
+    simulator.run()
 
 
 def sample(name):

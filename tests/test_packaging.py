@@ -8,7 +8,7 @@ import pytest
 import ringldpc
 from support import ROOT
 
-FOLDERS = ["api", "cli", "constraints", "hdl", "model", "sim", "synth"]
+FOLDERS = ["cli", "constraints", "hdl", "jobs", "model", "runtime", "sim", "synth"]
 
 
 def run(*command, cwd):
@@ -18,7 +18,10 @@ def run(*command, cwd):
 @pytest.fixture
 def source(tmp_path):
     leave_out = shutil.ignore_patterns(".*", "out", "build", "__pycache__", "*.egg-info")
-    return shutil.copytree(ROOT, tmp_path / "source", ignore=leave_out)
+    source = shutil.copytree(ROOT, tmp_path / "source", symlinks=True, ignore=leave_out)
+    for folder in FOLDERS:  # git on Windows makes no links
+        (source / "src" / "ringldpc" / folder).unlink()
+    return source
 
 
 def make_wheel(source):
@@ -28,8 +31,8 @@ def make_wheel(source):
 
 def test_the_wheel_holds_every_file(source):
     expected = {
-        f"ringldpc/{path.relative_to(source).as_posix().removeprefix('api/')}"
-        for folder in FOLDERS
+        f"ringldpc/{path.relative_to(source).as_posix().removeprefix('src/ringldpc/')}"
+        for folder in [*FOLDERS, "src/ringldpc"]
         for path in (source / folder).rglob("*.*")
     }
     packed = zipfile.ZipFile(make_wheel(source)).namelist()

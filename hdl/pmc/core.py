@@ -7,12 +7,13 @@ from amaranth.hdl import Module, Mux, Signal
 
 from ...model.algebra import gf2
 from ...model.code import Code
-from ...model.encoding.passes import PassEncoder
-from ...model.errors import InputError
-from ..core import Core
+from ...model.encoding.encoding import Encoding, Passes
+from ...runtime.errors import Unsuited
+from ..core import DEFAULT_WIDTH, Core
+from ..facts import Details
 from ..framer import MessageFramer
+from ..repeated import add_repeated
 from ..rom import lookup
-from ..verilog import add_repeated
 from .coefficients import CoefficientTable
 from .control import PingPongControl
 from .partial import PartialMultiplier
@@ -31,13 +32,12 @@ EXTRA_CLOCKS = 2
 def check_buildable(code: Code) -> None:
     size, blocks = code.lift.size, code.shape[1]
     if size < 2:
-        raise InputError(f"pmc needs blocks, and {code.name} has none. Use --arch stream.")
+        raise Unsuited(f"pmc needs blocks, and {code.name} has none.")
     ram_bits = 2 * blocks * size**2
     if ram_bits > MAX_RAM_BITS or code.n > MAX_MULTIPLIERS or blocks > MAX_BLOCKS:
-        raise InputError(
+        raise Unsuited(
             f"pmc for {code.name} would have {blocks} PMCs, {code.n:,} MMs and {ram_bits:,} bits "
-            f"of RAM. The limits are {MAX_BLOCKS}, {MAX_MULTIPLIERS:,} and {MAX_RAM_BITS:,}. "
-            "Use --arch stream."
+            f"of RAM. The limits are {MAX_BLOCKS}, {MAX_MULTIPLIERS:,} and {MAX_RAM_BITS:,}."
         )
 
 
@@ -47,27 +47,27 @@ class PmcCore(Core):
     The next message loads while the codeword leaves.
     """
 
-    encoder: PassEncoder
-
-    def __init__(self, encoder: PassEncoder, width: int) -> None:
-        super().__init__(encoder, width, width)
-        running = (len(encoder.passes) + 1) * encoder.code.lift.size
+    def __init__(self, encoding: Encoding, width: int = DEFAULT_WIDTH) -> None:
+        super().__init__(encoding, width, width)
+        assert isinstance(encoding.mapping, Passes)
+        self._passes, self._unit_derived = encoding.mapping.passes, encoding.mapping.unit_derived
+        running = (len(self._passes) + 1) * encoding.code.lift.size
         self.latency = self.in_beats - 1 + running + EXTRA_CLOCKS
         self.clocks_per_frame = running + 1 + self.out_beats
 
-    def details(self) -> dict[str, Any]:
-        return {"passes": len(self.encoder.passes), "unit_derived": self.encoder.unit_derived}
+    def details(self) -> Details:
+        return {"passes": len(self._passes), "unit_derived": self._unit_derived}
 
     def elaborate(self, platform: Any) -> Module:
-        m = self.clocked_module()
-        passes, lift = self.encoder.passes, self.encoder.code.lift
+        m = Module()
+        passes, lift = self._passes, self.encoding.code.lift
         framer = MessageFramer(self.in_width, self.in_beats)
         framer.attach(m, self)
         m.submodules.control = control = PingPongControl(lift.size, len(passes))
         m.submodules.ri = inputs = InputRegisters(
             lift.size, [one.positions for one in passes], self.in_width
         )
-        m.submodules.switch = switch = ProgrammableSwitch(self.encoder.group)
+        m.submodules.switch = switch = ProgrammableSwitch(passes[0].element.group)
         m.submodules.ro = outputs = OutputRegisters(lift.size, len(switch.routed), self.out_width)
 
         offsets = [one.offset for one in passes]
@@ -82,15 +82,15 @@ class PmcCore(Core):
             outputs.add.eq(control.product_valid),
             outputs.address.eq(control.product_address),
             outputs.bits.eq(switch.routed),
-            outputs.shift.eq(self.m_axis_tvalid & self.m_axis_tready),
-            self.m_axis_tdata.eq(outputs.data),
+            outputs.shift.eq(self.codeword.valid & self.codeword.ready),
+            self.codeword.p.data.eq(outputs.data),
         ]
         self._sequence(m, framer, control)
         return m
 
     def _multiply(self, m: Module, platform: Any, control: PingPongControl, bit: Signal) -> Signal:
-        code = self.encoder.code
-        elements = [gf2.to_int(one.element.coefficients) for one in self.encoder.passes]
+        code = self.encoding.code
+        elements = [gf2.to_int(one.element.coefficients) for one in self._passes]
         m.submodules.u = table = CoefficientTable(elements, code.n)
         m.submodules.psi = psi = PsiTable(code.lift, inverse=True)
         m.d.comb += [table.section.eq(control.section), psi.key.eq(control.count)]
@@ -118,17 +118,17 @@ class PmcCore(Core):
         loaded, finishing, beat = Signal(), Signal(), Signal(range(self.out_beats + 1))
         m.d.comb += [
             framer.allow.eq(~loaded),
-            control.run.eq(loaded & ~self.m_axis_tvalid),
-            self.m_axis_tlast.eq(beat == self.out_beats - 1),
+            control.run.eq(loaded & ~self.codeword.valid),
+            self.codeword.p.last.eq(beat == self.out_beats - 1),
         ]
         m.d.sync += [
             loaded.eq(Mux(loaded, ~control.done, framer.take & framer.last)),
             finishing.eq(control.done),
         ]
         with m.If(finishing):
-            m.d.sync += self.m_axis_tvalid.eq(1)
-        with m.Elif(self.m_axis_tvalid & self.m_axis_tready):
+            m.d.sync += self.codeword.valid.eq(1)
+        with m.Elif(self.codeword.valid & self.codeword.ready):
             m.d.sync += [
-                beat.eq(Mux(self.m_axis_tlast, 0, beat + 1)),
-                self.m_axis_tvalid.eq(~self.m_axis_tlast),
+                beat.eq(Mux(self.codeword.p.last, 0, beat + 1)),
+                self.codeword.valid.eq(~self.codeword.p.last),
             ]

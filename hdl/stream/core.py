@@ -2,17 +2,19 @@
 
 from ...model.circuits.readout import plan_readout
 from ...model.circuits.table_program import plan_table
+from ...model.encoding.encoding import Encoding
 from ...model.encoding.systematic import SystematicEncoder
-from ...model.errors import InputError
-from ...model.progress import progress
-from ..core import Core
+from ...runtime.errors import InputError
+from ...runtime.progress import progress
+from ..core import DEFAULT_WIDTH, Core
 from .ring_core import RingStreamCore
 from .table_core import TableStreamCore
 
 MAX_TAPS = 2_000_000
 
 
-def stream_core(encoder: SystematicEncoder, width: int) -> Core:
+def stream_core(encoding: Encoding, width: int = DEFAULT_WIDTH) -> Core:
+    encoder = SystematicEncoder(encoding)
     code, plan = encoder.code, encoder.base_plan
     given_up = code.k - encoder.k
     if given_up * encoder.k > MAX_TAPS:
@@ -23,5 +25,5 @@ def stream_core(encoder: SystematicEncoder, width: int) -> Core:
     progress("scheduling the stream core")
     structured = code.lift.size > 1 and plan.table is None
     if structured and (readout := plan_readout(encoder, width, MAX_TAPS)):
-        return RingStreamCore(encoder, width, readout)
-    return TableStreamCore(encoder, width, plan_table(encoder, width))
+        return RingStreamCore(encoding, width, readout)
+    return TableStreamCore(encoding, width, plan_table(encoder, width))

@@ -42,10 +42,10 @@ class OutputQueue(wiring.Component):
     def attach(self, m: Module, core: Core) -> None:
         m.submodules.queue = self
         m.d.comb += [
-            core.m_axis_tdata.eq(self.tdata),
-            core.m_axis_tvalid.eq(self.tvalid),
-            core.m_axis_tlast.eq(self.tlast),
-            self.tready.eq(core.m_axis_tready),
+            core.codeword.p.data.eq(self.tdata),
+            core.codeword.valid.eq(self.tvalid),
+            core.codeword.p.last.eq(self.tlast),
+            self.tready.eq(core.codeword.ready),
         ]
 
     def elaborate(self, platform: Any) -> Module:

@@ -6,9 +6,10 @@ from amaranth.hdl import Const, Module, Mux, Signal
 
 from ...model.circuits.readout import LaneSources, Readout
 from ...model.circuits.sharing import Row, share
-from ...model.encoding.systematic import SystematicEncoder
+from ...model.encoding.encoding import Encoding
 from ..bits import Bit, add_network, bits_of, delay, gather, hold
 from ..core import Core
+from ..facts import Details
 from ..framer import MessageFramer
 from .accumulators import Accumulators, Phase
 from .decoder import DECODER_DELAY, gate
@@ -38,9 +39,9 @@ class RingStreamCore(Core):
     clocks from the issue.
     """
 
-    def __init__(self, encoder: SystematicEncoder, width: int, readout: Readout) -> None:
-        super().__init__(encoder, width, width)
-        code, self._readout = encoder.code, readout
+    def __init__(self, encoding: Encoding, width: int, readout: Readout) -> None:
+        super().__init__(encoding, width, width)
+        code, self._readout = encoding.code, readout
         self._accumulators = Accumulators(code.lift, code.checks, readout.accumulation)
         self._sums = share([*readout.sums, *readout.corrections])
         self._message_mix = share(_lane_rows(readout.message_lanes))
@@ -55,11 +56,11 @@ class RingStreamCore(Core):
         self.latency = first_issue + self._flight + QUEUE_DELAY
         self.clocks_per_frame = self.out_beats
 
-    def details(self) -> dict[str, Any]:
+    def details(self) -> Details:
         return {"table_bits": 0}
 
     def elaborate(self, platform: Any) -> Module:
-        m = self.clocked_module()
+        m = Module()
         readout = self._readout
         framer = MessageFramer(self.in_width, self.in_beats)
         framer.attach(m, self)

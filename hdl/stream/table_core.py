@@ -9,9 +9,10 @@ from amaranth.lib.memory import Memory
 
 from ...model.circuits.sharing import LUT_INPUTS
 from ...model.circuits.table_program import TableProgram
-from ...model.encoding.systematic import SystematicEncoder
+from ...model.encoding.encoding import Encoding
 from ..bits import Bit, bits_of, delay, gather, register, words
 from ..core import Core
+from ..facts import Details
 from ..framer import MessageFramer
 from ..rom import registered_lookup
 from .accumulators import Accumulators, Phase
@@ -29,9 +30,9 @@ class TableStreamCore(Core):
     All delays here count clocks from a move's issue.
     """
 
-    def __init__(self, encoder: SystematicEncoder, width: int, program: TableProgram) -> None:
-        super().__init__(encoder, width, width)
-        code, self._program = encoder.code, program
+    def __init__(self, encoding: Encoding, width: int, program: TableProgram) -> None:
+        super().__init__(encoding, width, width)
+        code, self._program = encoding.code, program
         self._accumulators = Accumulators(code.lift, code.checks, program.accumulation)
         self._row_delay = max(2 * _READ_DELAY, self._accumulators.delay)
         self._move_delay = self._row_delay - _READ_DELAY
@@ -47,11 +48,11 @@ class TableStreamCore(Core):
         start = self.in_beats + self._flight + QUEUE_DELAY
         return [start + index for index, move in enumerate(self._program.moves) if move.send]
 
-    def details(self) -> dict[str, Any]:
+    def details(self) -> Details:
         return {"table_bits": len(self._program.rows) * len(self._program.columns)}
 
     def elaborate(self, platform: Any) -> Module:
-        m = self.clocked_module()
+        m = Module()
         framer = MessageFramer(self.in_width, self.in_beats)
         framer.attach(m, self)
         queue = OutputQueue(self.out_width, self._flight, lag=self._move_delay)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 from .gf2 import Bits, Indices
 
 MAX_FACTORS = 20

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 from .gf2 import Bits, Indices
 from .group_ring import GroupRingElement
 from .groups import FiniteGroup

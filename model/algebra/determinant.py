@@ -5,7 +5,7 @@ F2[H] has zero divisors, so elimination is not available. Berkowitz's method nev
 
 import numpy as np
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 from .abelian import AbelianGroup
 from .gf2 import Bits
 from .group_ring import MAX_INVERSE_BITS, GroupRingElement

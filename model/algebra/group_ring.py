@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 from . import gf2
 from .abelian import AbelianGroup
 from .gf2 import Bits

@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 from .gf2 import Indices
 
 MAX_ORDER = 512

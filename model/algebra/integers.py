@@ -1,6 +1,6 @@
 """Small number theory. galois has all this, but takes seconds to import."""
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 
 MAX_NUMBER = 2**31 - 1
 

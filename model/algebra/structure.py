@@ -6,7 +6,7 @@ from itertools import permutations, product
 
 import numpy as np
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 from .abelian import AbelianGroup
 from .gf2 import Indices
 from .groups import MAX_ORDER, FiniteGroup

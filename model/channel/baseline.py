@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ...runtime.arguments import MAX_SEED, whole_number
+from ...runtime.errors import InputError
+from ...runtime.progress import notice, progress
 from ..algebra.abelian import AbelianGroup
 from ..code import Code
-from ..errors import InputError
 from ..load import CodeLike, load_code
-from ..progress import notice, progress
-from .settings import MAX_SEED, whole_number
 
 MAX_BASELINE_ONES = 262_144
 _SHUFFLES = 3
@@ -26,7 +26,7 @@ def random_baseline(code: CodeLike, *, seed: int = 0) -> Code:
     True
     """
     original = load_code(code)
-    rng = np.random.default_rng(whole_number("--seed", seed, 0, MAX_SEED))
+    rng = np.random.default_rng(whole_number("seed", seed, 0, MAX_SEED))
     rows, columns = original.ones()
     if len(rows) > MAX_BASELINE_ONES:
         raise InputError(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..algebra.gf2 import Bits
 from ..plan.plan import Plan
 from ..plan.steps import unpack_frames
-from .settings import Method
+from .method import Method
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...runtime.errors import Unsuited
 from ..algebra import gf2
 from ..encoding.systematic import SystematicEncoder
-from ..errors import InputError
 from ..plan.whole_blocks import generator_rows
 
 MAX_ROM_BITS = 2**24
@@ -28,16 +28,13 @@ class GeneratorRows:
 def plan_generator_rows(encoder: SystematicEncoder) -> GeneratorRows:
     lift, positions = encoder.code.lift, encoder.message_positions
     if not lift.is_circulant:
-        raise InputError(
-            f"sraa shifts circulants, and H = {lift} has several factors. Use --arch stream."
-        )
+        raise Unsuited(f"sraa shifts circulants, and H = {lift} has several factors.")
     leading = int(np.count_nonzero(positions == np.arange(encoder.k)))
     head = min(leading, encoder.n - 1) // lift.size * lift.size
     loaded = np.concatenate([positions[: head : lift.size], positions[head:]])
     if (bits := len(loaded) * (encoder.n - head)) > MAX_ROM_BITS:
-        raise InputError(
-            f"sraa would need a ROM of {bits:,} bits, over the limit of {MAX_ROM_BITS:,}. "
-            "Use --arch stream."
+        raise Unsuited(
+            f"sraa would need a ROM of {bits:,} bits, over the limit of {MAX_ROM_BITS:,}."
         )
     rows = gf2.to_ints(generator_rows(encoder.plan, loaded)[:, head:])
     return GeneratorRows(head, rows, (positions[head:] - head).tolist())

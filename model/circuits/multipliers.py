@@ -7,14 +7,14 @@ from operator import itemgetter
 
 import numpy as np
 
-from ..algebra import gf2
+from ...runtime.arguments import flag
+from ...runtime.errors import InputError
+from ...runtime.progress import progress
+from ..algebra import gf2, ring
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Bits
 from ..algebra.integers import factorize, multiplicative_order
-from ..errors import InputError
-from ..plan import ring
 from ..plan.steps import Divide
-from ..progress import progress
 from .fourier import Axis, join_short_axes, split_group
 from .sharing import Row, matrix_rows
 from .xor_graph import Circuit, Wire, XorGraph
@@ -94,7 +94,7 @@ def check_multiplier(lift: AbelianGroup, multiplier: str | None) -> None:
     if multiplier == "fft" and lift.size % 2 == 0:
         raise InputError(
             f"there is no FFT over H = {lift}: its order {lift.size} is even, and characteristic "
-            "2 has no root of unity of order 2. Use --multiplier chain or direct."
+            f"2 has no root of unity of order 2. Use {flag('multiplier')} chain or direct."
         )
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...runtime.errors import InputError
 from ..algebra import gf2
 from ..algebra.abelian import AbelianGroup
 from ..encoding.systematic import SystematicEncoder
-from ..errors import InputError
-from ..plan.whole_blocks import generator_rows, split_message, whole_block_fill
+from ..plan.whole_blocks import generator_rows
 from .accumulation import Accumulation, Clocks, accumulate
 from .readout import turned
 from .responses import parity_table
@@ -56,8 +56,8 @@ def plan_table(encoder: SystematicEncoder, width: int) -> TableProgram:
     # A subcode gathers the message bits that it gives up, and adds their generator rows.
     plan = encoder.base_plan
     fill, codewords = np.zeros((0, encoder.k), np.uint8), np.zeros((0, encoder.n), np.uint8)
-    if encoder.whole_blocks:
-        fill, codewords = whole_block_fill(plan)[1], generator_rows(plan, split_message(plan)[1])
+    if subcode := encoder.subcode:
+        fill, codewords = subcode.sums, generator_rows(plan, subcode.positions)
     accumulation = accumulate(encoder, width, 0, fill)
     is_message = np.isin(np.arange(encoder.n), encoder.message_positions)
     table = np.unpackbits(parity_table(plan)[~is_message], 1, code.checks, "little")

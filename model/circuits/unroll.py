@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ...runtime.errors import Unsuited
+from ...runtime.progress import progress
 from ..algebra import gf2
-from ..errors import InputError
 from ..plan.plan import Plan
 from ..plan.steps import Divide, Matrix
-from ..progress import progress
 from .multipliers import ONES_PER_LUT, cheapest, check_multiplier, estimates
 from .sharing import matrix_rows
 from .xor_graph import Circuit, Wire, XorGraph
@@ -33,10 +33,7 @@ def unroll(
     lift, k = plan.lift, len(plan.message_positions)
     check_multiplier(lift, multiplier)
     if (luts := estimate_luts(plan, multiplier)) > most_luts:
-        raise InputError(
-            f"parallel would take about {luts:,} LUTs, over the limit of {most_luts:,}. "
-            "Use --arch stream."
-        )
+        raise Unsuited(f"parallel would take about {luts:,} LUTs, over the limit of {most_luts:,}.")
     graph, methods = XorGraph(k), []
     word = np.full(plan.n, None)
     word[plan.message_positions] = range(k)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...runtime.errors import InputError
 from ..algebra.abelian import AbelianGroup
 from ..algebra.groups import FiniteGroup
-from ..errors import InputError
 from ..limits import MAX_LENGTH
 
 GroupLike = FiniteGroup | str

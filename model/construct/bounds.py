@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from ...runtime.errors import InputError
 from ..algebra.groups import MAX_ORDER
 from ..algebra.integers import factorize, is_prime_power
-from ..errors import InputError
 from ..limits import MAX_LENGTH
 from .arguments import LiftLike, as_lift
 

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...runtime.errors import InputError
+from ...runtime.progress import progress
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
 from ..code import Code
-from ..errors import InputError
 from ..load import CodeLike, load_code
-from ..progress import progress
 
 MAX_CONSTRAINT_ROWS = 512
 

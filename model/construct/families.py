@@ -6,14 +6,14 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...runtime.errors import InputError
+from ...runtime.progress import progress
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
 from ..algebra.groups import FiniteGroup
 from ..algebra.integers import is_prime, require_field_order
 from ..code import Code
-from ..errors import InputError
 from ..limits import MAX_LENGTH, check_size
-from ..progress import progress
 from .arguments import (
     DEFAULT_TIME_LIMIT,
     Element,

@@ -4,10 +4,10 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+from ...runtime.errors import InputError
+from ...runtime.progress import notice, progress
 from ..algebra.abelian import AbelianGroup
 from ..algebra.structure import abelian_groups
-from ..errors import InputError
-from ..progress import notice, progress
 from .arguments import DEFAULT_TIME_LIMIT, LiftLike, as_lift, check_time_limit, spelled
 from .bounds import counting_bound
 from .sets import check_kind

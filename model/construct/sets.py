@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
+from ...runtime.errors import InputError
 from ..algebra.abelian import AbelianGroup
 from ..algebra.groups import FiniteGroup
-from ..errors import InputError
 from .arguments import Element, LiftLike, as_indices, as_lift, spelled
 
 # Each kind adds one condition to the one before it.

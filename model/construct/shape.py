@@ -5,19 +5,20 @@ from typing import TypedDict, Unpack
 
 import numpy as np
 
+from ...runtime.arguments import flag
+from ...runtime.errors import InputError
+from ...runtime.progress import notice
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
 from ..algebra.groups import FiniteGroup
 from ..code import Code
 from ..design import Design
-from ..errors import InputError
 from ..load import CodeLike, load_code
-from ..progress import notice
 from .arguments import DEFAULT_TIME_LIMIT, whole_numbers
 from .constraints import exponent_matrix, find_four_cycle
 from .units import mask_to_unit
 
-OVERRIDE = "pass --unchecked (check=False in Python) to build it all the same"
+OVERRIDE = f"pass {flag('unchecked')} (check=False in Python) to build it all the same"
 
 
 class Shape(TypedDict, total=False):

@@ -5,9 +5,9 @@ from itertools import product
 
 import numpy as np
 
+from ...runtime.errors import InputError
+from ...runtime.progress import progress
 from ..algebra.integers import require_field_order
-from ..errors import InputError
-from ..progress import progress
 from .arguments import whole_numbers
 
 MAX_FIELD = 2**17

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, islice
 
+from ...runtime.errors import InputError
+from ...runtime.progress import notice, progress
 from ..algebra.group_ring import MAX_INVERSE_BITS
 from ..design import Design
-from ..errors import InputError
-from ..progress import notice, progress
 from .arguments import check_time_limit
 
 _FIRST_TRIES = 16

@@ -1,1 +1,1 @@
-"""Encoders in software. Each core is built from one of them and checked against it."""
+"""The `Encoding`, which fixes every codeword bit, and the software encoders that carry it out."""

@@ -1,13 +1,18 @@
-"""What every golden-model encoder offers."""
+"""What every software encoder offers."""
 
 from abc import ABC, abstractmethod
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...runtime.errors import InputError
 from ..algebra.gf2 import Bits, Indices
 from ..code import Code, as_frames
-from ..errors import InputError
+
+
+def check_room(code: Code, k: int) -> None:
+    if k == 0:
+        raise InputError(f"H of {code.name} leaves no room for a message (k = 0). Keep fewer rows.")
 
 
 class Encoder(ABC):
@@ -20,10 +25,7 @@ class Encoder(ABC):
     message_positions: Indices | None = None
 
     def __init__(self, code: Code, k: int) -> None:
-        if k == 0:
-            raise InputError(
-                f"H of {code.name} leaves no room for a message (k = 0). Keep fewer rows."
-            )
+        check_room(code, k)
         self.code = code
         self.n = code.n
         self.k = k

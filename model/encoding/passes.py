@@ -1,55 +1,23 @@
-"""Encoding by group-ring multiplication, at full dimension, as a list of passes."""
+"""Encoding by group-ring multiplication, as a list of passes."""
 
-import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import count, islice
 
 import numpy as np
 
 from ..algebra import gf2
 from ..algebra.gf2 import Bits
-from ..algebra.group_ring import MAX_INVERSE_BITS, GroupRingElement
-from ..algebra.groups import MAX_ORDER, FiniteGroup
-from ..code import Code
-from ..errors import InputError
-from ..progress import progress
 from .encoder import Encoder
-
-# A random codeword misses a GF(2) component of the ring half the time, so take the best of a few.
-_CANDIDATES = 12
-
-
-@dataclass(frozen=True)
-class Pass:
-    """Adds (Σ mᵢ·x^positions[i])·g·u to the codeword, where g is `offset` and u is `element`."""
-
-    element: GroupRingElement
-    offset: int
-    positions: tuple[int, ...]
-
-    def generator_rows(self) -> Bits:
-        return self.element.block_row(self.offset)[list(self.positions)]
+from .encoding import Encoding, Passes
 
 
 class PassEncoder(Encoder):
-    """The paper's encoder. The message is cut into sections, and each pass multiplies one.
+    """The paper's encoder, with the passes gathered into one generator matrix."""
 
-    If w is a unit (Case 1), every pass is whole and uses u = (w⁻¹)ᵗ. Otherwise (Case 2) each pass
-    has its own element: a codeword, of whose translates it uses those that widen the span.
-    """
-
-    def __init__(self, code: Code) -> None:
-        if code.n > MAX_INVERSE_BITS or code.shape[1] > MAX_ORDER:
-            raise InputError(
-                f"passes are limited to {MAX_INVERSE_BITS} bits in {MAX_ORDER} block columns, and "
-                f"{code.name} has {code.n} in {code.shape[1]}. Use a systematic encoder."
-            )
-        super().__init__(code, code.k)
-        unit_passes = _unit_passes(code)
-        self.unit_derived = unit_passes is not None
-        self.passes = unit_passes or _spanning_passes(code)
+    def __init__(self, encoding: Encoding) -> None:
+        assert isinstance(encoding.mapping, Passes)
+        super().__init__(encoding.code, encoding.k)
+        self.unit_derived = encoding.mapping.unit_derived
+        self.passes = list(encoding.mapping.passes)
         self.group = self.passes[0].element.group
 
     @cached_property
@@ -72,54 +40,3 @@ class PassEncoder(Encoder):
     def _recover(self, codewords: Bits) -> Bits:
         tags = [self._span.reduce(word)[1] for word in gf2.to_ints(codewords)]
         return gf2.from_ints(tags, self.k)
-
-
-def _unit_passes(code: Code) -> list[Pass] | None:
-    design = code.design
-    if design is None or not design.keeps_whole_rows or not design.element.is_unit():
-        return None
-    # The paper takes rows of W⁻¹, which fail H·cᵗ = 0. Rows of its transpose are right.
-    element = design.element.inverse().transpose()
-    offsets = (g for g in range(design.group.order) if g not in design.rows)
-    return [Pass(element, offset, tuple(range(code.lift.size))) for offset in offsets]
-
-
-def _spanning_passes(code: Code) -> list[Pass]:
-    design, size = code.design, code.lift.size
-    whole = design is not None and design.group.order == code.shape[1]
-    group = design.group if design and whole else FiniteGroup.named(f"Z{code.shape[1]}")
-    basis = gf2.null_space(code.H.toarray())
-    free_columns = list(basis)  # a codeword is known by these, so the span need hold no more
-    codewords = _codeword_sequence(list(basis.values()), code.n)
-    span, passes = gf2.Span(), list[Pass]()
-    while len(span) < code.k:
-        progress(f"finding passes: {len(span)} of {code.k} dimensions")
-        # No pass can add more than the one before it, had that one been the best.
-        most = min(len(passes[-1].positions) if passes else size, code.k - len(span))
-        best, best_span = None, span
-        # Over a 2-group the ring is local: while much is missing, any codeword is a new generator.
-        any_will_do = size.bit_count() == 1 and code.k - len(span) > size // 8
-        for codeword in islice(codewords, 1 if any_will_do else _CANDIDATES):
-            element = GroupRingElement(group, code.lift, codeword)
-            translates = gf2.to_ints(element.block_row(group.identity)[:, free_columns])
-            trial = span.copy()
-            positions = tuple(h for h, row in enumerate(translates) if trial.add(row))
-            if len(trial) > len(best_span):
-                best, best_span = Pass(element, group.identity, positions), trial
-            if len(positions) >= most:
-                break
-        if best is not None:
-            passes.append(best)
-            span = best_span
-    return passes
-
-
-def _codeword_sequence(basis: list[int], length: int) -> Iterator[Bits]:
-    """Pseudo-random codewords. Saved cores depend on this sequence, so it must never change."""
-    for index in count():
-        choices = hashlib.shake_128(str(index).encode()).digest(len(basis))
-        word = 0
-        for choice, vector in zip(choices, basis, strict=True):
-            if choice & 1:
-                word ^= vector
-        yield gf2.from_int(word, length)

@@ -1,35 +1,48 @@
 """Systematic encoding, by running the plan on batches."""
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
+from ...runtime.progress import progress
 from ..algebra.gf2 import Bits, Indices
-from ..code import Code
 from ..plan.plan import make_plan
+from ..plan.positions import reduction_for
 from ..plan.steps import pack_frames, packed_identity, unpack_frames
-from ..plan.whole_blocks import whole_block_fill
-from ..progress import progress
 from .encoder import Encoder
+from .encoding import Encoding, Systematic
+from .runs import runs
 
 _BATCH_FRAMES = 4000  # a power of two would make the transposes collide in the cache
 # Bit operations spent on counting the dense generator. Past that, a sample of its rows must do.
 _COUNTING_BUDGET = 10**10
 
 
+class PlanCost(TypedDict):
+    """The plan's work for one frame, beside that of the dense generator matrix."""
+
+    xors: int
+    dense_products: int
+    correction_rank: int
+    table_bits: int
+    dense_generator_xors: int
+    dense_generator_exact: bool
+
+
 class SystematicEncoder(Encoder):
-    """`base_plan` encodes the whole code. `plan` is the same, or its whole-block subcode's."""
+    """`base_plan` encodes the whole code. `plan` is the same, or that of its `subcode`."""
 
     message_positions: Indices
 
-    def __init__(self, code: Code, whole_blocks: bool = False) -> None:
-        super().__init__(code, code.k)
-        self.whole_blocks = whole_blocks
-        self.base_plan = self.plan = make_plan(code)
-        if whole_blocks:
-            self.plan = make_plan(code, whole_block_fill(self.base_plan))
-        self.message_positions = self.plan.message_positions
-        self.k = len(self.message_positions)
+    def __init__(self, encoding: Encoding) -> None:
+        assert isinstance(encoding.mapping, Systematic)
+        super().__init__(encoding.code, encoding.k)
+        self.message_positions, self.subcode = encoding.mapping.positions, encoding.mapping.subcode
+        self.whole_blocks = self.subcode is not None
+        given_up = self.subcode.positions if self.subcode else self.message_positions[:0]
+        reduction = reduction_for(self.code, np.union1d(self.message_positions, given_up))
+        self.base_plan = make_plan(reduction)
+        self.plan = make_plan(reduction, self.subcode) if self.subcode else self.base_plan
 
     def _encode(self, messages: Bits) -> Bits:
         codewords = np.empty((len(messages), self.n), np.uint8)
@@ -44,12 +57,9 @@ class SystematicEncoder(Encoder):
 
     def message_runs(self) -> list[list[int]]:
         """The first and the last position of each run of message bits."""
-        positions = self.message_positions
-        runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
-        return [[int(run[0]), int(run[-1])] for run in runs]
+        return runs(self.message_positions)
 
-    def cost(self) -> dict[str, Any]:
-        """The plan's work for one frame, beside that of the dense generator matrix."""
+    def cost(self) -> PlanCost:
         plan = self.plan
         progress("counting the dense generator")
         count = min(self.k, max(256, _COUNTING_BUDGET // (plan.xors + 16 * self.n)))

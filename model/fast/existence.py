@@ -2,9 +2,9 @@
 
 import math
 
+from ...runtime.errors import InputError
 from ..algebra.abelian import AbelianGroup
 from ..algebra.groups import FiniteGroup
-from ..errors import InputError
 from .factors import cyclic_factors, field_degree
 
 MAX_SCALAR_DEGREE = 131_072

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...runtime.errors import InputError
+from ...runtime.progress import progress
 from ..algebra import gf2
 from ..algebra.gf2 import Bits
 from ..encoding.encoder import Encoder
-from ..errors import InputError
 from ..load import CodeLike, load_code
-from ..progress import progress
 from .existence import gft_obstacle
 from .spectral import SpectralProduct
 from .tally import Tally

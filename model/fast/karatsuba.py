@@ -17,9 +17,9 @@ from math import comb
 
 import numpy as np
 
+from ...runtime.progress import progress
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Bits
-from ..progress import progress
 from .tally import Tally
 
 _DIRECT_BITS = 8  # up to here, the additions of a cut cost as much as it saves

@@ -5,11 +5,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ...runtime.errors import InputError
+from ...runtime.progress import progress
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Bits
 from ..algebra.group_ring import GroupRingElement
-from ..errors import InputError
-from ..progress import progress
 from .existence import even_order, fft_obstacle, gft_obstacle
 from .factors import cyclic_factors
 from .karatsuba import KaratsubaProduct

@@ -13,10 +13,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...runtime.progress import progress
 from ..algebra import gf2
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Bits, Indices
-from ..progress import progress
 from .factors import field_degree, prime_factors
 from .roots import MAX_FIELD_DEGREE, RootsOfUnity
 from .tally import Tally

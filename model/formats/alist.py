@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...runtime.errors import InputError
+from ...runtime.progress import notice
 from ..algebra.gf2 import Indices
 from ..code import Code
-from ..errors import InputError
 from ..limits import check_size
-from ..progress import notice
 from .cells import Row
 from .circulants import code_from_ones
 

@@ -10,9 +10,10 @@ from typing import IO, Any
 
 import numpy as np
 
+from ...runtime.arguments import flag
+from ...runtime.errors import InputError
 from ..algebra.abelian import AbelianGroup
 from ..code import Code
-from ..errors import InputError
 from ..limits import check_array_size, check_size
 from .circulants import code_from_ones
 
@@ -138,7 +139,7 @@ def _from_dense(array: np.ndarray, name: str, z: int | None) -> Code:
         row, column = np.unravel_index(wrong.argmax(), shape)
         raise InputError(
             f"H is non-binary: row {row + 1}, column {column + 1} holds {array[row, column]:g}. "
-            "Give 0 and 1, or whole shifts and their circulant size with --z."
+            f"Give 0 and 1, or whole shifts and their circulant size with {flag('z')}."
         )
     check_size(shape[0] * z, shape[1] * z, int(np.count_nonzero(array >= 0)) * z)
     rows, columns = np.nonzero(array >= 0)

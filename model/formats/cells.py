@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...runtime.errors import InputError
 from ..algebra.gf2 import Indices
-from ..errors import InputError
 
 LARGEST_NUMBER = 2**31 - 1
 ZERO_BLOCK = -1

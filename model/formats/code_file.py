@@ -3,11 +3,11 @@
 import tomllib
 from typing import Any
 
+from ...runtime.errors import InputError
 from ..algebra.abelian import AbelianGroup
 from ..algebra.groups import FiniteGroup
 from ..code import Code
 from ..design import Design
-from ..errors import InputError
 from ..limits import check_size
 
 FORMAT = 1

@@ -3,8 +3,8 @@
 import re
 from itertools import islice
 
+from ...runtime.errors import InputError
 from ..code import Code
-from ..errors import InputError
 from ..limits import check_size
 from .alist import has_degree_lists, non_binary, parse_alist
 from .arrays import parse_matrix_market, parse_npy, parse_npz

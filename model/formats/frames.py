@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from ...runtime.errors import InputError
+from ...runtime.progress import notice
 from ..algebra.gf2 import Bits
-from ..errors import InputError
-from ..progress import notice
 from .text import decode, plain
 
 _SEPARATORS = re.compile(r"""[\s,;|"'\[\]]+""")

@@ -7,8 +7,8 @@ import sys
 
 import numpy as np
 
+from ...runtime.errors import InputError
 from ..code import Code
-from ..errors import InputError
 from ..limits import check_array_size, check_size
 from .arrays import only_matrix, parse_npz, reading
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 from ..limits import MAX_LINES
 from .cells import Row, StrayCell, parse_row
 

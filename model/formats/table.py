@@ -5,11 +5,12 @@ from itertools import accumulate
 
 import numpy as np
 
+from ...runtime.arguments import flag
+from ...runtime.errors import InputError
+from ...runtime.progress import notice
 from ..algebra.abelian import AbelianGroup
 from ..code import Code
-from ..errors import InputError
 from ..limits import check_size, check_written_size
-from ..progress import notice
 from .cells import ZERO_BLOCK, Row
 from .circulants import code_from_ones
 
@@ -44,7 +45,8 @@ def parse_table(rows: list[Row], name: str, z: int | None, titled_sizes: set[int
             return _from_bits(body, name, z)
     if stated is not None and z not in (None, stated):
         raise InputError(
-            f"--z is {z}, but line {header[-1].line} gives Z = {stated}. Leave out --z, or fix it."
+            f"{flag('z')} is {z}, but line {header[-1].line} gives Z = {stated}. "
+            f"Leave out {flag('z')}, or fix it."
         )
     if len(numbers) == 1 and z is None:
         notice(f"{name}: the lone number on line {header[0].line} is read as Z = {stated}.")
@@ -198,15 +200,15 @@ def _size_of_bare_table(body: list[Row], z: int | None, titled: set[int], name: 
             notice(f"{name}: Z = {size} is taken from the text above the table.")
         elif z != size:
             raise InputError(
-                f"--z is {z}, but the text above line {body[0].line} gives Z = {size}. "
-                "Leave out --z, or remove that text."
+                f"{flag('z')} is {z}, but the text above line {body[0].line} gives Z = {size}. "
+                f"Leave out {flag('z')}, or remove that text."
             )
         return size
     if z is None:
         row = next(row for row in body if not row.is_bits)
         raise InputError(
             f"line {row.line} holds more than 0 and 1, so this is a table of shifts or a "
-            "non-binary matrix. For shifts, give the circulant size with --z. "
+            f"non-binary matrix. For shifts, give the circulant size with {flag('z')}. "
             "Only binary codes are read."
         )
     return z

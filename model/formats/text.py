@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,18 +1,25 @@
 """The plan: a sparse syndrome, back-substitution, and as little dense work as was found."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from ...runtime.progress import progress
 from ..algebra import gf2
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Bits, Indices
-from ..code import Code
-from ..progress import progress
-from .reduction import Reduction
+from ..algebra.reduction import Reduction
 from .remainder import Solution, solve_remainder
 from .steps import Divide, Matrix, Program, Registers, Step, needed, run
+
+
+@dataclass(frozen=True, eq=False)
+class Subcode:
+    """Gives up some of a code's message bits: bit `positions[i]` is `sums[i]` times the others."""
+
+    positions: Indices
+    sums: Bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,22 +93,19 @@ class Plan:
         return total
 
 
-def make_plan(code: Code, fill: tuple[Indices, Bits] | None = None) -> Plan:
-    """The plan for a code, or for a subcode.
-
-    `fill` is a subcode's message positions, and a matrix that gives the code's other message bits
-    from them.
-    """
+@lru_cache(maxsize=2)
+def make_plan(reduction: Reduction, subcode: Subcode | None = None) -> Plan:
+    """The plan for a code, or for a subcode of it, with the parity where `reduction` has it."""
     progress("planning")
-    reduction, size, columns = code._reduction, code.lift.size, code.shape[1]
-    program = Program(code.lift, columns)
-    positions = np.setdiff1d(np.arange(code.n), reduction.parity_positions)
+    lift, size, columns = reduction.lift, reduction.lift.size, reduction.columns
+    program = Program(lift, columns)
+    positions = np.setdiff1d(np.arange(columns * size), reduction.parity_positions)
     known: list[int | None] = [None] * columns
     for column in np.unique(positions // size).tolist():
         known[column] = column
-    if fill is not None:
-        _fill_blocks(program, known, np.setdiff1d(positions, fill[0]), *fill)
-        positions = fill[0]
+    if subcode is not None:
+        positions = np.setdiff1d(positions, subcode.positions)
+        _fill_blocks(program, known, positions, subcode)
 
     syndromes = [
         program.sum((known[column], shift) for column, shifts in row.items() for shift in shifts)
@@ -125,16 +129,18 @@ def make_plan(code: Code, fill: tuple[Indices, Bits] | None = None) -> Plan:
     ]
     steps = needed(program.steps, outputs)
     return Plan(
-        code.lift, positions, steps, syndromes, parity, outputs, solution.correction, solution.table
+        lift, positions, steps, syndromes, parity, outputs, solution.correction, solution.table
     )
 
 
 def _fill_blocks(
-    program: Program, known: list[int | None], filled: Indices, positions: Indices, matrix: Bits
+    program: Program, known: list[int | None], message: Indices, subcode: Subcode
 ) -> None:
-    size = program.lift.size
-    sources = np.unique(positions // size).tolist()
-    rows = dict(zip(filled.tolist(), gf2.to_ints(matrix), strict=True))
+    size, filled = program.lift.size, subcode.positions
+    sources = np.unique(message // size).tolist()
+    sums = np.zeros((len(filled), len(sources) * size), np.uint8)
+    sums[:, np.searchsorted(sources, message // size) * size + message % size] = subcode.sums
+    rows = dict(zip(filled.tolist(), gf2.to_ints(sums), strict=True))
     for column in np.unique(filled // size).tolist():
         block = (rows.get(column * size + offset, 0) for offset in range(size))
         known[column] = program.matrix(sources, block)

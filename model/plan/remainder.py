@@ -6,12 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra import gf2
+from ...runtime.errors import InputError
+from ...runtime.progress import progress
+from ..algebra import gf2, ring
 from ..algebra.gf2 import Bits
-from ..errors import InputError
-from ..progress import progress
-from . import ring
-from .reduction import Reduction
+from ..algebra.reduction import Reduction
 from .steps import Program, pack_frames, run, unpack_frames
 
 MAX_CORRECTION_RANK = 96

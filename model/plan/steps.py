@@ -9,10 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra import gf2
+from ..algebra import gf2, ring
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Bits
-from . import ring
 
 Term = tuple[int, int]
 Registers = dict[int, Bits]

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from ...runtime.arguments import flag
+from ...runtime.errors import InputError
 from ..algebra import gf2
 from ..algebra.gf2 import Bits, Indices
-from ..errors import InputError
-from .plan import Plan
+from .plan import Plan, Subcode
 from .steps import packed_identity, unpack_frames
 
 
-def split_message(plan: Plan) -> tuple[Indices, Indices]:
+def _split_message(plan: Plan) -> tuple[Indices, Indices]:
     """The block columns that are all message, and the message positions outside those."""
     blocks = plan.message_positions // plan.lift.size
     whole = np.flatnonzero(np.bincount(blocks) == plan.lift.size)
@@ -25,16 +26,18 @@ def generator_rows(plan: Plan, positions: Indices) -> Bits:
     return unpack_frames(plan.encode_packed(messages), len(chosen))
 
 
-def whole_block_fill(plan: Plan) -> tuple[Indices, Bits]:
-    """The subcode's message positions, and the matrix from them to the message bits it gives up.
+def whole_block_subcode(plan: Plan) -> Subcode:
+    """It gives up the message bits that share a block with parity.
 
     A block's first generator row is open to adding codewords that lie in the parity blocks. The
     one taken has zeros as late as possible. For C2, each parity circulant's first row ends in 0.
     """
     lift, offsets = plan.lift, np.arange(plan.lift.size)
-    whole, strays = split_message(plan)
+    whole, strays = _split_message(plan)
     if not len(whole):
-        raise InputError("no block column of this code is all message. Leave out --whole-blocks.")
+        raise InputError(
+            f"no block column of this code is all message. Leave out {flag('whole_blocks')}."
+        )
     freedom = gf2.Span(gf2.to_ints(generator_rows(plan, strays))).reduced_basis()
     first_rows = gf2.to_ints(generator_rows(plan, whole * lift.size))
     for mark, codeword in freedom.items():
@@ -42,5 +45,4 @@ def whole_block_fill(plan: Plan) -> tuple[Indices, Bits]:
     block, offset = np.divmod(strays[:, None], lift.size)
     shifted = block * lift.size + lift.subtract(offset, offsets)
     matrix = gf2.from_ints(first_rows, plan.n)[:, shifted].transpose(1, 0, 2)
-    positions = (whole[:, None] * lift.size + offsets).ravel()
-    return positions, matrix.reshape(len(strays), len(positions))
+    return Subcode(strays, matrix.reshape(len(strays), len(whole) * lift.size))

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime.progress import progress
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
 from ..algebra.groups import FiniteGroup
 from ..design import Design
-from ..progress import progress
 from .cycles import CycleCounter, Cycles
 from .moves import RedundantMoves, SingleMoves
 from .rows import any_rows, noncommuting_rows

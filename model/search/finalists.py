@@ -2,8 +2,8 @@
 
 import time
 
+from ...runtime.progress import progress
 from ..code import Code
-from ..progress import progress
 from .descent import Candidate
 from .trapping import TrappingSet, can_screen, worst_trapping_set
 

@@ -5,13 +5,14 @@ import time
 from numbers import Integral, Real
 from typing import Any
 
+from ...runtime.arguments import flag
+from ...runtime.errors import InputError
+from ...runtime.progress import notice, progress
 from ..algebra.abelian import AbelianGroup
 from ..algebra.groups import FiniteGroup
 from ..code import Code
 from ..construct.arguments import GroupLike, LiftLike, as_group, as_lift, check_time_limit, spelled
-from ..errors import InputError
 from ..limits import check_size
-from ..progress import notice, progress
 
 DEFAULT_TIME_LIMIT = 50.0
 # The rest of the time limit is kept for the choice among the finalists.
@@ -39,7 +40,7 @@ def search(
 def search_with_facts(
     lift: LiftLike, group: GroupLike, rows: int, *, seed: int, effort: float, time_limit: float
 ) -> tuple[Code, dict[str, Any]]:
-    """The code, and what `ringldpc search` prints about it."""
+    """The code, and the facts of the search."""
     started = time.monotonic()
     lift, group = as_lift(lift), as_group(group)
     _check_shape(lift, group, rows)
@@ -54,7 +55,7 @@ def search_with_facts(
     if not (descended and chosen):
         notice(
             f"the search stopped for its limit of {time_limit:g} s. This is its best, and may "
-            "differ from run to run. Raise --time-limit to let it finish."
+            f"differ from run to run. Raise {flag('time_limit')} to let it finish."
         )
     girth, shortest, longer = winner.cycles
     if girth == 4:

@@ -5,15 +5,16 @@ import pytest
 
 import ringldpc
 from ringldpc.cli.output import showing_progress
-from ringldpc.model.progress import LOGGER
-from support import assert_refused, run_command
+from ringldpc.runtime.progress import LOGGER
+from support import assert_refused, frames_expected, run_command
 
 
 def test_build_prints_one_json_value(tmp_path):
     result = run_command("build", "ex-21", "--arch", "pmc", "-o", tmp_path, "--json")
     built = json.loads(result.stdout)
     assert built["core"] == json.loads((tmp_path / "core.json").read_text())
-    assert built["verify"]["frames"] > 0 and built["synth"]["ram_bits"] == 2 * 3 * 49
+    assert built["verify"]["frames"] == frames_expected(built["core"], 12)
+    assert built["synth"]["ram_bits"] == 2 * 3 * 49
 
 
 def test_codes_and_info():

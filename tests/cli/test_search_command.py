@@ -5,7 +5,7 @@ import json
 import pytest
 
 import ringldpc
-from ringldpc.model.options import ARCHITECTURES
+from ringldpc.hdl.architectures import ARCHITECTURES
 from support import assert_refused, run_command
 
 SMALL = ("--lift", "3x7", "--group", "D6", "--rows", 3, "--effort", 0.005)

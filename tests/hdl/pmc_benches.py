@@ -158,21 +158,3 @@ async def output_registers(dut):
         for beat in expected.to_bytes(2, "little"):
             assert dut.data.value == beat
             await tick(dut, add=0, shift=1)
-
-
-@cocotb.test()
-async def framer(dut):
-    await start(dut, allow=1, tvalid=0, tlast=0, tdata=0)
-    sent = [(1, 0), (2, 0), (3, 1), (4, 1), (5, 0), (6, 0), (7, 0), (8, 1)]
-    taken, errors = [], 0
-    for _ in range(14):
-        data, last = sent[0] if sent else (9, 0)
-        await settle(dut, tvalid=bool(sent), tdata=data, tlast=last)
-        if dut.take.value:
-            taken.append((int(dut.data.value), int(dut.last.value)))
-        if dut.tready.value:
-            sent = sent[1:]
-        await tick(dut)
-        errors += int(dut.error.value)
-    assert [data for data, _ in taken] == [1, 2, 3, 4, 0, 0, 5, 6, 7, 8, 0, 0]
-    assert [last for _, last in taken] == [0, 0, 1] * 4 and errors == 3

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, VerificationError
-from ringldpc.hdl.folder import CoreFolder
+from ringldpc.jobs.folder.reader import CoreFolder
 from ringldpc.sim.datapath import Refuted
 from ringldpc.sim.proof import prove
 from support import NON_CYCLIC, block_codes, designed_codes, edit, few, named_code
@@ -26,7 +26,7 @@ def check(code, folder, **options):
 def assert_refuted(path, reason):
     folder = CoreFolder.open(path)
     with folder.scratch() as (scratch, sources), pytest.raises(Refuted, match=reason):
-        prove(folder, scratch, sources)
+        prove(scratch, sources, folder.top, folder.encoding, folder.manifest["latency"])
 
 
 @pytest.mark.parametrize(

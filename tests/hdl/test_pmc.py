@@ -4,14 +4,14 @@ from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup
-from support import designed_codes, few
+from support import assert_passes, designed_codes, few
 
 
 @pytest.mark.parametrize("name", ["unit-60", "unit-216", "ex-21", "ex-96"])
 def test_the_verilog_passes(name, tmp_path):
     core = ringldpc.generate(name, tmp_path, arch="pmc")
     # The regression measures the latency, and fails unless it is the stated one.
-    assert ringldpc.verify(tmp_path, frames=3)["frames"] > 10
+    assert_passes(tmp_path, frames=3)
     if name.startswith("unit-"):
         size, beats = ringldpc.load_code(name).lift.size, -(-core["k"] // 8)
         blocks = core["k"] // size
@@ -26,7 +26,7 @@ def test_non_abelian_groups(group, exponents, unit, tmp_path):
     design = Design(AbelianGroup((4,)), FiniteGroup.named(group), exponents, (0, 2, 5))
     core = ringldpc.generate(Code.from_design(design), tmp_path, arch="pmc")
     assert core["unit_derived"] == unit
-    assert ringldpc.verify(tmp_path, frames=2)["frames"] > 10
+    assert_passes(tmp_path, frames=2)
 
 
 @few(5)
@@ -34,7 +34,7 @@ def test_non_abelian_groups(group, exponents, unit, tmp_path):
 def test_random_codes_and_widths(tmp_path_factory, code, width):
     folder = tmp_path_factory.mktemp("core")
     ringldpc.generate(code, folder, arch="pmc", width=width)
-    assert ringldpc.verify(folder, frames=1)["frames"] > 5
+    assert_passes(folder, frames=1)
 
 
 @pytest.mark.slow

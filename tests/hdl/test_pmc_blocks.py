@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 
 from ringldpc import AbelianGroup, FiniteGroup
-from ringldpc.hdl.framer import MessageFramer
 from ringldpc.hdl.pmc.adder import ModularAdder
 from ringldpc.hdl.pmc.coefficients import CoefficientTable
 from ringldpc.hdl.pmc.control import PingPongControl
@@ -14,8 +13,8 @@ from ringldpc.hdl.pmc.partial import PartialMultiplier
 from ringldpc.hdl.pmc.psi import PsiTable
 from ringldpc.hdl.pmc.registers import InputRegisters, OutputRegisters
 from ringldpc.hdl.pmc.switch import ProgrammableSwitch
-from ringldpc.hdl.verilog import to_verilog
 from ringldpc.sim.simulators import choose_simulator, simulate
+from ringldpc.synth.verilog.writer import to_verilog
 
 LIFT = AbelianGroup((3, 5))
 BLOCKS = {
@@ -30,7 +29,6 @@ BLOCKS = {
     "partial": lambda: PartialMultiplier(LIFT),
     "input_registers": lambda: InputRegisters(5, [(0, 1, 2, 3, 4), (1, 4), (0, 2, 3)], 8),
     "output_registers": lambda: OutputRegisters(5, 3, 8),
-    "framer": lambda: MessageFramer(8, 3),
 }
 
 

@@ -7,15 +7,16 @@ from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup, InputError
-from ringldpc.hdl.folder import CoreFolder
+from ringldpc.jobs.folder.reader import CoreFolder
 from ringldpc.model.algebra import gf2
-from ringldpc.sim.scenarios import ScenarioWriter
+from ringldpc.sim.runner import run_regression
+from ringldpc.sim.scenarios import ScenarioWriter, hexadecimal
 from ringldpc.sim.simulators import choose_simulator
-from ringldpc.sim.verify import run_scenarios
 from ringldpc.synth.yosys import run_yosys
 from support import (
     EXPECTED,
     SAMPLE_CODES,
+    assert_passes,
     block_codes,
     ccsds_generator,
     designed_codes,
@@ -40,7 +41,7 @@ SLOW = [
 def check(code, folder, **options):
     core = ringldpc.generate(code, folder, **options)
     # The regression measures the clocks a frame, and fails unless they are the stated ones.
-    assert ringldpc.verify(folder, frames=1 if code.n > 500 else 3)["frames"] > 5
+    assert_passes(folder, frames=1 if code.n > 500 else 3)
     if not core["table_bits"]:
         assert core["clocks_per_frame"] == -(-code.n // core["out_width"])
     return core
@@ -86,14 +87,16 @@ def test_parity_at_the_front(tmp_path):
 
 def send_published(folder, messages, codewords):
     core = CoreFolder.open(folder)
-    scenario = ScenarioWriter(core.encoder, core.manifest, 1).of_messages(messages)
-    scenario["codewords"] = [
-        np.packbits(word, bitorder="little").tobytes().hex() for word in codewords
-    ]
-    job = {"seed": 1, "frames": 1, "scenarios": {"back_to_back": scenario}}
+    packets = ScenarioWriter(core.encoding, core.manifest, 1).packets(messages)
+    scenario = {
+        "packets": list(map(hexadecimal, packets)),
+        "codewords": list(map(hexadecimal, codewords)),
+        "frame_errors": 0,
+    }
     with core.scratch() as (scratch, sources):
-        outcomes = run_scenarios(core, scratch, sources, choose_simulator(None), job)
-    assert outcomes == {"back_to_back": None}
+        subject = (scratch, sources, core.top, core.manifest, core.code)
+        run = run_regression(*subject, {"back_to_back": scenario}, simulator=choose_simulator(None))
+    assert run.outcomes == {"back_to_back": None}
 
 
 def test_the_verilog_gives_the_published_wifi_codewords(tmp_path):

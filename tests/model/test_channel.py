@@ -13,10 +13,10 @@ from scipy.stats import binomtest, norm
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, ber, random_baseline
-from ringldpc.model.channel import batches
+from ringldpc.jobs.ber import batches
+from ringldpc.jobs.ber.plot import draw_curves
+from ringldpc.jobs.ber.settings import make_method
 from ringldpc.model.channel.link import Link
-from ringldpc.model.channel.plot import draw_curves
-from ringldpc.model.channel.settings import make_method
 from ringldpc.model.channel.statistics import ber_interval, fer_interval, shannon_limit
 from support import designed_codes, sample, seeds
 
@@ -101,7 +101,7 @@ def test_an_interrupted_run_resumes(tmp_path, monkeypatch, caplog):
 
 
 def test_saved_progress_serves_other_limits_but_no_other_method(tmp_path, monkeypatch):
-    monkeypatch.setattr("ringldpc.model.channel.ber.write_results", lambda *_: None)
+    monkeypatch.setattr("ringldpc.jobs.ber.ber.write_results", lambda *_: None)
     for options in (
         {"frame_errors": 20},
         {"frame_errors": 200},

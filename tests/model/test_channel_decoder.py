@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import ringldpc
+from ringldpc.jobs.ber.settings import make_method
 from ringldpc.model.channel.decoder import decode
 from ringldpc.model.channel.link import Link, run_batch
-from ringldpc.model.channel.settings import make_method
 from support import seeds
 
 

@@ -5,12 +5,11 @@ from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup
-from ringldpc.model.algebra import gf2
+from ringldpc.model.algebra import gf2, ring
 from ringldpc.model.circuits import multipliers
 from ringldpc.model.circuits.sharing import share
 from ringldpc.model.circuits.table_program import plan_table
 from ringldpc.model.circuits.unroll import unroll
-from ringldpc.model.plan import ring
 from ringldpc.model.plan.steps import Divide
 from support import block_codes, designed_codes, random_bits, seeds
 

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError
-from ringldpc.model.algebra import gf2
-from ringldpc.model.plan import ring
+from ringldpc.model.algebra import gf2, ring
 from support import (
     EXPECTED,
     SAMPLE_CODES,

@@ -6,6 +6,7 @@ import pytest
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, ToolError, VerificationError
 from ringldpc.synth.fpga import map_to_fpga
+from ringldpc.synth.targets import logic_cells
 from ringldpc.synth.yosys import run_yowasp
 from support import edit, local_cluster, run_command
 
@@ -23,12 +24,22 @@ def test_xilinx_is_counted_but_not_placed(core):
         ringldpc.synthesize(core, target="xc7", place=True)
 
 
+@pytest.mark.parametrize(
+    ("used", "cells"), [((1294, 631, 0), 1294), ((523, 1084, 0), 1084), ((4098, 5022, 62), 29_822)]
+)
+def test_cells_count_every_resource(used, cells):
+    assert logic_cells(*used) == cells
+
+
 def test_the_reference_flow(core):
     report = json.loads(run_command("synth", core, "--target", "ecp5", "--place", "--json").stdout)
     path = report["critical_path"]
     assert report["mhz"] == pytest.approx(1000 / (path["logic_ns"] + path["routing_ns"]), rel=0.05)
     assert report["mbps"] == pytest.approx(report["mhz"] * 14 / 3, abs=0.5)
     assert report["luts"] >= report["cells"]["LUT4"] and "nextpnr-ecp5" in report["tools"]
+    assert report["logic_cells"] == max(report["luts"], report["flip_flops"])
+    per_cell = report["mbps"] / report["logic_cells"]
+    assert report["mbps_per_1000_cells"] == pytest.approx(1000 * per_cell, abs=1)
     assert "Critical path" in (core / "reports" / "ecp5.md").read_text()
 
 
@@ -62,7 +73,9 @@ def test_a_bitstream_builds_and_meets_timing(core, board, suffix, mark):
 @pytest.mark.parametrize("arch", ["parallel", "pmc", "sraa"])
 def test_the_self_test_takes_every_core(arch, tmp_path):
     ringldpc.generate("unit-60" if arch == "parallel" else "ex-21", tmp_path, arch=arch)
-    assert ringldpc.bitstream(tmp_path, "icebreaker")["frames"] >= 4
+    result = ringldpc.bitstream(tmp_path, "icebreaker")
+    assert result["mhz"] > result["clock_mhz"]
+    assert b"\x7e\xaa\x99\x7e" in (tmp_path / "reports" / "icebreaker.bin").read_bytes()[:100]
 
 
 @pytest.mark.parametrize(

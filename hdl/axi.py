@@ -1,0 +1,52 @@
+"""A core under the names of AXI4-Stream."""
+
+from typing import Any
+
+from amaranth.hdl import ClockDomain, Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .core import Core
+
+
+def axi_ports(in_width: int, out_width: int) -> dict[str, wiring.Member]:
+    return {
+        "aclk": In(1),
+        "aresetn": In(1),
+        "s_axis_tdata": In(in_width),
+        "s_axis_tvalid": In(1),
+        "s_axis_tready": Out(1),
+        "s_axis_tlast": In(1),
+        "m_axis_tdata": Out(out_width),
+        "m_axis_tvalid": Out(1),
+        "m_axis_tready": In(1),
+        "m_axis_tlast": Out(1),
+        "frame_error": Out(1),
+    }
+
+
+class AxiShell(wiring.Component):
+    """Wires only, and the inverter of the reset."""
+
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        super().__init__(axi_ports(core.in_width, core.out_width))
+
+    def elaborate(self, platform: Any) -> Module:
+        core = self._core
+        m = core.elaborate(platform)  # the same module, so that the shell adds no hierarchy
+        m.domains.sync = sync = ClockDomain()
+        m.d.comb += [
+            sync.clk.eq(self.aclk),
+            sync.rst.eq(~self.aresetn),
+            core.message.p.data.eq(self.s_axis_tdata),
+            core.message.p.last.eq(self.s_axis_tlast),
+            core.message.valid.eq(self.s_axis_tvalid),
+            self.s_axis_tready.eq(core.message.ready),
+            self.m_axis_tdata.eq(core.codeword.p.data),
+            self.m_axis_tlast.eq(core.codeword.p.last),
+            self.m_axis_tvalid.eq(core.codeword.valid),
+            core.codeword.ready.eq(self.m_axis_tready),
+            self.frame_error.eq(core.frame_error),
+        ]
+        return m

@@ -1,0 +1,70 @@
+"""Feeding one point's frames to the workers until a limit is reached."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+
+from ...model.channel.link import GROUP, Batch, Failure, Link, run_batch
+from ...runtime.workers import WorkerPool
+from .settings import Stop
+from .tally import Tally
+
+_BATCH_SECONDS = 0.5
+_BATCH_BITS = 2**23
+_POLL_SECONDS = 0.2
+_FIRST_BATCH = 2 * GROUP
+
+
+def extend_tally(
+    tally: Tally, link: Link, stop: Stop, pool: WorkerPool | None, report: Callable[[Tally], None]
+) -> Tally:
+    """Simulate the frames after those in `tally`, in this process if there is no pool.
+
+    Batches are counted in the order of their frames. `report` gets the new tally after each.
+    """
+    workers = pool.size if pool else 1
+    pending: deque[tuple[int, Future[Batch]]] = deque()
+    sent, size = tally.frames, _FIRST_BATCH
+    origin = math.inf  # the clock starts with the first batch, once a worker is up
+    while not tally.reached(stop):
+        # A second batch for each worker covers the time that results spend on their way.
+        while len(pending) < (2 * workers if pool else 1) and sent < stop.frames:
+            count = min(size - sent % GROUP, stop.frames - sent)
+            pending.append((count, _submit(pool, link, sent, count)))
+            sent += count
+        count, oldest = pending[0]
+        frames, failures = tally.frames, tally.failures
+        if wait([oldest], _POLL_SECONDS).done:
+            batch = pending.popleft()[1].result()
+            origin = min(origin, time.monotonic() - batch.seconds - tally.seconds)
+            frames, failures = frames + count, failures + batch.failures
+            size = _next_size(link, count, batch, _frames_left(frames, failures, stop) / workers)
+        tally = Tally(frames, max(time.monotonic() - origin, tally.seconds), failures)
+        report(tally)
+    for _, unwanted in pending:
+        unwanted.cancel()
+    return tally
+
+
+def _submit(pool: WorkerPool | None, link: Link, first: int, count: int) -> Future[Batch]:
+    if pool:
+        return pool.submit(run_batch, link, first, count)
+    done: Future[Batch] = Future()
+    done.set_result(run_batch(link, first, count))
+    return done
+
+
+def _frames_left(frames: int, failures: list[Failure], stop: Stop) -> float:
+    """A low guess, so that little work is thrown away at the end."""
+    return frames * (stop.frame_errors - len(failures)) / (len(failures) + 1) / 2
+
+
+def _next_size(link: Link, count: int, batch: Batch, frames_left: float) -> int:
+    """Large batches keep the lanes full, and small ones keep the limits and Ctrl-C prompt."""
+    # Encoding a code with no structure costs much for each batch, and little for each frame.
+    wanted = max(_BATCH_SECONDS, 2 * (batch.seconds - batch.decoding_seconds))
+    by_time = count * wanted / max(batch.decoding_seconds, 1e-6)
+    size = min(by_time, _BATCH_BITS / link.plan.n, max(frames_left, 4 * _FIRST_BATCH))
+    return max(int(size) // GROUP, 1) * GROUP

@@ -1,0 +1,193 @@
+"""Error rates of codes with BPSK over AWGN."""
+
+import os
+import time
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...model.channel.baseline import random_baseline
+from ...model.channel.link import Link
+from ...model.channel.statistics import ber_interval, fer_interval, shannon_limit
+from ...model.code import Code
+from ...model.encoding.choose import choose_encoding
+from ...model.encoding.systematic import SystematicEncoder
+from ...model.load import CodeLike, load_code
+from ...model.plan.plan import Plan
+from ...runtime.arguments import real_number
+from ...runtime.errors import InputError
+from ...runtime.files import PathLike
+from ...runtime.progress import notice, progress
+from ...runtime.workers import WorkerPool, count_jobs, worker_pool
+from . import settings
+from .batches import extend_tally
+from .point import Point
+from .results import check_folder, write_results
+from .settings import Stop
+from .tally import Tally, load_tally, save_tally
+
+_SAVE_SECONDS = 2.0
+_PATTERNS_SHOWN = 5
+
+
+def ber(
+    codes: CodeLike | Iterable[CodeLike],
+    ebn0: float | Iterable[float],
+    *,
+    decoder: str = "sum-product",
+    iterations: int = settings.DEFAULT_ITERATIONS,
+    min_sum_factor: float | None = None,
+    frame_errors: int = settings.DEFAULT_FRAME_ERRORS,
+    frames: int | None = None,
+    seconds: float = settings.DEFAULT_SECONDS,
+    baseline: bool = False,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    output: PathLike | None = None,
+) -> list[Point]:
+    """Simulate each code at each Eb/N0, in dB. Returns a dictionary for each point, code by code.
+
+    A point ends at `frame_errors`, `frames` or `seconds`, whichever comes first. Unless time ends
+    it, a seed gives the same counts for any `jobs` or `scheduler`. `baseline` adds a random code
+    like each one. The folder `output` gets CSV, JSON and a plot, and lets a later call resume.
+    """
+    method = settings.make_method(decoder, iterations, min_sum_factor, seed)
+    stop = settings.make_stop(frame_errors, frames, seconds)
+    alone = count_jobs(jobs) == 1 and scheduler is None
+    sources = _listed(codes, "code")
+    levels = [
+        real_number("ebn0", level, -settings.MAX_EBN0, settings.MAX_EBN0)
+        for level in _listed(ebn0, "--ebn0")
+    ]
+    if len(sources) * len(levels) > settings.MAX_POINTS:
+        raise InputError(
+            f"that is over the limit of {settings.MAX_POINTS:,} points. Ask for fewer."
+        )
+    loaded = [load_code(source) for source in sources]
+    folder = None if output is None else check_folder(output)
+    points: list[Point] = []
+    with nullcontext() if alone else worker_pool(jobs, scheduler) as pool:
+        if baseline:
+            loaded = [one for code in loaded for one in (code, random_baseline(code, seed=seed))]
+        plans = [_plan(code) for code in loaded]
+        try:
+            for name, code, plan in zip(_distinct_names(loaded), loaded, plans, strict=True):
+                for level in levels:
+                    link = Link(code.H, plan, level, method)
+                    label = f"point {len(points) + 1} of {len(loaded) * len(levels)}, {name}"
+                    tally = _simulate(label, link, stop, pool, folder)
+                    points.append(_point(name, link, tally.cut(stop), stop))
+        except KeyboardInterrupt:
+            _say_what_is_left(points, folder)
+            raise
+    if folder:
+        write_results(points, folder)
+    return points
+
+
+def _listed(given: Any, what: str) -> list[Any]:
+    given = given.tolist() if isinstance(given, np.ndarray) else given
+    several = isinstance(given, Iterable) and not isinstance(given, str | bytes | os.PathLike)
+    listed = list(given) if several else [given]
+    if not listed:
+        raise InputError(f"there is nothing to simulate. Give at least one {what}.")
+    return listed
+
+
+def _plan(code: Code) -> Plan:
+    if not len(code.terms):
+        raise InputError(f"H of {code.name} is all zeros, so nothing can be decoded. Add a check.")
+    return SystematicEncoder(choose_encoding(code)).plan
+
+
+def _distinct_names(codes: list[Code]) -> list[str]:
+    """Files in different folders may share a name, but their curves must not."""
+    names: list[str] = []
+    for code in codes:
+        name, copies = code.name, 1
+        while name in names:
+            copies += 1
+            name = f"{code.name} ({copies})"
+        names.append(name)
+    return names
+
+
+def _simulate(
+    label: str, link: Link, stop: Stop, pool: WorkerPool | None, folder: Path | None
+) -> Tally:
+    path = folder / "progress" / f"{link.fingerprint()}.json" if folder else None
+    latest = saved = load_tally(path) if path else Tally()
+    saved_at = time.monotonic()
+
+    def save() -> None:
+        nonlocal saved, saved_at
+        if path and latest is not saved:
+            save_tally(latest, path)
+        saved, saved_at = latest, time.monotonic()
+
+    def report(tally: Tally) -> None:
+        nonlocal latest
+        latest = tally
+        if time.monotonic() - saved_at >= _SAVE_SECONDS:
+            save()
+        progress(
+            f"{label} at {link.ebn0:g} dB: {len(tally.failures):,} of {stop.frame_errors:,} "
+            f"frame errors in {tally.frames:,} frames"
+        )
+
+    try:
+        report(latest)
+        return extend_tally(latest, link, stop, pool, report)
+    finally:
+        save()
+
+
+def _point(name: str, link: Link, tally: Tally, stop: Stop) -> Point:
+    frames, failures, k = tally.frames, tally.failures, link.k
+    bit_errors = [failure.message_errors for failure in failures]
+    fer_low, fer_high = fer_interval(len(failures), frames)
+    ber_low, ber_high = ber_interval(bit_errors, frames, k)
+    limit = shannon_limit(k / link.plan.n)
+    patterns = Counter((failure.wrong_bits, failure.unsatisfied_checks) for failure in failures)
+    commonest = sorted(patterns.items(), key=lambda item: (-item[1], item[0]))[:_PATTERNS_SHOWN]
+    return {
+        "code": name,
+        "n": link.plan.n,
+        "k": k,
+        "ebn0": link.ebn0,
+        "frames": frames,
+        "frame_errors": len(failures),
+        "bit_errors": sum(bit_errors),
+        "undetected_errors": sum(not failure.unsatisfied_checks for failure in failures),
+        "fer": len(failures) / frames,
+        "fer_low": fer_low,
+        "fer_high": fer_high,
+        "ber": sum(bit_errors) / (frames * k),
+        "ber_low": ber_low,
+        "ber_high": ber_high,
+        "shannon_limit": limit,
+        "gap": link.ebn0 - limit,
+        "seconds": tally.seconds,
+        "stopped_by": tally.reached(stop),
+        "decoder": link.method.decoder,
+        "iterations": link.method.iterations,
+        "min_sum_factor": link.method.min_sum_factor,
+        "seed": link.method.seed,
+        "patterns": [
+            {"wrong_bits": bits, "unsatisfied_checks": checks, "frames": count}
+            for (bits, checks), count in commonest
+        ],
+    }
+
+
+def _say_what_is_left(points: list[Point], folder: Path | None) -> None:
+    if folder:
+        return notice(f"progress is saved in {folder}. Run the same command to resume.")
+    for point in points:
+        notice("{code} at {ebn0:g} dB: FER {fer:.2e}, BER {ber:.2e}".format(**point))
+    notice("nothing is saved. With -o DIR, an interrupted run resumes.")

@@ -1,0 +1,82 @@
+"""Error-rate curves of several codes."""
+
+import io
+import warnings
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from .point import Point, printable
+
+_MARKERS = "osD^PX*"
+_LONGEST_NAME = 32
+_LEGEND_COLUMNS = 3
+_DPI = 110
+
+
+def format_plot(points: list[Point]) -> bytes:
+    return as_png(draw_curves(points))
+
+
+def draw_curves(points: list[Point]) -> Figure:
+    """BER on the left and FER on the right. The points of one code stand together."""
+    curves = [
+        sorted(curve, key=lambda point: point["ebn0"])
+        for _, curve in groupby(points, lambda point: point["code"])
+    ]
+    figure = Figure((11, 5 + 0.25 * (len(curves) // _LEGEND_COLUMNS)), _DPI, layout="constrained")
+    for axes, rate in zip(figure.subplots(1, 2), ("ber", "fer"), strict=True):
+        axes.set(xlabel="Eb/N0 (dB)", ylabel=rate.upper(), yscale="log")
+        axes.grid(alpha=0.4)
+        axes.grid(which="minor", alpha=0.12)
+        handles = [_draw_curve(axes, curve, rate, index) for index, curve in enumerate(curves)]
+    legend = figure.legend(
+        handles,
+        [_label(curve[0]) for curve in curves],
+        loc="outside lower center",
+        ncols=_LEGEND_COLUMNS,
+        frameon=False,
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    key = "Bars: 95% intervals. Dotted: Shannon limit."
+    if not all(point["frame_errors"] for point in points):
+        key += " ▽: upper bound, no error seen."
+    method = "BPSK over AWGN, {decoder}, {iterations} iterations.".format(**points[0])
+    figure.suptitle(f"{method} {key}", fontsize="medium")
+    return figure
+
+
+def as_png(figure: Figure) -> bytes:
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
+        figure.savefig(file, format="png")
+    return file.getvalue()
+
+
+def _draw_curve(axes: Axes, curve: list[Point], rate: str, index: int) -> Line2D:
+    def column(points: Sequence[Mapping[str, Any]], key: str) -> list[float]:
+        return [point[key] for point in points]
+
+    color, marker = f"C{index % 10}", _MARKERS[index % len(_MARKERS)]
+    seen = [point for point in curve if point["frame_errors"]]
+    unseen = [point for point in curve if not point["frame_errors"]]
+    levels, low, high = column(seen, "ebn0"), f"{rate}_low", f"{rate}_high"
+    (line,) = axes.plot(levels, column(seen, rate), color=color, marker=marker, markersize=4)
+    if seen:
+        axes.vlines(levels, column(seen, low), column(seen, high), color, linewidth=1)
+    axes.plot(column(unseen, "ebn0"), column(unseen, high), "v", color=color, fillstyle="none")
+    axes.axvline(curve[0]["shannon_limit"], color=color, linestyle=":", linewidth=1)
+    return line
+
+
+def _label(point: Point) -> str:
+    name = printable(point["code"])
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}"
+    return f"{name} ({point['n']}, {point['k']})"

@@ -1,0 +1,50 @@
+"""The main job: generate, verify, count gates."""
+
+from pathlib import Path
+from typing import TypedDict, Unpack
+
+from ..model.load import CodeLike
+from ..runtime.files import PathLike
+from ..sim.simulators import choose_simulator
+from ..synth.reports import GateReport
+from .core import core
+from .folder.ledger import Ledger
+from .folder.manifest import Manifest
+from .folder.publish import check_destination, staged
+from .generate import render
+from .options import DEFAULT_ARCH, CoreOptions, with_options
+from .synthesize import synthesize
+from .verify import VerifyReport, verify
+
+
+class BuildReport(TypedDict):
+    core: Manifest
+    verify: VerifyReport
+    synth: GateReport
+
+
+@with_options
+def build(
+    code: CodeLike,
+    folder: PathLike,
+    *,
+    arch: str = DEFAULT_ARCH,
+    simulator: str | None = None,
+    waves: bool = False,
+    **options: Unpack[CoreOptions],
+) -> BuildReport:
+    """Generate a core, verify it and count its gates.
+
+    An earlier core in `folder` is replaced only when all three steps have passed. Until then the
+    new one stands in its subfolder `unfinished`.
+    """
+    check_destination(Path(folder))
+    simulator = choose_simulator(simulator)
+    manifest, files = render(core(code, arch, **options), arch)
+    with staged(Path(folder), files) as stage:
+        verified = verify(stage, simulator=simulator, waves=waves)
+        report = synthesize(stage)
+    if trace := verified["waves"]:
+        published = Ledger(Path(folder)).free_name(Path(trace).relative_to(stage).as_posix())
+        verified["waves"] = str(Path(folder, published))
+    return {"core": manifest, "verify": verified, "synth": report}

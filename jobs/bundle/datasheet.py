@@ -1,0 +1,143 @@
+"""The one-page datasheet of a core."""
+
+from collections.abc import Callable, Container
+
+from amaranth.lib.wiring import In
+
+from ...hdl.axi import axi_ports
+from ...hdl.core import Core
+from ...model.encoding.runs import runs
+from ...synth.tables import escape_markdown
+from ..folder.manifest import Manifest
+
+_MOST_RUNS = 12
+_PORTS = {
+    "aclk": "The only clock.",
+    "aresetn": (
+        "Synchronous, active low. One clock is enough, at any time. "
+        "It drops every frame in the core, and a beat offered on that clock."
+    ),
+    "s_axis_tdata": "Message beats.",
+    "s_axis_tlast": "High on the last beat of a message.",
+    "m_axis_tdata": "Codeword beats.",
+    "m_axis_tlast": "High on the last beat of a codeword.",
+    "frame_error": "A pulse of one clock for each early or missing `s_axis_tlast`.",
+}
+
+_PAGE = """\
+# `{top}`
+
+An encoder for the ({n},{k}) LDPC code {name}, on ringldpc's `{arch}` architecture. It is plain
+Verilog-2005, and has been checked only by simulation, never on an FPGA.
+
+| Figure | Value |
+| --- | --- |
+| Message | {k} bits, in {in_beats} of {in_width} |
+| Codeword | {n} bits, in {out_beats} of {out_width} |
+| Latency | {latency} clocks, from taking the first beat to offering the first |
+| Clocks a frame | {clocks_per_frame}, back to back |
+| Message positions | {positions} |
+{table}
+## Ports
+
+| Port | Direction | Bits | Meaning |
+| --- | --- | --- | --- |
+{ports}
+
+Either side may stall at any time. {paths}
+
+## Bit order and framing
+
+Bit 0 of a frame is `tdata[0]` of its first beat, and a codeword is in the column order of H.
+Padding in the last beat is ignored on input and zero on output. An early `s_axis_tlast` ends the
+message, and the rest counts as zeros. A missing one changes nothing in the data.
+
+## Waveform
+
+One frame into an idle core, with `m_axis_tready` high. A number in the data is a beat.
+
+```text
+{waveform}
+```
+
+## Checking it
+
+`ringldpc verify .` runs the full regression. Without ringldpc, run the testbench in this folder:
+
+```sh
+iverilog -g2005 -o tb {top}.v {top}_tb.v && vvp tb
+fusesoc --cores-root . run --target sim {top}      # or --target lint
+```
+"""
+
+
+def datasheet(core: Core, manifest: Manifest) -> str:
+    ports = [
+        f"| `{name}` | {'in' if member.flow == In else 'out'} | {member.shape} | "
+        f"{_PORTS.get(name, 'AXI4-Stream handshake.')} |"
+        for name, member in axi_ports(core.in_width, core.out_width).items()
+    ]
+    table_bits = manifest.get("table_bits")
+    return _PAGE.format_map(
+        {
+            **manifest,
+            "name": escape_markdown(manifest["code"]),
+            "in_beats": _beats(core.in_beats),
+            "out_beats": _beats(core.out_beats),
+            "positions": _positions(core),
+            "table": f"| Table | {table_bits} bits of ROM |\n" if table_bits else "",
+            "ports": "\n".join(ports),
+            "paths": (
+                "`m_axis_tready` reaches `s_axis_tready` combinationally."
+                if core.passes_ready
+                else "No combinational path leads from an input to an output."
+            ),
+            "waveform": waveform(core),
+        }
+    )
+
+
+def _beats(count: int) -> str:
+    return "1 beat" if count == 1 else f"{count} beats"
+
+
+def _positions(core: Core) -> str:
+    if core.encoding.message_positions is None:
+        return "None: it is not systematic. `ringldpc encode --arch pmc --recover` undoes it."
+    listed = runs(core.encoding.message_positions)
+    shown = ", ".join(f"{a} to {b}" if b > a else str(a) for a, b in listed[:_MOST_RUNS])
+    return shown + (" and more: see `core.json`" if listed[_MOST_RUNS:] else "")
+
+
+def waveform(core: Core) -> str:
+    """Only the clocks around the first and last beats are drawn."""
+    taken, offered = core.input_clocks(), core.output_clocks()
+    edges = (taken[0], taken[-1], offered[0], offered[-1])
+    shown = sorted({clock for edge in edges for clock in (edge, edge + 1)})
+    columns: list[int | None] = []
+    for clock in shown:
+        columns += [clock] if clock == 0 or clock - 1 in shown else [None, clock]
+    size = len(str(shown[-1])) + 2
+
+    def line(name: str, cell: Callable[[int], str]) -> str:
+        cells = (" … " if clock is None else cell(clock) for clock in columns)
+        return f"{name:<15}{''.join(cells)}".rstrip()
+
+    def level(name: str, high: Container[int]) -> str:
+        return line(name, lambda clock: ("‾" if clock in high else "_") * size)
+
+    def data(name: str, clocks: list[int]) -> str:
+        beats = {clock: f"<{beat:^{size - 2}}>" for beat, clock in enumerate(clocks)}
+        return line(name, lambda clock: beats.get(clock, "-" * size))
+
+    return "\n".join(
+        [
+            line("clock", lambda clock: f"{clock:^{size}}"),
+            level("s_axis_tvalid", range(taken[-1] + 1)),
+            data("s_axis_tdata", taken),
+            level("s_axis_tlast", taken[-1:]),
+            level("m_axis_tvalid", offered),
+            data("m_axis_tdata", offered),
+            level("m_axis_tlast", offered[-1:]),
+        ]
+    )

@@ -1,0 +1,37 @@
+"""The FuseSoC core file."""
+
+from ..folder.manifest import Manifest
+
+_CORE_FILE = """\
+CAPI=2:
+name: "ringldpc:encoders:{top}:1"
+description: "({n},{k}) LDPC encoder, {arch} architecture"
+
+filesets:
+  rtl:
+    files: ["{top}.v"]
+    file_type: verilogSource-2005
+  testbench:
+    files:
+      - "{top}_tb.v": {{file_type: verilogSource-2005}}
+      - "{top}_messages.hex": {{file_type: user, copyto: "{top}_messages.hex"}}
+      - "{top}_codewords.hex": {{file_type: user, copyto: "{top}_codewords.hex"}}
+
+targets:
+  default:
+    filesets: [rtl]
+  lint:
+    filesets: [rtl]
+    toplevel: "{top}"
+    flow: lint
+    flow_options: {{tool: verilator, verilator_options: [-Wall]}}
+  sim:
+    filesets: [rtl, testbench]
+    toplevel: "{top}_tb"
+    flow: sim
+    flow_options: {{tool: icarus, iverilog_options: [-g2005]}}
+"""
+
+
+def core_file(manifest: Manifest) -> str:
+    return _CORE_FILE.format_map(manifest)

@@ -1,0 +1,1 @@
+"""The job that measures many cores, and plots them."""

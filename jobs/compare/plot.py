@@ -1,0 +1,57 @@
+"""The plot of speed against size."""
+
+import io
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+from ...hdl.architectures import ARCHITECTURES
+
+_MARKERS = "osD^vP"
+_PEER_MARKER = "X"
+_SIZE = "Cells: the larger of LUTs and flip-flops, plus 400 for each block RAM"
+
+
+def speed_against_size(title: str, rows: Sequence[Mapping[str, Any]]) -> bytes:
+    """A PNG, with a colour for each code and a marker for each core. Other cores are crosses."""
+    from matplotlib import colormaps
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+    from matplotlib.ticker import LogFormatter
+
+    class PlainNumbers(LogFormatter):
+        def __call__(self, x: float, pos: int | None = None) -> str:
+            return super().__call__(x, pos) and f"{x:,.9g}"
+
+    rows = [row for row in rows if row["logic_cells"]]
+    placed = all(row["mbps"] for row in rows)
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    axes = figure.subplots()
+    palette = cycle(map(colormaps["tab10"], range(10)))
+    colours = dict(zip(dict.fromkeys(row["code"] for row in rows), palette, strict=False))
+    ours = dict(zip(ARCHITECTURES, cycle(_MARKERS)))
+    markers = {row["arch"]: ours.get(row["arch"], _PEER_MARKER) for row in rows}
+    for row in rows:
+        point = row["logic_cells"], row["mbps"] if placed else row["k"] / row["clocks_per_frame"]
+        axes.plot(*point, markers[row["arch"]], color=colours[row["code"]], markersize=8)
+        if row["width"]:
+            label = f"{row['width']} bits"
+            axes.annotate(label, point, (7, -3), textcoords="offset points", fontsize=7)
+    handles = [Line2D([], [], color=colour, linewidth=6) for colour in colours.values()]
+    handles += [Line2D([], [], color="grey", marker=one, linestyle="") for one in markers.values()]
+    # The space keeps matplotlib from hiding a name that starts with an underscore.
+    labels = [f" {name}" for name in (*colours, *markers)]
+    for text in figure.legend(handles, labels, loc="outside right upper").get_texts():
+        text.set_parse_math(False)
+    speed = "Message Mb/s" if placed else "Message bits a clock"
+    axes.set(xscale="log", yscale="log", xlabel=_SIZE, ylabel=speed)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(PlainNumbers())
+        axis.set_minor_formatter(PlainNumbers(minor_thresholds=(2, 0.5)))
+    axes.tick_params(which="both", length=3, pad=3)
+    axes.set_title(title, parse_math=False)
+    axes.margins(0.1)
+    axes.grid(which="both", alpha=0.25)
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
+    return image.getvalue()

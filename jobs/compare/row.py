@@ -1,0 +1,35 @@
+"""One core's line in a comparison."""
+
+from typing import TypedDict
+
+from ...synth.reports import CriticalPath
+
+
+class Measurement(TypedDict):
+    """As in an FPGA report. A core that could not be measured has only the `note`."""
+
+    luts: int | None
+    flip_flops: int | None
+    block_rams: int | None
+    logic_cells: int | None
+    mhz: float | None
+    mbps: float | None
+    mbps_per_1000_luts: float | None
+    mbps_per_1000_cells: float | None
+    critical_path: CriticalPath | None
+    tools: dict[str, str] | None
+    flow: list[str] | None
+    note: str | None
+
+
+class Configuration(TypedDict):
+    code: str
+    arch: str
+    width: int | None
+    k: int | None
+    latency: int | None
+    clocks_per_frame: int | None
+
+
+class CompareRow(Configuration, Measurement):
+    pass

@@ -1,0 +1,113 @@
+"""Measuring many cores side by side, and picking up where an earlier run stopped."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from concurrent.futures import as_completed
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from ...model.code import Code
+from ...runtime.errors import InputError
+from ...runtime.files import read_bytes, write_file
+from ...runtime.progress import notice, progress
+from ...runtime.workers import worker_pool
+from ...synth.nextpnr import DoesNotFit
+from ...synth.tables import FPGA_COLUMNS, Table
+from ...synth.targets import FPGA_TARGETS
+from ...synth.yosys import tool_version
+from ..core import core
+from ..folder.reader import CoreFolder
+from ..generate import render
+from ..options import CoreOptions
+from ..synthesize import measure
+from .row import CompareRow, Configuration, Measurement
+
+_MEASURED = tuple(Measurement.__annotations__)
+
+
+@dataclass(frozen=True)
+class Trial:
+    code: Code
+    arch: str
+    options: CoreOptions
+    target: str
+    place: bool
+
+
+def sweep(
+    trials: list[Trial], store: Path, jobs: int | None = None, scheduler: str | None = None
+) -> list[CompareRow]:
+    """A row for each trial. `store` keeps each finished measurement, under its Verilog's hash."""
+    known = _load(store)
+    earlier = set(known)
+    with worker_pool(jobs, scheduler) as pool:
+        futures = [pool.submit(_measure, trial, dict(known)) for trial in trials]
+        progress(f"measuring {len(trials)} cores, {pool.size} at a time")
+        for done, future in enumerate(as_completed(futures), 1):
+            _, key, figures = future.result()
+            if key and key not in known:
+                known[key] = figures
+                write_file(store, json.dumps(known, indent=1) + "\n")
+            progress(f"measured {done} of {len(trials)} cores")
+    results = [future.result() for future in futures]
+    if reused := sum(key in earlier for _, key, _ in results):
+        notice(f"{reused} of {len(trials)} measurements were already in {store}.")
+    return [{**facts, **figures} for facts, _, figures in results]
+
+
+def _load(store: Path) -> dict[str, Measurement]:
+    """Rows of another release are measured again."""
+    if not store.exists():
+        return {}
+    try:
+        known = json.loads(read_bytes(store))
+        if known and all(len(key) == 64 and "luts" in row for key, row in known.items()):
+            return {key: row for key, row in known.items() if set(row) == set(_MEASURED)}
+    except (ValueError, AttributeError, TypeError, RecursionError):
+        pass
+    raise InputError(f"{store} holds no measurements of ringldpc's. Move it, or use another -o.")
+
+
+def _measurement(figures: Mapping[str, Any]) -> Measurement:
+    return cast(Measurement, {key: figures.get(key) for key in _MEASURED})
+
+
+def _measure(
+    trial: Trial, known: dict[str, Measurement]
+) -> tuple[Configuration, str | None, Measurement]:
+    """A core's facts, its key and its figures. This may run on another machine."""
+    facts: Configuration = {
+        "code": trial.code.name,
+        "arch": trial.arch,
+        "width": trial.options.get("width"),
+        "k": None,
+        "latency": None,
+        "clocks_per_frame": None,
+    }
+    try:
+        manifest, files = render(core(trial.code, trial.arch, **trial.options), trial.arch)
+    except InputError as error:
+        return facts, None, _measurement({"note": str(error)})
+    for key in ("k", "latency", "clocks_per_frame"):
+        facts[key] = manifest[key]
+    tools = [tool_version(tool) for tool in ("yosys", "nextpnr-ecp5", "nextpnr-ice40")]
+    flow = (FPGA_TARGETS[trial.target], trial.place, tools, files[manifest["files"][0]])
+    digest = hashlib.sha256(repr(flow).encode()).hexdigest()
+    if digest in known:
+        return facts, digest, known[digest]
+    unsaved = CoreFolder(Path(), manifest, {file: text.encode() for file, text in files.items()})
+    try:
+        return facts, digest, _measurement(measure(unsaved, trial.target, trial.place))
+    except DoesNotFit as error:
+        return facts, digest, _measurement({"note": str(error)})
+
+
+def sweep_table(title: str, rows: Sequence[Mapping[str, Any]]) -> Table:
+    columns = {"code": "Code", "arch": "Core", "width": "Width", "latency": "Latency"}
+    columns |= {"clocks_per_frame": "Clocks a frame", **FPGA_COLUMNS, "note": "Note"}
+    shown = [key for key in columns if any(row[key] is not None for row in rows)]
+    return Table(
+        title, [columns[key] for key in shown], [[row[key] for key in shown] for row in rows]
+    )

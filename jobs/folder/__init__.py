@@ -1,0 +1,1 @@
+"""The core folder: its format, and changing it without losing anything."""

@@ -1,0 +1,71 @@
+"""`core.json`, and the names of the other files in a core folder."""
+
+import json
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any, NotRequired, cast
+
+from ...hdl.facts import Facts
+from ...model.formats.text import decode
+from ...runtime.errors import InputError
+from ...synth.verilog.names import check_module_name
+
+FORMAT = 2
+MANIFEST = "core.json"
+CODE_FILE = "code.toml"
+ENCODING_FILE = "encoding.json"
+REPORTS = "reports"
+
+_COUNTS = ("n", "k", "in_width", "out_width", "latency", "clocks_per_frame")
+
+
+class Manifest(Facts):
+    """The content of `core.json`. docs/cores.md explains each key."""
+
+    format: int
+    top: str
+    files: list[str]
+    arch: str
+    code: str
+    whole_blocks: NotRequired[bool]
+    bundle: NotRequired[list[str]]
+    message_positions: list[int] | None
+
+
+def format_json(entries: Mapping[str, Any]) -> str:
+    """A key on each line, however long its list."""
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def parse_json(data: bytes) -> Any:
+    try:
+        return json.loads(decode(data))
+    except RecursionError:
+        raise InputError("it is nested too deeply") from None
+
+
+def parse_manifest(data: bytes) -> Manifest:
+    """Raises `ValueError` with the reason."""
+    manifest = parse_json(data)
+    if not isinstance(manifest, dict) or manifest.get("format") not in range(1, FORMAT + 1):
+        raise InputError(f"this release reads only formats 1 to {FORMAT}")
+    for key in _COUNTS:
+        if type(manifest.get(key)) is not int or manifest[key] < 1:
+            raise InputError(f"{key!r} is not a positive number")
+    if manifest["in_width"] % 8 or manifest["out_width"] % 8:
+        raise InputError("a width is not a whole number of bytes")
+    check_module_name(manifest.get("top", ""))
+    for key, files in (
+        ("files", manifest.get("files") or None),
+        ("bundle", manifest.get("bundle", [])),
+    ):
+        if not isinstance(files, list) or not all(map(stays_inside, files)):
+            raise InputError(f"{key!r} must list files inside the folder")
+    return cast(Manifest, manifest)
+
+
+def stays_inside(file: object) -> bool:
+    if not isinstance(file, str) or "\0" in file:
+        return False
+    return bool(file) and not PurePath(file).anchor and ".." not in PurePath(file).parts

@@ -1,0 +1,130 @@
+"""What a user can ask of an encoding and of a core.
+
+Each option is declared here once. `with_options` makes it a keyword of every job that takes it,
+and the command line makes it a flag. The step that it belongs to reads it: `choose_encoding`, or
+the class that the table of architectures names.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, wraps
+from typing import Annotated, Any, TypedDict, TypeVar, cast, get_args, get_type_hints
+
+from ..runtime.arguments import flag, is_whole
+from ..runtime.errors import InputError
+from ..synth.verilog.names import check_module_name
+
+DEFAULT_ARCH = "stream"
+MULTIPLIERS = ("fft", "chain", "direct")
+MAX_WIDTH = 512
+MAX_LEVELS = 1000
+
+Job = TypeVar("Job", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Option:
+    """`check` refuses a value that no code could make right. `shown` is the default in words."""
+
+    help: str
+    check: Callable[[Any], None] = lambda value: None
+    default: object = None
+    shown: str | None = None
+    metavar: str | None = None
+
+
+def check_width(width: Any) -> None:
+    if not is_whole(width) or width % 8 or not 8 <= width <= MAX_WIDTH:
+        raise InputError(f"width {width!r} cannot be built. Use a multiple of 8 up to {MAX_WIDTH}.")
+
+
+def _check_levels(levels: Any) -> None:
+    if not is_whole(levels) or not 1 <= levels <= MAX_LEVELS:
+        raise InputError(f"levels = {levels!r} is out of range. Use 1 to {MAX_LEVELS}.")
+
+
+def _one_of(parameter: str, choices: tuple[str, ...]) -> Callable[[Any], None]:
+    def check(value: Any) -> None:
+        if value not in choices:
+            raise InputError(
+                f"unknown {parameter.replace('_', ' ')} {value!r}. "
+                f"Give {flag(parameter)} one of: {', '.join(choices)}."
+            )
+
+    return check
+
+
+class EncodingOptions(TypedDict, total=False):
+    """These change the codewords."""
+
+    whole_blocks: Annotated[
+        bool,
+        Option("Take the subcode whose message is whole blocks, as CCSDS does.", default=False),
+    ]
+
+
+class CoreOptions(EncodingOptions, total=False):
+    """These change only the circuit."""
+
+    width: Annotated[int | None, Option("Bits a beat: a multiple of 8.", check_width, shown="8")]
+    name: Annotated[str | None, Option("The top module's name.", check_module_name, metavar="TOP")]
+    multiplier: Annotated[
+        str | None,
+        Option(
+            "parallel's dense products: fft, chain or direct.",
+            _one_of("multiplier", MULTIPLIERS),
+            shown="the cheapest",
+        ),
+    ]
+    levels: Annotated[
+        int | None,
+        Option("parallel's levels of LUTs in a pipeline stage.", _check_levels, shown="1"),
+    ]
+
+
+@cache
+def declared(options: type) -> dict[str, tuple[Any, Option]]:
+    """The type and the declaration of each option in one of the classes above."""
+    hints = get_type_hints(options, include_extras=True)
+    return {name: cast(tuple[Any, Option], get_args(hint)) for name, hint in hints.items()}
+
+
+def encoding_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in declared(EncodingOptions) if name in options}
+
+
+def with_options(job: Job, annotate: Callable[[str, Any, Option], Any] | None = None) -> Job:
+    """Spell out a job's `**options: Unpack[…]` as real, checked keywords.
+
+    The job receives only those that differ from their defaults.
+    """
+    signature = inspect.signature(job)
+    *own, rest = signature.parameters.values()
+    options = declared(get_args(rest.annotation)[0])
+    keywords = [
+        inspect.Parameter(
+            name,
+            rest.KEYWORD_ONLY,
+            default=option.default,
+            annotation=annotate(name, kind, option) if annotate else kind,
+        )
+        for name, (kind, option) in options.items()
+    ]
+    signature = signature.replace(parameters=[*own, *keywords])
+
+    @wraps(job)
+    def checked(*arguments: Any, **given: Any) -> Any:
+        for name in given.keys() - signature.parameters.keys():
+            raise TypeError(f"{job.__name__}() got an unexpected keyword argument {name!r}")
+        for name, (_, option) in options.items():
+            value = given.pop(name, None)
+            if value is not None and (option.default is None or value != option.default):
+                option.check(value)
+                given[name] = int(value) if is_whole(value) else value
+        return job(*arguments, **given)
+
+    checked.__signature__ = signature  # type: ignore[attr-defined]
+    checked.__annotations__ = {one.name: one.annotation for one in signature.parameters.values()}
+    checked.__annotations__["return"] = signature.return_annotation
+    return cast(Job, checked)

@@ -1,0 +1,79 @@
+"""The synthesis report of a core folder."""
+
+import json
+from typing import Literal, overload
+
+from ..runtime.errors import InputError
+from ..runtime.files import PathLike
+from ..synth.fpga import measure_fpga
+from ..synth.gates import count_gates, summarize
+from ..synth.paper_counts import count_pmc
+from ..synth.reports import FpgaReport, GateReport, Subject
+from ..synth.tables import report_tables, to_markdown
+from ..synth.targets import FPGA_TARGETS, TARGETS
+from ..synth.yosys import tool_version
+from .folder.reader import CoreFolder
+
+
+def check_target(target: str, place: bool) -> None:
+    if target not in TARGETS:
+        raise InputError(f"unknown target {target!r}. Use one of: {', '.join(TARGETS)}.")
+    placeable = [name for name, family in FPGA_TARGETS.items() if family.place]
+    if place and target not in placeable:
+        raise InputError(f"--place needs --target {' or '.join(placeable)}, not {target}.")
+
+
+@overload
+def synthesize(
+    folder: PathLike, *, target: Literal["gates"] = "gates", place: bool = False
+) -> GateReport: ...
+@overload
+def synthesize(
+    folder: PathLike, *, target: Literal["ecp5", "ice40", "xc7"], place: bool = False
+) -> FpgaReport: ...
+@overload
+def synthesize(
+    folder: PathLike, *, target: str, place: bool = False
+) -> GateReport | FpgaReport: ...
+
+
+def synthesize(
+    folder: PathLike, *, target: str = "gates", place: bool = False
+) -> GateReport | FpgaReport:
+    """Measure a core's Verilog, as it stands. The report is also saved in the folder's `reports`.
+
+    With `place`, it is placed and routed too, which gives its speed.
+    """
+    check_target(target, place)
+    core = CoreFolder.open(folder)
+    report = _count_gates(core) if target == "gates" else measure(core, target, place)
+    core.save_report(f"{target}.json", json.dumps(report, indent=2) + "\n")
+    core.save_report(f"{target}.md", to_markdown(core.top, report_tables(report)))
+    return report
+
+
+def measure(core: CoreFolder, family: str, place: bool) -> FpgaReport:
+    pace = core.manifest["k"] / core.manifest["clocks_per_frame"]
+    with core.scratch() as (scratch, sources):
+        figures = measure_fpga(scratch, sources, core.top, family, place, pace)
+    return {**_subject(core, family, ["yosys", *[f"nextpnr-{family}"] * place]), **figures}
+
+
+def _count_gates(core: CoreFolder) -> GateReport:
+    subject = _subject(core, "gates", ["yosys"])
+    with core.scratch() as (scratch, sources):
+        if core.architecture.paper_circuit:
+            return {**subject, **count_pmc(scratch, sources, core.top, core.code)}
+        gates = count_gates(scratch, sources, core.top, "counting gates")
+    return {**subject, **summarize(gates, core.top)}
+
+
+def _subject(core: CoreFolder, target: str, tools: list[str]) -> Subject:
+    return {
+        "top": core.top,
+        "arch": core.manifest["arch"],
+        "n": core.manifest["n"],
+        "k": core.manifest["k"],
+        "target": target,
+        "tools": {tool: tool_version(tool) for tool in tools},
+    }

@@ -1,0 +1,112 @@
+"""The regression on a core folder's Verilog, as it stands."""
+
+from pathlib import Path
+from typing import TypedDict
+
+from ..runtime.errors import InputError, ToolError, VerificationError
+from ..runtime.files import PathLike, write_file
+from ..sim.junit import junit_xml
+from ..sim.proof import Proof, Refuted, prove
+from ..sim.runner import frames_checked, run_regression
+from ..sim.scenarios import ScenarioWriter, default_frames
+from ..sim.simulators import WAVE_FILES, choose_simulator
+from ..synth.gates import NETLIST_FILE, count_gates
+from .folder.reader import CoreFolder
+
+MAX_FRAMES = 10_000
+
+
+class VerifyReport(TypedDict):
+    """`frames` counts the codewords that were held to those of the golden `model`."""
+
+    simulator: str
+    netlist: bool
+    seed: int
+    scenarios: list[str]
+    frames: int
+    model: str
+    proof: Proof | None
+    waves: str | None
+
+
+def verify(
+    folder: PathLike,
+    *,
+    simulator: str | None = None,
+    waves: bool = False,
+    seed: int = 1,
+    frames: int | None = None,
+    netlist: bool = False,
+    junit: PathLike | None = None,
+) -> VerifyReport:
+    """Run the regression and say what passed, or raise `VerificationError`.
+
+    `frames` is the number of random frames in each scenario. With `netlist`, it runs on the gates
+    that Yosys makes of the Verilog. The log, with `waves` a trace, and unless `junit` names
+    another file the JUnit XML go to the folder's `reports`.
+    """
+    if seed < 0:
+        raise InputError(f"seed {seed} is negative. Use 0 or more.")
+    if frames is not None and not 1 <= frames <= MAX_FRAMES:
+        raise InputError(f"frames = {frames} is out of range. Use 1 to {MAX_FRAMES}.")
+    core = CoreFolder.open(folder)
+    simulator = choose_simulator(simulator)
+    top, facts, frames = core.top, core.manifest, frames or default_frames(core.manifest)
+    writer = ScenarioWriter(core.encoding, facts, seed)
+    scenarios = writer.all(frames)
+
+    def save_junit(outcomes: dict[str, str | None]) -> None:
+        if junit:
+            write_file(junit, junit_xml(top, outcomes))
+        else:
+            core.save_report("junit.xml", junit_xml(top, outcomes))
+
+    proof, refutation, trace = None, dict[str, str | None](), None
+    try:
+        with core.scratch() as (scratch, sources):
+            if netlist:
+                count_gates(scratch, sources, top, "making the netlist", netlist=True)
+            run = run_regression(
+                scratch,
+                [NETLIST_FILE] if netlist else sources,
+                top,
+                facts,
+                core.code,
+                scenarios,
+                simulator=simulator,
+                seed=seed,
+                frames=frames,
+                waves=waves,
+            )
+            log = core.save_report("verify.log", run.log)
+            if waves:
+                dump = Path(scratch, WAVE_FILES[simulator])
+                trace = core.save_report(f"waves{dump.suffix}", dump.read_bytes())
+            if core.architecture.unrolled:
+                try:
+                    proof = prove(scratch, sources, top, core.encoding, facts["latency"])
+                    refutation = {"proof": None}
+                except Refuted as reason:
+                    refutation = {"proof": f"the proof: {reason}"}
+    except ToolError as error:
+        save_junit({"tools": str(error)})
+        raise
+    save_junit(run.outcomes | refutation)
+
+    # The first scenario to fail says enough, but the proof's reason is of another kind.
+    failures = [*list(filter(None, run.outcomes.values()))[:1], *filter(None, refutation.values())]
+    if failures:
+        hint = f"The trace is {trace}" if waves else "--waves saves a trace"
+        raise VerificationError(
+            f"{top} fails {'. It also fails '.join(failures)}. The log is {log}. {hint}."
+        )
+    return {
+        "simulator": simulator,
+        "netlist": netlist,
+        "seed": seed,
+        "scenarios": list(scenarios),
+        "frames": frames_checked(run),
+        "model": writer.model,
+        "proof": proof,
+        "waves": str(trace) if trace else None,
+    }

@@ -1,0 +1,37 @@
+"""Which software model carries out an encoding."""
+
+import numpy as np
+
+from ...runtime.progress import progress
+from ..algebra.gf2 import Bits
+from .encoder import Encoder
+from .encoding import Encoding, Systematic
+from .passes import PassEncoder
+from .systematic import SystematicEncoder
+
+# Byte operations, which come to a few seconds.
+_PLAIN_BUDGET = 3 * 10**9
+
+
+def fast_model(encoding: Encoding) -> Encoder:
+    if isinstance(encoding.mapping, Systematic):
+        return SystematicEncoder(encoding)
+    return PassEncoder(encoding)
+
+
+def golden_codewords(encoding: Encoding, messages: Bits) -> tuple[Bits, str]:
+    """The codewords that a core is held to, and whether the `plain` or the `fast` model made them.
+
+    The fast one runs the same plan as the hardware, so it serves only where the other is too slow.
+    """
+    code, frames = encoding.code, len(messages)
+    if isinstance(encoding.mapping, Systematic):
+        work = code.checks**3 + code.checks * code.n * (frames + 8)
+    else:
+        work = 8 * encoding.k * code.n * frames
+    if work > _PLAIN_BUDGET:
+        return fast_model(encoding).encode(messages), "fast"
+    progress("computing the vectors")
+    from .plain import plain_codewords
+
+    return plain_codewords(encoding, np.asarray(messages, np.uint8)), "plain"

@@ -1,0 +1,89 @@
+"""Which positions carry the parity: the default choice, and H reduced for any other."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import combinations, islice
+
+import numpy as np
+
+from ...runtime.errors import InputError
+from ..algebra import gf2
+from ..algebra.gf2 import Indices
+from ..algebra.reduction import MAX_REMAINDER_BITS, Reduction
+from ..code import Code
+
+_SEARCHED_BITS = 4096
+_SETS_SCREENED = 200
+_SETS_TRIED = 8
+
+
+def default_positions(code: Code) -> Indices:
+    """The message positions that a code gets unless others are asked for."""
+    return np.setdiff1d(np.arange(code.n), _default_reduction(code).parity_positions)
+
+
+def reduction_for(code: Code, message_positions: Indices) -> Reduction:
+    """H in triangular form, with the parity in all other positions."""
+    parity = np.setdiff1d(np.arange(code.n), message_positions)
+    if np.array_equal(parity, _default_reduction(code).parity_positions):
+        return _default_reduction(code)
+    if len(parity) != code.rank:
+        raise InputError(
+            f"{code.name} has {code.k:,} message bits, and {len(message_positions):,} positions "
+            "are given. Give one for each."
+        )
+    counts = np.bincount(parity // code.lift.size)
+    whole = set(np.flatnonzero(counts == code.lift.size).tolist())
+    reduction = Reduction(
+        code.lift, code._reduction.rows, code.shape[1], whole, set(parity.tolist())
+    )
+    if len(free := np.setdiff1d(parity, reduction.parity_positions)):
+        raise InputError(
+            f"these message positions do not fix the codeword: bit {free[0]} could still be 0 "
+            "or 1. Make it a message bit in place of another."
+        )
+    return reduction
+
+
+@lru_cache(maxsize=2)
+def _default_reduction(code: Code) -> Reduction:
+    """Users' decoders depend on the positions that this chooses, so they must never change.
+
+    The last columns carry the parity if they can. If not, the first ones do if they can and leave
+    a smaller remainder. Otherwise a few sets of late block columns compete: a bit that must stand
+    outside its set costs dense work.
+    """
+    first = code._reduction
+    size, count, columns, rank = first.lift.size, len(first.rows), first.columns, first.rank
+    if first.parity_is_last:
+        return first
+    # With redundant rows, a pivot may have landed on a column that belongs to the message.
+    later = first.among(range(columns - rank // size, columns))
+    if rank < count * size and later.remainder_bits <= MAX_REMAINDER_BITS and later.parity_is_last:
+        return later
+    early = first.among(range(count))
+    if early.remainder_bits < first.remainder_bits and early.candidate_rank == rank:
+        return early
+    best = first
+    if size > 1 and count * size <= _SEARCHED_BITS:
+        sets = islice(_late_sets(columns, min(columns, -(-rank // size))), _SETS_SCREENED)
+        for chosen in islice((one for one in sets if _is_promising(first, one)), _SETS_TRIED):
+            if best.candidate_rank == rank:
+                break
+            best = max(best, first.among(chosen), key=lambda one: one.candidate_rank)
+    return best
+
+
+def _is_promising(reduction: Reduction, chosen: set[int]) -> bool:
+    """Over a 2-group, only an invertible set saves a table. Its value at x = 1 tells."""
+    if reduction.lift.size.bit_count() > 1:
+        return True
+    weights = [[len(row.get(column, ())) % 2 for column in chosen] for row in reduction.rows]
+    return gf2.rank(np.array(weights, np.uint8)) == len(chosen)
+
+
+def _late_sets(columns: int, count: int) -> Iterator[set[int]]:
+    """Sets of `count` block columns, those that start latest first."""
+    for start in reversed(range(columns - count)):
+        for rest in combinations(reversed(range(start + 1, columns)), count - 1):
+            yield {start, *rest}

@@ -1,0 +1,1 @@
+"""What every step may need: errors, progress, files, outside tools and workers."""

@@ -1,0 +1,34 @@
+"""Checking the numbers that users give, and naming an argument in a message."""
+
+from numbers import Integral, Real
+
+from .errors import InputError
+
+MAX_SEED = 2**64 - 1
+
+
+def flag(parameter: str) -> str:
+    """How messages spell a keyword parameter. Its command-line flag always has the same name."""
+    return "--" + parameter.replace("_", "-")
+
+
+def is_whole(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def is_real(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def whole_number(parameter: str, value: int, low: int, high: int) -> int:
+    if not is_whole(value) or not low <= value <= high:
+        raise InputError(
+            f"{flag(parameter)} is {value!r}. Use a whole number from {low:,} to {high:,}."
+        )
+    return int(value)
+
+
+def real_number(parameter: str, value: float, low: float, high: float) -> float:
+    if not is_real(value) or not low <= value <= high:
+        raise InputError(f"{flag(parameter)} is {value!r}. Use a number from {low:g} to {high:g}.")
+    return float(value) + 0.0  # −0.0 and 0.0 are one point

@@ -1,0 +1,25 @@
+"""The errors that reach users. Each message names the cause and the cure."""
+
+
+class RingLdpcError(Exception):
+    """Base of every error that ringldpc raises on purpose."""
+
+    exit_status = 1
+
+
+class InputError(RingLdpcError, ValueError):
+    """The caller's code, file or option cannot be used."""
+
+    exit_status = 2
+
+
+class ToolError(RingLdpcError):
+    """A simulator or a synthesis tool is missing, or stopped with an error."""
+
+
+class VerificationError(RingLdpcError):
+    """A core failed a check."""
+
+
+class Unsuited(InputError):
+    """One kind of circuit cannot serve this code. The caller, who knows others, adds the cure."""

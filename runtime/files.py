@@ -1,0 +1,63 @@
+"""File access that explains its failures and never leaves half a file."""
+
+import errno
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 256 * 2**20
+
+
+@contextmanager
+def explained(action: str, path: PathLike) -> Iterator[None]:
+    """Turn an operating-system error into a message."""
+    try:
+        yield
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        cure = "Make room on that disk." if full else "Check the path and permissions."
+        raise InputError(f"cannot {action} {path}: {error.strerror or error}. {cure}") from None
+
+
+def check_not_a_file(folder: Path) -> None:
+    with explained("write", folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file. Give -o a folder.")
+
+
+def read_bytes(path: PathLike) -> bytes:
+    with explained("read", path), open(path, "rb") as file:
+        if os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES:
+            # A pipe has no size, so the read is bounded as well.
+            data = file.read(MAX_FILE_BYTES + 1)
+            if len(data) <= MAX_FILE_BYTES:
+                return data
+    raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES >> 20} MB. Use a smaller file.")
+
+
+def write_file(path: PathLike, content: str | bytes, via: Path | None = None) -> None:
+    """Replace `path` in one step, so that a failure leaves the earlier file whole.
+
+    The data is first written in the folder `via`, or else beside the file.
+    """
+    data = content.encode() if isinstance(content, str) else content
+    with explained("write", path):
+        if Path(path).exists() and not Path(path).is_file():
+            Path(path).write_bytes(data)  # a pipe or a device must not be replaced
+            return
+        target = Path(path).resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if via is None or via.stat().st_dev != target.parent.stat().st_dev:
+            via = target.parent
+        partial = via / f".{uuid.uuid4().hex}.partial"
+        try:
+            partial.write_bytes(data)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)

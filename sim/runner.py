@@ -1,0 +1,56 @@
+"""Running the regression's scenarios on Verilog."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ..hdl.facts import Facts
+from ..model.code import Code
+from ..model.formats.code_file import format_code_file
+from ..runtime.files import write_file
+from ..runtime.progress import progress
+from .scenarios import Scenario, default_frames
+from .simulators import CODE_FILE, PROGRESS_MARK, Simulation, simulate
+
+_PORTS = ["aclk", "aresetn", "s_axis_t*", "m_axis_t*", "frame_error"]
+
+
+def run_regression(
+    folder: Path,
+    sources: Sequence[str],
+    top: str,
+    facts: Facts,
+    code: Code,
+    scenarios: Mapping[str, Scenario],
+    *,
+    simulator: str,
+    seed: int = 1,
+    frames: int = 1,
+    waves: bool = False,
+) -> Simulation:
+    """The result has an outcome for every scenario."""
+    progress(f"compiling {top} with {simulator}")
+    write_file(folder / CODE_FILE, format_code_file(code))
+    job = {"seed": seed, "frames": frames, "scenarios": scenarios, "facts": facts, "ports": _PORTS}
+    run = simulate(
+        folder,
+        sources,
+        top,
+        f"{__package__}.regression",
+        simulator,
+        job=job,
+        tests=list(scenarios),
+        waves=waves,
+        side_by_side=default_frames(facts) == 1,
+        on_line=_show_progress,
+    )
+    outcomes = {name: run.outcomes.get(name, f"{name}, which did not run") for name in scenarios}
+    return Simulation(outcomes, run.log)
+
+
+def frames_checked(run: Simulation) -> int:
+    return run.log.count(PROGRESS_MARK)
+
+
+def _show_progress(line: str) -> None:
+    if line.startswith(PROGRESS_MARK):
+        progress(f"simulating {line.removeprefix(PROGRESS_MARK)}")

@@ -1,0 +1,83 @@
+"""What a synthesis report holds. docs/fpga.md says how each figure is found."""
+
+from typing import NotRequired, TypedDict
+
+
+class Gates(TypedDict):
+    """Two-input gates and multiplexers, in all and `by_type`."""
+
+    gates: int
+    by_type: dict[str, int]
+    flip_flops: int
+    ram_bits: int
+
+
+class Block(Gates):
+    """The sum over all `instances` of one kind of module."""
+
+    instances: int
+
+
+class GateCount(Gates):
+    blocks: dict[str, Block]
+
+
+class PaperRow(TypedDict):
+    """One of the paper's formulas, its value, and the count in this circuit."""
+
+    item: str
+    formula: str
+    paper: int
+    measured: int
+    note: str
+
+
+class GateFigures(GateCount):
+    """Only the paper's circuit has `constant_u` and `paper`."""
+
+    constant_u: NotRequired[GateCount]
+    paper: NotRequired[list[PaperRow]]
+
+
+CriticalPath = TypedDict(
+    "CriticalPath", {"from": str, "to": str, "nets": int, "logic_ns": float, "routing_ns": float}
+)
+
+
+class Resources(TypedDict):
+    luts: int
+    flip_flops: int
+    block_rams: int
+    block_ram_bits: int
+    logic_cells: int
+
+
+class FpgaFigures(Resources):
+    """`cells` counts the netlist's cells by type. The speeds are None unless it was placed."""
+
+    flow: list[str]
+    mhz: float | None
+    mbps: float | None
+    mbps_per_1000_luts: float | None
+    mbps_per_1000_cells: float | None
+    critical_path: CriticalPath | None
+    cells: dict[str, int]
+
+
+class Subject(TypedDict):
+    """What was measured, and with which version of each tool."""
+
+    top: str
+    arch: str
+    n: int
+    k: int
+    target: str
+    tools: dict[str, str]
+
+
+class GateReport(Subject, GateFigures):
+    pass
+
+
+class FpgaReport(Subject, FpgaFigures):
+    pass
