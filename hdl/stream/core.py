@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Choosing between the two forms of the stream core."""
 
 from ...model.circuits.readout import plan_readout
