@@ -164,6 +164,12 @@ def few(examples):
     return settings(max_examples=examples, phases=[Phase.generate])
 
 
+def ring_product(lift, left, right):
+    """The product in F2[H] by its definition: each pair of terms adds its exponents."""
+    exponents = lift.add(np.flatnonzero(left)[:, None], np.flatnonzero(right))
+    return np.bincount(exponents.ravel(), minlength=lift.size) % 2
+
+
 def local_cluster(workers, processes=False):
     from distributed import LocalCluster
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...runtime.errors import InputError
+from .convolution import from_spectra, to_spectra
 from .gf2 import Bits, Indices
 
 MAX_FACTORS = 20
@@ -108,10 +109,6 @@ class AbelianGroup:
         return self.matrix((np.arange(self.size) == exponent).astype(np.uint8))
 
     def convolve(self, left: Bits, right: Bits) -> Bits:
-        """The product in F2[H], by the definition: one translate for each term."""
-        if np.count_nonzero(left) > np.count_nonzero(right):
-            left, right = right, left
-        product, indices = np.zeros(self.size, np.uint8), np.arange(self.size)
-        for exponent in np.flatnonzero(left):
-            product[self.add(indices, exponent)] ^= right
-        return product
+        """The product in F2[H]. Elements lie along the last axis, and the other axes broadcast."""
+        spectra = to_spectra(left, self.orders) * to_spectra(right, self.orders)
+        return from_spectra(spectra, self.orders)

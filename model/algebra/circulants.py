@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...runtime.errors import InputError
-from .gf2 import Bits, Indices
+from .gf2 import Bits
 from .group_ring import GroupRingElement
 from .groups import FiniteGroup
 from .integers import factorize, multiplicative_order, require_field_order, totient
+from .polynomials import gcd
 
 MAX_CIRCULANT = 16384
 
@@ -30,18 +31,7 @@ def is_invertible_circulant(first_row: Sequence[int] | np.ndarray, modulus: int 
     if row.ndim != 1 or row.dtype.kind not in "biu":
         raise InputError("a circulant is given by its first row. Give one row of whole numbers.")
     cycle = np.array([-1, *[0] * (len(row) - 1), 1])
-    return all(_coprime(cycle % p, row.astype(np.int64) % p, p) for p in factorize(modulus))
-
-
-def _coprime(left: Indices, right: Indices, prime: int) -> bool:
-    """Euclid's algorithm, lowest coefficient first. galois would compile for seconds a prime."""
-    while len(right := np.trim_zeros(right, "b")):
-        right = right * pow(int(right[-1]), -1, prime) % prime
-        for shift in range(len(left) - len(right), -1, -1):
-            window = left[shift : shift + len(right)]
-            window[:] = (window - window[-1] * right) % prime
-        left, right = right, left[: len(right) - 1]
-    return len(left) == 1
+    return all(len(gcd(cycle, row, p)) == 1 for p in factorize(modulus))
 
 
 def cyclotomic_factors(n: int, q: int) -> tuple[int, int]:

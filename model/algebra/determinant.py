@@ -7,6 +7,7 @@ import numpy as np
 
 from ...runtime.errors import InputError
 from .abelian import AbelianGroup
+from .convolution import from_spectra, to_spectra
 from .gf2 import Bits
 from .group_ring import MAX_INVERSE_BITS, GroupRingElement
 
@@ -18,17 +19,11 @@ class _Matrix:
 
     def __init__(self, entries: Bits, lift: AbelianGroup) -> None:
         self._orders = lift.orders
-        self._spectra = self._transform(entries)
-
-    def _transform(self, entries: Bits) -> np.ndarray:
-        shaped = entries.reshape(*entries.shape[:-1], *self._orders)
-        return np.fft.fftn(shaped, axes=range(-len(self._orders), 0))
+        self._spectra = to_spectra(entries, lift.orders)
 
     def times(self, vector: Bits) -> Bits:
-        spectra = np.einsum("ij...,j...->i...", self._spectra, self._transform(vector))
-        # The integer sums are at most n·b, so rounding recovers them exactly.
-        sums = np.fft.ifftn(spectra, axes=range(-len(self._orders), 0)).real
-        return (np.rint(sums) % 2).astype(np.uint8).reshape(len(sums), -1)
+        spectra = np.einsum("ij...,j...->i...", self._spectra, to_spectra(vector, self._orders))
+        return from_spectra(spectra, self._orders)
 
 
 def _characteristic_polynomial(element: GroupRingElement) -> Bits:

@@ -70,8 +70,7 @@ class GroupRingElement:
         self._require_same_ring(other)
         product = np.zeros_like(self.coefficients)
         for left, targets in zip(self.coefficients, self.group.table, strict=True):
-            for right, target in zip(other.coefficients, targets, strict=True):
-                product[target] ^= self.lift.convolve(left, right)
+            product[targets] ^= self.lift.convolve(left, other.coefficients)
         return self._like(product)
 
     def transpose(self) -> "GroupRingElement":

@@ -24,14 +24,6 @@ def add_shifted(lift: AbelianGroup, total: np.ndarray, block: np.ndarray, expone
         total ^= block[lift.add(np.arange(lift.size), exponent)]
 
 
-def multiply(lift: AbelianGroup, left: Bits, right: Bits) -> Bits:
-    """By a real FFT. The sums stay below b, so rounding is exact."""
-    axes = tuple(range(len(lift.orders)))
-    first, second = (np.fft.rfftn(side.reshape(lift.orders), axes=axes) for side in (left, right))
-    sums = np.rint(np.fft.irfftn(first * second, lift.orders, axes)).astype(np.int64)
-    return (sums.ravel() & 1).astype(np.uint8)
-
-
 def square(lift: AbelianGroup, element: Bits, times: int = 1) -> Bits:
     """In characteristic 2, squaring doubles each exponent, so it never adds a term."""
     exponents = lift.scale(np.flatnonzero(element), pow(2, times, lift.size))
@@ -69,7 +61,7 @@ def pseudo_inverse(lift: AbelianGroup, element: Bits) -> Bits:
         return _all_ones_power(lift, element, start + 1)
     # (2^period − 1)·2^start − 1 has every bit set but bit `start`.
     high = square(lift, _all_ones_power(lift, element, period - 1), start + 1)
-    return multiply(lift, high, _all_ones_power(lift, element, start))
+    return lift.convolve(high, _all_ones_power(lift, element, start))
 
 
 def _all_ones_power(lift: AbelianGroup, element: Bits, bits: int) -> Bits:
@@ -77,8 +69,8 @@ def _all_ones_power(lift: AbelianGroup, element: Bits, bits: int) -> Bits:
     if bits == 0:
         return one(lift)
     half = _all_ones_power(lift, element, bits // 2)
-    power = multiply(lift, half, square(lift, half, bits // 2))
-    return multiply(lift, square(lift, power), element) if bits % 2 else power
+    power = lift.convolve(half, square(lift, half, bits // 2))
+    return lift.convolve(square(lift, power), element) if bits % 2 else power
 
 
 def lost_dimensions(lift: AbelianGroup, element: Bits, limit: int) -> int:
@@ -87,7 +79,7 @@ def lost_dimensions(lift: AbelianGroup, element: Bits, limit: int) -> int:
     steps = np.eye(len(lift.orders), dtype=int).tolist()
     generators = [lift.add(indices, lift.psi(step)) for step in steps]
     span = gf2.Span()
-    pending = [one(lift) ^ multiply(lift, element, pseudo_inverse(lift, element))]
+    pending = [one(lift) ^ lift.convolve(element, pseudo_inverse(lift, element))]
     while pending and len(span) <= limit:
         vector = pending.pop()
         if span.add(gf2.to_int(vector)):

@@ -15,7 +15,7 @@ from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Bits
 from ..algebra.integers import factorize, multiplicative_order
 from ..plan.steps import Divide
-from .fourier import Axis, join_short_axes, split_group
+from .axes import Axis, join_short_axes, split_group
 from .sharing import Row, matrix_rows
 from .xor_graph import Circuit, Wire, XorGraph
 

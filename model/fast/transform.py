@@ -7,7 +7,7 @@ input, and each stage of the transform is a set of small invertible binary matri
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,7 +18,7 @@ from ..algebra import gf2
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Bits, Indices
 from .factors import field_degree, prime_factors
-from .roots import MAX_FIELD_DEGREE, RootsOfUnity
+from .roots import MAX_FIELD_DEGREE, RootsOfUnity, conway_roots
 from .tally import Tally
 
 MAX_BUTTERFLY_BITS = 4096
@@ -57,8 +57,7 @@ class _Butterfly:
 
     @cached_property
     def inverse(self) -> Bits:
-        span, size = gf2.tagged_span(gf2.to_ints(self.matrix)), len(self.matrix)
-        return gf2.from_ints([span.reduce(1 << bit)[1] for bit in range(size)], size)
+        return gf2.inverse(self.matrix)
 
 
 def prime_steps(group: AbelianGroup) -> list[Step]:
@@ -108,8 +107,13 @@ class Transform:
     Ask `size_obstacle` first.
     """
 
-    def __init__(self, group: AbelianGroup, steps: Sequence[Step]) -> None:
-        self.roots = RootsOfUnity(math.lcm(*group.orders))
+    def __init__(
+        self,
+        group: AbelianGroup,
+        steps: Sequence[Step],
+        roots: Callable[[int], RootsOfUnity] = conway_roots,
+    ) -> None:
+        self.roots = roots(math.lcm(*group.orders))
         self.classes = [ConjugacyClass(1, 0, np.zeros(1, np.int64))]
         self._listing = np.zeros(1, np.int64)  # each subgroup so far is a prefix of this
         self._stages: list[tuple[int, list[_Butterfly]]] = []

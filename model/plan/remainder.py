@@ -96,8 +96,8 @@ def _eliminate(reduction: Reduction) -> list[_Pivot]:
         others = {other: factor for other, factor in others.items() if factor.any()}
         for other, factor in others.items():
             for later, entry in rows[other].items():
-                scaled = ring.multiply(lift, chosen[column], entry)
-                rows[other][later] = scaled ^ ring.multiply(lift, factor, chosen[later])
+                scaled = lift.convolve(chosen[column], entry)
+                rows[other][later] = scaled ^ lift.convolve(factor, chosen[later])
         pivots.append(_Pivot(row, column, chosen, others))
 
 

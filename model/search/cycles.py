@@ -2,6 +2,9 @@
 
 Two walks of d steps that start at one check, never turn back and end at one node close a cycle of
 length 2d, if there is none shorter. All checks of a block row look alike, so one of each will do.
+
+`analysis` counts for any H, and cannot serve here: it takes 8 ms for a code that a descent judges
+in 7 µs. Nor can this serve `info`: it needs full arrays, and numba takes 0.8 s to load.
 """
 
 from typing import NamedTuple

@@ -1,12 +1,14 @@
 """The changes to the exponents that a descent tries. Each is a row of exponents, or of KEEP."""
 
 from functools import cache
+from itertools import islice, takewhile
 
 import numpy as np
 
 from ..algebra import gf2
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
+from ..algebra.polynomials import powers_of_x
 
 KEEP = -1
 
@@ -90,13 +92,10 @@ def _largest_field(lift: AbelianGroup) -> tuple[int, int]:
 @cache
 def _powers(degree: int) -> Indices:
     """The powers of x modulo the first primitive polynomial. galois takes seconds to import."""
-    size = 2**degree
-    modulus, powers = size - 1, [1]
-    while len(powers) < size - 1:
-        modulus, powers, power = modulus + 2, [1], 2
-        while power != 1:
-            powers.append(power)
-            power = 2 * power ^ modulus if 2 * power >= size else 2 * power
+    modulus, powers = 2**degree - 1, [1]
+    while len(powers) < 2**degree - 1:
+        modulus += 2
+        powers = [1, *takewhile(lambda power: power != 1, islice(powers_of_x(modulus), 1, None))]
     return np.array(powers)
 
 

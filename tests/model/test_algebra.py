@@ -3,10 +3,11 @@ from functools import reduce
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 from ringldpc import AbelianGroup, FiniteGroup, GroupRingElement, InputError
-from ringldpc.model.algebra import gf2
-from support import groups, lifts, random_bits, random_element, seeds
+from ringldpc.model.algebra import gf2, integers, polynomials
+from support import groups, lifts, random_bits, random_element, ring_product, seeds
 
 
 def galois_rank(matrix):
@@ -87,3 +88,32 @@ def test_null_space_agrees_with_galois(seed):
     basis = gf2.from_ints(list(gf2.null_space(matrix).values()), 19)
     assert galois_rank(basis) == len(basis) == 19 - galois_rank(matrix)
     assert not gf2.matmul(matrix, basis.T).any()
+
+
+@given(lifts, seeds)
+def test_convolve_is_the_product_by_its_definition(lift, seed):
+    left, *others = random_bits(seed, 3, lift.size)
+    expected = [ring_product(lift, left, right) for right in others]
+    assert np.array_equal(lift.convolve(left, others[0]), expected[0])
+    assert np.array_equal(lift.convolve(left, np.array(others)), expected)
+
+
+def test_convolve_rounds_rightly_where_its_sums_are_largest():
+    ones = np.ones(3**11, np.uint8)
+    assert AbelianGroup(ones.shape).convolve(ones, ones).all()
+
+
+@given(st.integers(1, 2**40), st.integers(0, 2**40))
+def test_the_gcd_agrees_with_galois(left, right):
+    import galois
+
+    found = polynomials.gcd(gf2.from_int(left, left.bit_length()), gf2.from_int(right, 41))
+    assert gf2.to_int(found) == int(galois.gcd(galois.Poly.Int(left), galois.Poly.Int(right)))
+
+
+@given(st.integers(2, 10**6))
+def test_number_theory_agrees_with_galois(number):
+    import galois
+
+    assert integers.factorize(number) == dict(zip(*galois.factors(number), strict=True))
+    assert integers.totient(number) == galois.euler_phi(number)

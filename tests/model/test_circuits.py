@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +10,7 @@ import ringldpc
 from ringldpc import AbelianGroup
 from ringldpc.model.algebra import gf2, ring
 from ringldpc.model.circuits import multipliers
+from ringldpc.model.circuits.axes import split_group
 from ringldpc.model.circuits.sharing import share
 from ringldpc.model.circuits.table_program import plan_table
 from ringldpc.model.circuits.unroll import unroll
@@ -65,6 +69,30 @@ def test_the_unrolled_plan_is_a_generator(code, multiplier):
 def test_z8_2040_takes_a_seventh_of_the_dense_generator(multiplier):
     circuit, methods = unroll(ringldpc.encoder("z8-2040").plan, multiplier)
     assert methods == [multiplier] * 2 and circuit.xors <= 40_000
+
+
+def test_the_fft_circuit_stays_small_and_loads_no_galois():
+    program = (
+        "import sys, ringldpc; from ringldpc.model.circuits.unroll import unroll;"
+        "circuit = unroll(ringldpc.encoder('z8-2040').plan, 'fft')[0];"
+        "assert circuit.xors <= 19_768 and 'galois' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("order", [3, 27, 31, 49, 73, 101])  # 101 needs GF(2¹⁰⁰)
+def test_an_axis_takes_the_residues_modulo_each_irreducible_factor(order):
+    import galois
+
+    (axis,), _ = split_group(AbelianGroup((order,)))
+    product = galois.Poly.One()
+    for part in np.unique(axis.parts):
+        residues, degree = gf2.to_ints(axis.forward[axis.parts == part].T), sum(axis.parts == part)
+        factor = galois.Poly.Int(1 << int(degree) | residues[degree])
+        assert factor.is_irreducible()
+        assert residues == [int(galois.Poly.Int(1 << power) % factor) for power in range(order)]
+        product *= factor
+    assert int(product) == 1 << order | 1
 
 
 def test_state_bits_that_feed_each_other_have_neighbouring_table_columns():

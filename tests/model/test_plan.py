@@ -17,6 +17,7 @@ from support import (
     lifts,
     named_code,
     random_bits,
+    ring_product,
     seeds,
     wifi_vectors,
 )
@@ -45,13 +46,13 @@ def assert_systematic(encoder, messages):
 def test_the_pseudo_inverse(lift, seed):
     element = random_bits(seed, lift.size)
     inverse = ring.pseudo_inverse(lift, element)
-    unity = lift.convolve(element, inverse)
-    assert (lift.convolve(unity, inverse) == inverse).all()
+    unity = ring_product(lift, element, inverse)
+    assert (ring_product(lift, unity, inverse) == inverse).all()
     lost = lift.size - gf2.rank(np.linalg.matrix_power(lift.matrix(element), 16) % 2)
     assert ring.lost_dimensions(lift, element, lift.size) == lost
     product = ring.one(lift)
     for factor in ring.inverse_factors(lift, element):
-        product = lift.convolve(product, factor)
+        product = ring_product(lift, product, factor)
     assert (product == inverse).all()
 
 

@@ -1,7 +1,7 @@
 """Determinants, zero divisors and circulants, against their definitions."""
 
 import math
-from functools import reduce
+from functools import partial, reduce
 from itertools import permutations
 
 import numpy as np
@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import ringldpc
 from ringldpc import AbelianGroup, FiniteGroup, GroupRingElement, InputError, paper
 from ringldpc.model.algebra import gf2
-from support import designed_codes, groups, lifts, random_element, seeds
+from support import designed_codes, groups, lifts, random_element, ring_product, seeds
 
 
 @given(groups, lifts, seeds)
@@ -26,7 +26,7 @@ def test_theorems_1_and_11(group, lift, seed):
 def test_theorems_10_and_12(order, lift, seed):
     w, v = (random_element(FiniteGroup.named(f"Z{order}"), lift, seed + i) for i in range(2))
     flat = AbelianGroup((order, *lift.orders))
-    expected = flat.convolve(w.coefficients.ravel(), v.coefficients.ravel())
+    expected = ring_product(flat, w.coefficients.ravel(), v.coefficients.ravel())
     assert np.array_equal((w * v).coefficients.ravel(), expected)
 
 
@@ -34,7 +34,8 @@ def test_theorems_10_and_12(order, lift, seed):
 def test_the_determinant_is_the_sum_over_permutations(group, lift, seed):
     w = random_element(group, lift, seed)
     rows, entries = range(group.order), w.rg_matrix()
-    terms = [reduce(lift.convolve, entries[rows, columns]) for columns in permutations(rows)]
+    times = partial(ring_product, lift)
+    terms = [reduce(times, entries[rows, columns]) for columns in permutations(rows)]
     assert np.array_equal(paper.determinant(w), sum(terms) % 2)
 
 
@@ -86,7 +87,7 @@ def test_theorem_16(n, q):
 def test_the_circulant_of_proposition_3(sizes, seed):
     group, lift = FiniteGroup.named(f"Z{sizes[0]}"), AbelianGroup(sizes[1:])
     w, v = random_element(group, lift, seed), random_element(group, lift, seed + 1)
-    product = AbelianGroup((math.prod(sizes),)).convolve(*map(paper.circulant_row, (w, v)))
+    product = ring_product(AbelianGroup((math.prod(sizes),)), *map(paper.circulant_row, (w, v)))
     assert np.array_equal(paper.circulant_row(w * v), product)
     assert paper.is_invertible_circulant(paper.circulant_row(w)) == w.is_unit()
 
