@@ -28,6 +28,10 @@ NON_CYCLIC = Code.from_design(
     Design(AbelianGroup((3, 15)), FiniteGroup.named("Z5"), (0, 1, 18, 7, 41), (0, 1, 2))
 )
 
+UNSTRUCTURED = Code(
+    AbelianGroup((1,)), (4, 20), [(r, c, 0) for r in range(4) for c in range(20) if c * c % 7 > r]
+)
+
 lifts = st.sampled_from(
     [(2,), (3,), (5,), (6,), (7,), (8,), (9,), (15,), (2, 2), (3, 3), (2, 3), (4, 2), (3, 1, 2)]
 ).map(AbelianGroup)

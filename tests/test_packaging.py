@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -57,3 +58,9 @@ def test_start_up_imports_nothing_heavy():
     heavy = "{'galois', 'numba', 'matplotlib', 'amaranth', 'cocotb', 'scipy'}"
     program = f"import sys, ringldpc.cli.main; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"
+
+
+def test_the_model_names_no_flag():
+    """Its messages get the spelling from `runtime.arguments.flag`."""
+    texts = {path.name: path.read_text() for path in ROOT.glob("model/**/*.py")}
+    assert texts and not [name for name, text in texts.items() if re.search(r"--[a-z]", text)]

@@ -59,4 +59,7 @@ def _multiply_passes(code: Code, mapping: Passes, messages: Any) -> Any:
 
 def _product(left: Any, right: Any) -> Any:
     """left @ right, a column at a time: galois would compile its own product for seconds."""
-    return GF2(np.column_stack([np.add.reduce(left * column, axis=1) for column in right.T]))
+    product = GF2.Zeros((len(left), right.shape[1]))
+    for index, column in enumerate(right.T):
+        product[:, index] = np.add.reduce(left * column, axis=1)
+    return product

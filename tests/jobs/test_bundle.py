@@ -8,14 +8,11 @@ from xml.etree import ElementTree
 import pytest
 
 import ringldpc
-from ringldpc import AbelianGroup, Code, VerificationError
+from ringldpc import VerificationError
 from ringldpc.sim.simulators import verilator_environment
 from ringldpc.synth.yosys import run_yosys
-from support import NON_CYCLIC, edit
+from support import NON_CYCLIC, UNSTRUCTURED, edit
 
-UNSTRUCTURED = Code(
-    AbelianGroup((1,)), (4, 20), [(r, c, 0) for r in range(4) for c in range(20) if c * c % 7 > r]
-)
 CORES = {
     "stream": ("ex-96", {}),
     "table": (UNSTRUCTURED, {}),

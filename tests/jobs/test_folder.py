@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
 
 import ringldpc
@@ -63,3 +64,32 @@ def test_a_damaged_manifest_is_refused(tmp_path, change):
 def test_saved_folders_still_verify(saved, tmp_path):
     shutil.copytree(saved, tmp_path / "core")
     assert_passes(tmp_path / "core", frames=1)
+
+
+@pytest.mark.parametrize("arch", ["stream", "pmc"])
+def test_verify_needs_no_planner(arch, tmp_path, monkeypatch):
+    """The folder's encoding and the plain model are enough."""
+    ringldpc.generate("ex-96", tmp_path, arch=arch)
+    for chooser in ("plan.positions._default_reduction", "encoding.choose.find_passes"):
+        monkeypatch.setattr(f"ringldpc.model.{chooser}", None)
+    assert assert_passes(tmp_path, frames=1)["model"] == "plain"
+
+
+def test_a_core_with_other_message_positions_verifies(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            "ringldpc.model.encoding.choose.default_positions", lambda code: np.arange(7, 21)
+        )
+        assert ringldpc.generate("ex-21", tmp_path)["message_positions"][0] == 7
+    assert_passes(tmp_path, frames=2)
+
+
+@pytest.mark.parametrize(
+    ("file", "text"),
+    [("encoding.json", "{"), ("encoding.json", '{"message": [[7, 20]]}'), ("code.toml", "lift")],
+)
+def test_a_damaged_file_is_refused(tmp_path, file, text):
+    ringldpc.generate("ex-21", tmp_path)
+    (tmp_path / file).write_text(text)
+    with pytest.raises(InputError, match="generate` again"):
+        ringldpc.verify(tmp_path)
