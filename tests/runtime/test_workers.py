@@ -1,3 +1,4 @@
+import logging
 import math
 import os
 import signal
@@ -11,7 +12,6 @@ import pytest
 
 import ringldpc
 from ringldpc import InputError, ToolError
-from ringldpc.runtime import workers
 from ringldpc.runtime.workers import worker_pool
 from support import local_cluster
 
@@ -78,6 +78,21 @@ def test_workers_and_their_tools_end_with_the_script(number, tmp_path):
         assert eventually(lambda pid=pid: has_ended(int(pid)), 5)
 
 
+def test_leaving_the_pool_lets_a_running_job_clean_up(tmp_path):
+    job = "import tempfile, time\nwith tempfile.TemporaryDirectory(dir=folder): time.sleep(60)"
+    with worker_pool(1) as pool:
+        pool.submit(exec, job, {"folder": str(tmp_path)})
+        assert eventually(lambda: any(tmp_path.iterdir()))
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_job_cannot_disturb_the_pipes_and_may_be_larger_than_they_are():
+    with worker_pool(1) as pool:
+        assert pool.submit(os.read, 0, 1).result() == b""
+        assert pool.submit(os.write, 1, b"noise").result() == 5
+        assert pool.submit(bytes.upper, b"a\r\n" * 10**6).result() == b"A\r\n" * 10**6
+
+
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"ringldpc\[cluster\]"), worker_pool(None, "127.0.0.1:1"):
@@ -86,7 +101,7 @@ def test_a_missing_extra_is_named(monkeypatch):
 
 @pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "nonsense://127.0.0.1:{}", "tcp://", ""])
 def test_an_address_with_no_scheduler_is_refused(form, monkeypatch):
-    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("ringldpc.runtime.cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:  # bound, but not listening
         reserved.bind(("127.0.0.1", 0))
         address = form.format(reserved.getsockname()[1])
@@ -95,10 +110,31 @@ def test_an_address_with_no_scheduler_is_refused(form, monkeypatch):
 
 
 def test_a_cluster_with_no_workers_is_reported(monkeypatch):
-    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 1.5)
+    monkeypatch.setattr("ringldpc.runtime.cluster._CONNECT_SECONDS", 1.5)
     with local_cluster(0) as cluster, pytest.raises(ToolError, match="no workers"):
         with worker_pool(None, cluster.scheduler_address):
             pass
+
+
+@pytest.mark.parametrize("replaced", [True, False])
+def test_the_loss_of_the_last_worker_is_told_and_not_waited_out(replaced, monkeypatch, caplog):
+    monkeypatch.setattr("ringldpc.runtime.cluster._POLL_SECONDS", 0.05)
+    monkeypatch.setattr("ringldpc.runtime.cluster._NO_WORKERS_SECONDS", 30 if replaced else 0.3)
+    caplog.set_level(logging.INFO, "ringldpc")
+    with local_cluster(1) as cluster, worker_pool(2, cluster.scheduler_address) as pool:
+        pool.submit(time.sleep, 0.6).result()  # a slow job is no lost worker
+        cluster.scale(0)
+        assert eventually(lambda: not cluster.scheduler.workers)
+        futures = [pool.submit(abs, -1), pool.submit(abs, -1)]
+        assert eventually(lambda: "waiting for a worker" in caplog.text)
+        if replaced:
+            cluster.scale(1)
+            assert [future.result(20) for future in futures] == [1, 1]
+        else:
+            for future in futures:
+                with pytest.raises(ToolError, match=r"last worker.* 0\.3 s\. Run `dask worker"):
+                    future.result(20)
+    assert caplog.text.count("has lost its last worker") == 1
 
 
 def test_a_cluster_gives_the_local_result():

@@ -1,0 +1,28 @@
+"""A job and its outcome as bytes, on their way to a worker and back."""
+
+import pickle
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+
+def pack_job(function: Callable[..., Any], args: tuple[Any, ...]) -> bytes:
+    return pickle.dumps((function, args))
+
+
+def answer(job: bytes) -> bytes:
+    """Run a job, in the worker."""
+    try:
+        function, args = pickle.loads(job)
+        return pickle.dumps((True, function(*args)))
+    except Exception as error:
+        error.add_note(f"In a worker:\n{traceback.format_exc()}")
+        return pickle.dumps((False, error))
+
+
+def unpack_reply(reply: bytes) -> Any:
+    """Return what the job returned, or raise what it raised."""
+    succeeded, value = pickle.loads(reply)
+    if not succeeded:
+        raise value
+    return value
