@@ -6,18 +6,24 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Board:
-    """`device` is nextpnr's arguments, and `pins` the constraint file in this folder."""
+    """`device` is nextpnr's arguments, and `pins` the constraint file in this folder.
+
+    `held_high` names the outputs that the board needs at 1.
+    """
 
     family: str
     device: str
     mhz: int
     pins: str
     leds_active_low: bool
+    held_high: tuple[str, ...] = ()
 
 
 BOARDS = {
     "icebreaker": Board("ice40", "--up5k --package sg48", 12, "icebreaker.pcf", True),
-    "ulx3s": Board("ecp5", "--85k --package CABGA381 --speed 6", 25, "ulx3s.lpf", False),
+    "ulx3s": Board(
+        "ecp5", "--85k --package CABGA381 --speed 6", 25, "ulx3s.lpf", False, ("wifi_gpio0",)
+    ),
 }
 
 

@@ -33,9 +33,17 @@ class SelfTest(wiring.Component):
 
     `led_pass` lights if the codewords' signature is the golden model's, and `led_fail` if it is
     not, if `frame_error` pulses or if the codewords have not come after `patience` clocks.
+    Each name in `held_high` is a further output, which is always 1.
     """
 
-    def __init__(self, top: str, facts: Facts, encoder: Encoder, leds_active_low: bool) -> None:
+    def __init__(
+        self,
+        top: str,
+        facts: Facts,
+        encoder: Encoder,
+        leds_active_low: bool,
+        held_high: tuple[str, ...] = (),
+    ) -> None:
         self._top, self._active_low = top, leds_active_low
         self._in_width, self._out_width = facts["in_width"], facts["out_width"]
         self._in_beats = beats(encoder.k, self._in_width)
@@ -43,7 +51,9 @@ class SelfTest(wiring.Component):
         self.frames = max(_LEAST_FRAMES, beats(_LEAST_BEATS, self._out_beats))
         self.patience = facts["latency"] + 3 * (self.frames + 1) * facts["clocks_per_frame"]
         self._signature = self._expected_signature(encoder)
-        super().__init__({"clk": In(1), "led_pass": Out(1), "led_fail": Out(1)})
+        self._held_high = held_high
+        outputs = dict.fromkeys(("led_pass", "led_fail", *held_high), Out(1))
+        super().__init__({"clk": In(1), **outputs})
 
     def _expected_signature(self, encoder: Encoder) -> int:
         patterns = [_SEED]
@@ -104,6 +114,7 @@ class SelfTest(wiring.Component):
         m.d.comb += [
             self.led_pass.eq(passed ^ self._active_low),
             self.led_fail.eq(failed ^ self._active_low),
+            *(getattr(self, name).eq(1) for name in self._held_high),
         ]
         return m
 

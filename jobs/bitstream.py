@@ -46,7 +46,9 @@ def bitstream(folder: PathLike, board: str, *, simulator: str | None = None) -> 
     if board not in BOARDS:
         raise InputError(f"unknown board {board!r}. Use one of: {', '.join(BOARDS)}.")
     target, core, simulator = BOARDS[board], CoreFolder.open(folder), choose_simulator(simulator)
-    design = SelfTest(core.top, core.manifest, fast_model(core.encoding), target.leds_active_low)
+    design = SelfTest(
+        core.top, core.manifest, fast_model(core.encoding), target.leds_active_low, target.held_high
+    )
     top = f"{core.top}_selftest"
     files = {f"{board}.v": to_verilog(design, top), target.pins: constraint_text(target.pins)}
     with core.scratch() as (scratch, sources):
@@ -56,6 +58,7 @@ def bitstream(folder: PathLike, board: str, *, simulator: str | None = None) -> 
         progress("simulating the self-test")
         job = {
             "leds_active_low": target.leds_active_low,
+            "held_high": target.held_high,
             "clocks": design.patience + _WAKING_CLOCKS,
         }
         bench = f"{sim.__name__}.self_test_bench"

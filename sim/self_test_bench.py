@@ -1,4 +1,4 @@
-"""The cocotb test of the self-test design: it only watches the LEDs."""
+"""The cocotb test of the self-test design: it only watches the outputs."""
 
 from typing import Any
 
@@ -25,3 +25,6 @@ async def leds(dut: Any) -> None:
         raise AssertionError("the fail LED lights")
     if str(dut.led_pass.value) != lit:
         raise AssertionError("neither LED lights")
+    for name in job["held_high"]:
+        if str(dut[name].value) != "1":
+            raise AssertionError(f"{name} is not held high")
