@@ -1,25 +1,29 @@
 """`ringldpc construct`: the paper's constructions, searches and bounds."""
 
 import re
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Mapping
+from functools import partial, wraps
+from inspect import Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Context, Option, Typer
+from typer import Argument, Option, Typer
 
 from ..runtime.errors import InputError
-from ..runtime.files import read_bytes, write_file
+from ..runtime.files import explained, read_bytes, write_file
 from .options import CodeArgument, Json, Z
 from .output import print_facts, print_json, print_tables, showing_progress
 
 if TYPE_CHECKING:
     from ..model.code import Code
+    from ..model.construct.shape import Shape
 
 construct = Typer(name="construct", no_args_is_help=True, help="Make a code as the paper does.")
 
 # Above this many entries of H, finding k would take longer than the construction.
 _MOST_ENTRIES_FOR_RANK = 2**26
+
+Construction = Callable[..., "Code"]
 
 _shape = partial(Option, rich_help_panel="Shape of the parity-check matrix")
 Output = Annotated[Path, Option("-o", "--output", metavar="FILE", help="The code file (.toml).")]
@@ -55,26 +59,45 @@ def _elements(text: str, factors: int) -> list[list[int]]:
     return [entries[start : start + factors] for start in range(0, len(entries), factors)]
 
 
-def _show(facts: dict[str, Any], as_json: bool) -> None:
-    (print_json if as_json else print_facts)(facts)
+def _show(facts: Mapping[str, object], as_json: bool) -> None:
+    (print_json if as_json else print_facts)(dict(facts))
 
 
-def _write(context: Context, construction: Callable[..., "Code"]) -> None:
-    """Run a construction with the shape options of the command, and write its code file."""
+def check_code_file_name(output: Path, command: str) -> None:
+    with explained("write", output):
+        if output.is_dir():
+            raise InputError(f"{output} is a folder. Name a file, such as {output / 'code.toml'}.")
+    if output.suffix.lower() not in (".toml", ""):
+        raise InputError(f"{command} writes a code file. Name it {output.stem}.toml.")
+
+
+def _write(
+    construction: Construction,
+    *,
+    output: Output,
+    rows: Rows = None,
+    columns: Columns = None,
+    mirror: Mirror = None,
+    mask: Mask = None,
+    unit: Unit = False,
+    unchecked: Unchecked = False,
+    time_limit: TimeLimit = 60,
+    as_json: Json = False,
+) -> None:
+    """Run a construction, and write its code file. The keywords are options of each command."""
     from ..model.formats.code_file import format_code_file
 
-    given = context.params
-    output, rows, mask = Path(given["output"]), given["rows"], given["mask"]
-    if output.suffix.lower() not in (".toml", ""):
-        raise InputError(f"construct writes a code file. Name it {output.stem}.toml.")
+    check_code_file_name(output, "construct")
+    shape: Shape = {"columns": columns, "mirror": mirror, "unit": unit, "time_limit": time_limit}
     if rows is not None:
         listed = _integers(rows, "--rows")
-        rows = listed[0] if len(listed) == 1 and "," not in rows else listed
+        shape["rows"] = listed[0] if len(listed) == 1 and "," not in rows else listed
     if mask is not None:
-        mask = [_integers(" ".join(row), "--mask") for row in mask.replace(",", " ").split()]
-    same = {key: given[key] for key in ("columns", "mirror", "unit", "time_limit")}
+        shape["mask"] = [
+            _integers(" ".join(row), "--mask") for row in mask.replace(",", " ").split()
+        ]
     with showing_progress():
-        code = construction(rows=rows, mask=mask, check=not given["unchecked"], **same)
+        code = construction(check=not unchecked, **shape)
         k = code.k if code.n * code.checks <= _MOST_ENTRIES_FOR_RANK else None
         if k == 0:
             raise InputError("this H leaves no room for a message (k = 0). Keep fewer --rows.")
@@ -89,100 +112,77 @@ def _write(context: Context, construction: Callable[..., "Code"]) -> None:
         "blocks": list(code.shape),
         "masked_coefficients": design.exponents.count(None) if design else None,
     }
-    _show(facts, given["as_json"])
+    _show(facts, as_json)
 
 
-@construct.command()
+def _construction_command(choose: Callable[..., Construction]) -> None:
+    """Add a command with the options of `choose`, and those of `_write`."""
+    own = signature(choose).parameters
+    _, *shared = signature(_write).parameters.values()
+
+    @wraps(choose)
+    def command(**options: Any) -> None:
+        construction = choose(**{name: options.pop(name) for name in own})
+        _write(construction, **options)
+
+    # Typer reads a command's options from these two.
+    parameters = [*own.values(), *shared]
+    vars(command)["__signature__"] = Signature(parameters)
+    command.__annotations__ = {one.name: one.annotation for one in parameters}
+    construct.command()(command)
+
+
+@_construction_command
 def powers(
-    context: Context,
     group: Annotated[str, Option(metavar="G", help="Such as Z8, D8 or Z2xZ4.")],
-    output: Output,
     prime: Annotated[int, Option(metavar="P", help="The prime.")] = 2,
-    rows: Rows = None,
-    columns: Columns = None,
-    mirror: Mirror = None,
-    mask: Mask = None,
-    unit: Unit = False,
-    unchecked: Unchecked = False,
-    time_limit: TimeLimit = 60,
-    as_json: Json = False,
-) -> None:
+) -> Construction:
     """Exponents 1, p, p², … modulo pⁿ − 1, for G of order n (Theorem 2)."""
     from ringldpc import paper
 
-    _write(context, partial(paper.prime_power_code, group, prime))
+    return partial(paper.prime_power_code, group, prime)
 
 
-@construct.command()
+@_construction_command
 def singer(
-    context: Context,
     field: Field,
-    output: Output,
     group: Group = None,
     lift: Annotated[int | None, Option(metavar="B", show_default="q² + q + 1")] = None,
     method: Annotated[str, Option(help="trace or recurrence.")] = "trace",
-    rows: Rows = None,
-    columns: Columns = None,
-    mirror: Mirror = None,
-    mask: Mask = None,
-    unit: Unit = False,
-    unchecked: Unchecked = False,
-    time_limit: TimeLimit = 60,
-    as_json: Json = False,
-) -> None:
+) -> Construction:
     """The q + 1 exponents of a Singer difference set (Theorems 4 and 5)."""
     from ringldpc import paper
 
-    _write(context, partial(paper.singer_code, field, group, lift=lift, method=method))
+    return partial(paper.singer_code, field, group, lift=lift, method=method)
 
 
-@construct.command()
+@_construction_command
 def s2(
-    context: Context,
     lift: Lift,
-    output: Output,
     elements: Annotated[
         str | None,
         Option("--set", help="0,1,3 or '(0,0) (0,1) (1,3)'.", show_default="found by a search"),
     ] = None,
     group: Group = None,
-    rows: Rows = None,
-    columns: Columns = None,
-    mirror: Mirror = None,
-    mask: Mask = None,
-    unit: Unit = False,
-    unchecked: Unchecked = False,
-    time_limit: TimeLimit = 60,
-    as_json: Json = False,
-) -> None:
+) -> Construction:
     """The exponents of a modified S2-set in H (Theorem 8)."""
     from ringldpc import paper
 
     from ..model.construct.arguments import as_lift
 
     members = None if elements is None else _elements(elements, len(as_lift(lift).orders))
-    _write(context, partial(paper.s2_code, lift, members, group))
+    return partial(paper.s2_code, lift, members, group)
 
 
-@construct.command()
+@_construction_command
 def disperse(
-    context: Context,
     file: Annotated[Path, Argument(metavar="FILE", help="Text, a row of integers a line.")],
     field: Field,
-    output: Output,
     as_powers: Annotated[
         bool, Option("--powers", help="The entries are powers of α, with -1 for zero.")
     ] = False,
     group: Group = None,
-    rows: Rows = None,
-    columns: Columns = None,
-    mirror: Mirror = None,
-    mask: Mask = None,
-    unit: Unit = False,
-    unchecked: Unchecked = False,
-    time_limit: TimeLimit = 60,
-    as_json: Json = False,
-) -> None:
+) -> Construction:
     """A matrix over GF(q) that meets the row constraints. With --group, its one row is w."""
     from ringldpc import paper
 
@@ -191,28 +191,18 @@ def disperse(
     lines = (line.partition("#")[0] for line in decode(read_bytes(file)).splitlines())
     rows_read = (_integers(line, f"line {at} of {file}") for at, line in enumerate(lines, 1))
     matrix = [row for row in rows_read if row]
-    _write(context, partial(paper.dispersion_code, matrix, field, group, powers=as_powers))
+    return partial(paper.dispersion_code, matrix, field, group, powers=as_powers)
 
 
-@construct.command()
+@_construction_command
 def subarray(
-    context: Context,
     code: CodeArgument,
-    output: Output,
     z: Z = None,
-    rows: Rows = None,
-    columns: Columns = None,
-    mirror: Mirror = None,
-    mask: Mask = None,
-    unit: Unit = False,
-    unchecked: Unchecked = False,
-    time_limit: TimeLimit = 60,
-    as_json: Json = False,
-) -> None:
+) -> Construction:
     """Other rows, columns or masks from the W of an existing code."""
     from ringldpc import load_code, paper
 
-    _write(context, partial(paper.subarray, load_code(code, z=z)))
+    return partial(paper.subarray, load_code(code, z=z))
 
 
 @construct.command()
@@ -259,7 +249,7 @@ def bounds(
     """Upper bounds on the sets, lengths and rates that H allows."""
     from ringldpc import paper
 
-    from ..synth.tables import Table
+    from ..synth.tables import Cell, Table
 
     if size is None:
         return _show(paper.bounds(lift, rows), as_json)
@@ -267,7 +257,9 @@ def bounds(
     if as_json:
         return print_json(shapes)
     header = ["Block rows", "Block columns", "Length", "Design rate"]
-    lines = [[s["rows"], s["columns"], s["length"], f"{s['design_rate']:.3f}"] for s in shapes]
+    lines: list[list[Cell]] = [
+        [s["rows"], s["columns"], s["length"], f"{s['design_rate']:.3f}"] for s in shapes
+    ]
     print_tables([Table("Subarrays", header, lines)])
 
 

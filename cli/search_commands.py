@@ -4,9 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from ..runtime.errors import InputError
-from ..runtime.files import explained, write_file
-from .construct_commands import Lift, Output, TimeLimit
+from ..runtime.files import write_file
+from .construct_commands import Lift, Output, TimeLimit, check_code_file_name
 from .options import Json, Seed
 from .output import print_facts, print_json, showing_progress
 
@@ -25,11 +24,7 @@ def search(
     from ..model.formats.code_file import format_code_file
     from ..model.search.search import search_with_facts
 
-    with explained("write", output):
-        if output.is_dir():
-            raise InputError(f"{output} is a folder. Name a file, such as {output / 'code.toml'}.")
-    if output.suffix.lower() not in (".toml", ""):
-        raise InputError(f"search writes a code file. Name it {output.stem}.toml.")
+    check_code_file_name(output, "search")
     with showing_progress():
         code, facts = search_with_facts(
             lift, group, rows, seed=seed, effort=effort, time_limit=time_limit

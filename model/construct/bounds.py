@@ -1,7 +1,7 @@
 """What a group H allows: the size of its sets, and the lengths and rates of its codes."""
 
 import math
-from typing import Any
+from typing import TypedDict
 
 from ...runtime.errors import InputError
 from ..algebra.groups import MAX_ORDER
@@ -10,6 +10,26 @@ from ..limits import MAX_LENGTH
 from .arguments import LiftLike, as_lift
 
 FAMILIES = ("field", "product", "distinct-primes")
+
+
+class CodeShape(TypedDict):
+    """`rows` and `columns` count blocks, and `length` counts bits."""
+
+    rows: int
+    columns: int
+    length: int
+    design_rate: float
+
+
+class Bounds(CodeShape):
+    """The widest code over H, and the most elements that an `s2_set` and a `sidon_set` can have."""
+
+    lift: list[int]
+    order: int
+    involution_index: int
+    s2_set: int
+    sidon_set: int
+    any_array_columns: int | None
 
 
 def counting_bound(order: int, kind: str) -> int:
@@ -34,7 +54,7 @@ def s2_bound(lift: LiftLike) -> int:
     return (3 + math.isqrt(1 + 4 * lift.size * (index + 1) // index)) // 2
 
 
-def bounds(lift: LiftLike, rows: int = 3) -> dict[str, Any]:
+def bounds(lift: LiftLike, rows: int = 3) -> Bounds:
     """Upper bounds for H, and for a code of `rows` block rows over it. Some H reach none of them.
 
     The length and the rate are those of [W | −W] for a set of the largest size that Theorem 7
@@ -58,7 +78,7 @@ def bounds(lift: LiftLike, rows: int = 3) -> dict[str, Any]:
     }
 
 
-def code_shapes(lift: LiftLike, size: int) -> list[dict[str, Any]]:
+def code_shapes(lift: LiftLike, size: int) -> list[CodeShape]:
     """The length and design rate of each subarray of [W | −W] that is wider than it is tall.
 
     `size` is the size of the set. Redundant checks put the true rate a little higher.

@@ -119,7 +119,9 @@ def s2_code(
     return code_from_element("s2", lift, group, members, shape)
 
 
-def _search_for_set(lift: AbelianGroup, group: FiniteGroup | None, shape: Shape) -> list[Element]:
+def _search_for_set(
+    lift: AbelianGroup, group: FiniteGroup | None, shape: Shape
+) -> Iterable[Element]:
     size = group.order if group else None
     if group:
         shaped_design(lift, group, [0] * group.order, shape)  # refuse before a long search

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
 from ...runtime.errors import InputError
 from ...runtime.progress import notice, progress
@@ -16,6 +16,19 @@ MAX_SEARCH_ORDER = 2048
 
 # Work between two looks at the clock: some milliseconds.
 _SLICE = 4_000_000
+
+
+class FoundSet(TypedDict):
+    """A `set` of `size` elements in the group `lift`, found in `nodes` steps of backtracking."""
+
+    lift: list[int]
+    order: int
+    kind: str
+    size: int
+    set: list[int | list[int]]
+    complete: bool
+    nodes: int
+    seconds: float
 
 
 class _Search:
@@ -53,7 +66,7 @@ class _Search:
                 self._nodes += search.nodes
                 return ended
 
-    def result(self, complete: bool) -> dict[str, Any]:
+    def result(self, complete: bool) -> FoundSet:
         if not complete:
             notice(f"the search stopped at its limit of {self._time_limit:g} s. This is its best.")
         return {
@@ -74,7 +87,7 @@ def find_s2_set(
     *,
     kind: str = "plain",
     time_limit: float = DEFAULT_TIME_LIMIT,
-) -> dict[str, Any]:
+) -> FoundSet:
     """The largest S2-set of this `kind` in H, or the first of `size` elements.
 
     If "complete" is true, the "set" has `size` elements or H holds no larger one. If it is false,
@@ -92,7 +105,7 @@ def find_s2_set(
 
 def smallest_s2_group(
     size: int, *, kind: str = "plain", cyclic: bool = False, time_limit: float = DEFAULT_TIME_LIMIT
-) -> dict[str, Any]:
+) -> FoundSet:
     """The smallest Abelian (or cyclic) group with an S2-set of `size` elements, and such a set.
 
     If "complete" is true, every smaller group was ruled out. If it is false, the time ran out and

@@ -3,7 +3,7 @@
 import math
 import time
 from numbers import Integral, Real
-from typing import Any
+from typing import TypedDict
 
 from ...runtime.arguments import flag
 from ...runtime.errors import InputError
@@ -17,6 +17,24 @@ from ..limits import check_size
 DEFAULT_TIME_LIMIT = 50.0
 # The rest of the time limit is kept for the choice among the finalists.
 _SHARE_FOR_DESCENTS = 0.85
+
+
+class SearchFacts(TypedDict):
+    """`cycles` counts by length. `trapping_set` is its bits and its unsatisfied checks."""
+
+    n: int
+    k: int | None
+    lift: list[int]
+    group: str
+    rows: list[int]
+    exponents: list[int | list[int]]
+    girth: int
+    cycles: dict[str, int]
+    trapping_set: list[int] | None
+    seed: int
+    tried: int
+    complete: bool
+    seconds: float
 
 
 def search(
@@ -39,7 +57,7 @@ def search(
 
 def search_with_facts(
     lift: LiftLike, group: GroupLike, rows: int, *, seed: int, effort: float, time_limit: float
-) -> tuple[Code, dict[str, Any]]:
+) -> tuple[Code, SearchFacts]:
     """The code, and the facts of the search."""
     started = time.monotonic()
     lift, group = as_lift(lift), as_group(group)

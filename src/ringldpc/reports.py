@@ -1,4 +1,4 @@
-"""The types of what the jobs return. At run time each is a plain dictionary."""
+"""The types of what the jobs and `paper` return. At run time each is a plain dictionary."""
 
 from .jobs.ber.point import Point
 from .jobs.bitstream import BitstreamReport
@@ -7,14 +7,19 @@ from .jobs.compare.row import CompareRow
 from .jobs.folder.manifest import Manifest
 from .jobs.info import CodeEntry, CodeInfo
 from .jobs.verify import VerifyReport
+from .model.construct.bounds import Bounds, CodeShape
+from .model.construct.s2_search import FoundSet
 from .synth.reports import FpgaReport, GateReport
 
 __all__ = [
     "BitstreamReport",
+    "Bounds",
     "BuildReport",
     "CodeEntry",
     "CodeInfo",
+    "CodeShape",
     "CompareRow",
+    "FoundSet",
     "FpgaReport",
     "GateReport",
     "Manifest",
