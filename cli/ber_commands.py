@@ -13,7 +13,7 @@ import ringldpc
 from ..jobs.ber import settings
 from ..jobs.ber.point import Point, printable, spell_patterns
 from ..runtime.errors import InputError
-from .options import Json, Seed, Z
+from .options import Json, ReadOptions, Seed, with_flags
 from .output import print_json, print_tables, say, showing_progress
 
 if TYPE_CHECKING:
@@ -46,6 +46,7 @@ def _is_number(word: str) -> bool:
     return True
 
 
+@with_flags
 def ber(
     codes: Annotated[list[str], Argument(metavar="CODE...", help="Catalogue names or files.")],
     ebn0: Annotated[list[float], Option("--ebn0", metavar="X...", help="Eb/N0 values, in dB.")],
@@ -86,13 +87,14 @@ def ber(
             "-o", "--output", metavar="DIR", help="Save CSV, JSON and a plot. Resume from here."
         ),
     ] = None,
-    z: Z = None,
+    *,
+    reading: ReadOptions,
     as_json: Json = False,
 ) -> None:
     """Simulate bit and frame error rates, with BPSK over AWGN."""
     with showing_progress():
         points = ringldpc.ber(
-            _load(codes, z),
+            _load(codes, reading),
             ebn0,
             decoder=decoder,
             iterations=iterations,
@@ -121,15 +123,15 @@ def ber(
         )
 
 
-def _load(sources: list[str], z: int | None) -> list["Code"]:
-    """A bare table can be compared with codes of other sizes: `z` need only suit one source."""
+def _load(sources: list[str], reading: ReadOptions) -> list["Code"]:
+    """A bare table can be compared with other codes: the options need only suit one source."""
     codes, refusals = [], []
     for source in sources:
         try:
-            codes.append(ringldpc.load_code(source, z=z))
+            codes.append(ringldpc.load_code(source, **reading))
         except InputError as refusal:
             refusals.append(refusal)
-            if z is None or len(refusals) == len(sources):
+            if not reading or len(refusals) == len(sources):
                 raise refusals[0] from None
             try:
                 codes.append(ringldpc.load_code(source))

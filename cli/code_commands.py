@@ -9,7 +9,7 @@ from typer import Option
 import ringldpc
 
 from ..jobs.options import EncodingOptions
-from .options import CodeArgument, Json, Z, with_flags
+from .options import CodeArgument, Json, ReadOptions, with_flags
 from .output import print_facts, print_json, print_tables, showing_progress
 
 
@@ -34,13 +34,18 @@ def codes(as_json: Json = False) -> None:
 
 @with_flags
 def info(
-    code: CodeArgument, z: Z = None, as_json: Json = False, **options: Unpack[EncodingOptions]
+    code: CodeArgument,
+    *,
+    reading: ReadOptions,
+    as_json: Json = False,
+    **options: Unpack[EncodingOptions],
 ) -> None:
     """Show a code's size and structure, and the cost of encoding it."""
     with showing_progress():
-        facts: dict[str, Any] = dict(ringldpc.info(ringldpc.load_code(code, z=z), **options))
+        facts: dict[str, Any] = dict(ringldpc.info(ringldpc.load_code(code, **reading), **options))
     if as_json:
         return print_json(facts)
+    del facts["warnings"]  # they are on standard error
     runs, plan = facts.pop("message"), facts.pop("plan") or {}
     shown = ", ".join(f"{first}-{last}" if last > first else str(first) for first, last in runs[:8])
     facts["message positions"] = shown + (f", … ({len(runs)} runs)" if runs[8:] else "")
@@ -50,16 +55,18 @@ def info(
     print_facts(facts | {names.get(key, key): value for key, value in plan.items()})
 
 
+@with_flags
 def export(
     code: CodeArgument,
     output: Annotated[
         Path, Option("-o", "--output", metavar="FILE", help=".alist, .qc, .toml, .npz or .png.")
     ],
-    z: Z = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Write a code in the format that the extension names."""
     with showing_progress():
-        ringldpc.export(ringldpc.load_code(code, z=z), output)
+        ringldpc.export(ringldpc.load_code(code, **reading), output)
 
 
 @with_flags
@@ -77,7 +84,8 @@ def encode(
     recover: Annotated[
         bool, Option("--recover", help="Read codewords, and write their messages.")
     ] = False,
-    z: Z = None,
+    *,
+    reading: ReadOptions,
     **options: Unpack[EncodingOptions],
 ) -> None:
     """Encode with the golden model: a line of 0 and 1 for each frame."""
@@ -85,7 +93,7 @@ def encode(
     from ..runtime.files import read_bytes, write_file
 
     with showing_progress():
-        encoder = ringldpc.encoder(ringldpc.load_code(code, z=z), arch, **options)
+        encoder = ringldpc.encoder(ringldpc.load_code(code, **reading), arch, **options)
     data = read_bytes(source) if source else sys.stdin.buffer.read()
     with showing_progress():
         frames = parse_frames(data, encoder.n if recover else encoder.k)

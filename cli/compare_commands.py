@@ -9,7 +9,7 @@ import ringldpc
 
 from ..jobs.options import EncodingOptions
 from ..runtime.errors import InputError
-from .options import CodeArgument, Json, Z, with_flags
+from .options import CodeArgument, Json, ReadOptions, with_flags
 from .output import print_json, print_tables, say, showing_progress
 
 
@@ -31,7 +31,8 @@ def compare(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
-    z: Z = None,
+    *,
+    reading: ReadOptions,
     as_json: Json = False,
     **options: Unpack[EncodingOptions],
 ) -> None:
@@ -45,7 +46,7 @@ def compare(
         raise InputError("--width takes whole numbers. Write them as 8,16,32.") from None
     with showing_progress():
         rows = ringldpc.compare(
-            ringldpc.load_code(code, z=z),
+            ringldpc.load_code(code, **reading),
             output,
             archs=_split(arch),
             widths=widths,

@@ -11,7 +11,7 @@ from typer import Argument, Option, Typer
 
 from ..runtime.errors import InputError
 from ..runtime.files import explained, read_bytes, write_file
-from .options import CodeArgument, Json, Z
+from .options import CodeArgument, Json, ReadOptions, with_flags
 from .output import print_facts, print_json, print_tables, showing_progress
 
 if TYPE_CHECKING:
@@ -195,14 +195,16 @@ def disperse(
 
 
 @_construction_command
+@with_flags
 def subarray(
     code: CodeArgument,
-    z: Z = None,
+    *,
+    reading: ReadOptions,
 ) -> Construction:
     """Other rows, columns or masks from the W of an existing code."""
     from ringldpc import load_code, paper
 
-    return partial(paper.subarray, load_code(code, z=z))
+    return partial(paper.subarray, load_code(code, **reading))
 
 
 @construct.command()

@@ -9,7 +9,7 @@ from typer.core import TyperCommand
 import ringldpc
 
 from ..jobs.options import DEFAULT_ARCH, CoreOptions
-from .options import CodeArgument, FolderArgument, Json, OutputFolder, Seed, Z, with_flags
+from .options import CodeArgument, FolderArgument, Json, OutputFolder, ReadOptions, Seed, with_flags
 from .output import print_json, print_tables, say, showing_progress
 
 if TYPE_CHECKING:
@@ -39,7 +39,8 @@ def build(
     code: CodeArgument,
     output: OutputFolder,
     arch: Arch = DEFAULT_ARCH,
-    z: Z = None,
+    *,
+    reading: ReadOptions,
     simulator: Simulator = None,
     waves: Waves = False,
     as_json: Json = False,
@@ -47,7 +48,7 @@ def build(
 ) -> None:
     """Generate a core, verify it and count its gates."""
     with showing_progress():
-        loaded = ringldpc.load_code(code, z=z)
+        loaded = ringldpc.load_code(code, **reading)
         result = ringldpc.build(
             loaded, output, arch=arch, simulator=simulator, waves=waves, **options
         )
@@ -63,13 +64,16 @@ def generate(
     code: CodeArgument,
     output: OutputFolder,
     arch: Arch = DEFAULT_ARCH,
-    z: Z = None,
+    *,
+    reading: ReadOptions,
     as_json: Json = False,
     **options: Unpack[CoreOptions],
 ) -> None:
     """Write a core's Verilog and core.json."""
     with showing_progress():
-        manifest = ringldpc.generate(ringldpc.load_code(code, z=z), output, arch=arch, **options)
+        manifest = ringldpc.generate(
+            ringldpc.load_code(code, **reading), output, arch=arch, **options
+        )
     if as_json:
         return print_json(manifest)
     _print_core(manifest, output)

@@ -12,7 +12,7 @@ from . import code_commands, core_commands
 from .ber_commands import BerCommand, ber
 from .compare_commands import compare
 from .construct_commands import construct
-from .output import say
+from .output import printing_warnings, say
 from .search_commands import search
 
 app = typer.Typer(
@@ -61,7 +61,8 @@ def main(arguments: list[str] | None = None) -> None:
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
     try:
-        app(arguments, prog_name="ringldpc")
+        with printing_warnings():
+            app(arguments, prog_name="ringldpc")
     except RingLdpcError as error:
         say(f"error: {error}", stderr=True)
         sys.exit(error.exit_status)

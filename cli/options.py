@@ -1,30 +1,51 @@
 """Arguments that several commands share."""
 
+import inspect
+from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
 from ..jobs import options
+from ..jobs.options import ReadOptions as ReadOptions
 from ..runtime.arguments import flag
 
 CodeArgument = Annotated[str, Argument(metavar="CODE", help="A catalogue name or a file.")]
 FolderArgument = Annotated[Path, Argument(metavar="DIR", help="A core folder.")]
 OutputFolder = Annotated[Path, Option("-o", "--output", metavar="DIR", help="The core folder.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON value.")]
-Z = Annotated[
-    int | None, Option("--z", metavar="N", help="The circulant size of a bare table of shifts.")
-]
 Seed = Annotated[int, Option(help="The seed of all random choices.")]
 
 
 def with_flags(command: options.Job) -> options.Job:
-    """Give a command a flag for each of its `**options`."""
+    """Give a command a flag for each of its `**options`, and for each entry of its `reading`."""
+    parameters = inspect.signature(command).parameters
+    if any(one.kind is one.VAR_KEYWORD for one in parameters.values()):
+        command = options.with_options(command, _flag)
+    return _with_reading_flags(command) if "reading" in parameters else command
 
-    def annotate(name: str, kind: Any, option: options.Option) -> Any:
-        shown, metavar = option.shown or False, option.metavar
-        return Annotated[
-            kind, Option(flag(name), help=option.help, metavar=metavar, show_default=shown)
-        ]
 
-    return options.with_options(command, annotate)
+def _flag(name: str, kind: Any, option: options.Option, panel: str | None = None) -> Any:
+    looks: dict[str, Any] = {"metavar": option.metavar, "show_default": option.shown or False}
+    return Annotated[kind, Option(flag(name), help=option.help, rich_help_panel=panel, **looks)]
+
+
+def _with_reading_flags(command: options.Job) -> options.Job:
+    signature, declared = inspect.signature(command), options.declared(ReadOptions)
+    parameters = [one for one in signature.parameters.values() if one.name != "reading"]
+    parameters += [
+        signature.parameters["reading"].replace(
+            name=name, default=None, annotation=_flag(name, kind, option, "Reading a matrix file")
+        )
+        for name, (kind, option) in declared.items()
+    ]
+
+    @wraps(command)
+    def gathered(**given: Any) -> Any:
+        reading = {name: value for name in declared if (value := given.pop(name)) is not None}
+        return command(reading=reading, **given)
+
+    gathered.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {one.name: one.annotation for one in parameters}
+    return cast(options.Job, gathered)

@@ -4,6 +4,7 @@ import json
 import logging
 import threading
 import time
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from ..runtime.errors import InputWarning
 from ..runtime.progress import LOGGER
 
 if TYPE_CHECKING:
@@ -71,6 +73,24 @@ def _spelled(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key}: {_spelled(entry)}" for key, entry in value.items())
     return str(value)
+
+
+@contextmanager
+def printing_warnings() -> Iterator[None]:
+    """Each doubt about a file is said once, whatever filters Python was started with."""
+    said: set[str] = set()
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_others(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            say(f"warning: {message}", stderr=True)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 class _Latest(logging.Handler):

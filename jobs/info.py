@@ -42,6 +42,7 @@ class CodeInfo(Outline):
     row_degrees: dict[str, int]
     message: list[list[int]]
     plan: PlanCost | None
+    warnings: list[str]
 
 
 @with_options
@@ -67,6 +68,7 @@ def info(code: CodeLike, **options: Unpack[EncodingOptions]) -> CodeInfo:
         "row_degrees": {str(degree): count for degree, count in weights["rows"].items()},
         "message": encoder.message_runs() if encoder else [],
         "plan": encoder.cost() if encoder else None,
+        "warnings": list(code.warnings),
     }
 
 

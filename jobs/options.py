@@ -55,6 +55,38 @@ def _one_of(parameter: str, choices: tuple[str, ...]) -> Callable[[Any], None]:
     return check
 
 
+class ReadOptions(TypedDict, total=False):
+    """These say how to read a matrix file. They are keywords of `load_code`, which checks them."""
+
+    z: Annotated[int | None, Option("The circulant size of a bare table of shifts.", metavar="N")]
+    format: Annotated[
+        str | None,
+        Option(
+            "alist, shifts, dense, rows, peg, coordinates, toml, sdfec, octave, mat, npy, npz, "
+            "mtx or pchk.",
+            shown="by the content",
+            metavar="NAME",
+        ),
+    ]
+    matrix: Annotated[
+        str | None, Option("One of several in the file: its name, or its number.", metavar="NAME")
+    ]
+    shifts: Annotated[
+        str | None,
+        Option("mod (reduced mod Z), from-1, or masks (bit d is shift d).", metavar="AS"),
+    ]
+    scale_from: Annotated[
+        int | None, Option("Scale each shift d to floor(d·Z/N), as WiMAX does.", metavar="N")
+    ]
+    labels: Annotated[
+        str | None,
+        Option("Labels to drop: none, the first column, the first row, or both.", metavar="WHERE"),
+    ]
+    checks_in: Annotated[
+        str | None, Option("Whether the file's rows or its columns are checks.", metavar="SIDE")
+    ]
+
+
 class EncodingOptions(TypedDict, total=False):
     """These change the codewords."""
 

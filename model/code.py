@@ -22,7 +22,10 @@ class Code:
 
     Each row of `terms` is (block row, block column, exponent), and adds one permutation matrix to
     that block. A matrix with no structure has the trivial group, and one term for each 1.
+    `warnings` are the doubts about the file that it was read from.
     """
+
+    warnings: tuple[str, ...] = ()
 
     def __init__(
         self,

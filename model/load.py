@@ -2,34 +2,52 @@
 
 import difflib
 import os
-from numbers import Integral
+import warnings
 from pathlib import Path
+from typing import Any
 
 from ..runtime.arguments import flag
-from ..runtime.errors import InputError
+from ..runtime.errors import InputError, InputWarning
 from ..runtime.files import PathLike, read_bytes
 from .catalogue import code_names, code_path
 from .code import Code
 from .formats.detect import parse_code
+from .formats.reading import checked_options
 
 CodeLike = Code | PathLike
 
 
-def load_code(source: CodeLike, *, z: int | None = None) -> Code:
+def load_code(
+    source: CodeLike,
+    *,
+    z: int | None = None,
+    format: str | None = None,
+    matrix: str | int | None = None,
+    shifts: str | None = None,
+    scale_from: int | None = None,
+    labels: str | None = None,
+    checks_in: str | None = None,
+) -> Code:
     """The code with this catalogue name, or in this file. Write `./c1` for a file named `c1`.
 
     The content decides the format. `z` is the circulant size of a bare table of shifts, and
-    must agree with any other source.
+    must agree with any other source. A file that may mean another code gives an `InputWarning`,
+    which names the option that settles it. docs/formats.md describes them.
 
     >>> code = load_code("ex-21")
     >>> code.n, code.k
     (21, 14)
     """
-    if z is not None:
-        if isinstance(z, bool) or not isinstance(z, Integral) or z < 1:
-            raise InputError(f"{flag('z')} is {z!r}. Give a circulant size of 1 or more.")
-        z = int(z)
-    code = source if isinstance(source, Code) else _read(source, z)
+    options = checked_options(
+        z=z,
+        format=format,
+        matrix=matrix,
+        shifts=shifts,
+        scale_from=scale_from,
+        labels=labels,
+        checks_in=checks_in,
+    )
+    code = source if isinstance(source, Code) else _read(source, options)
     if z is not None and not (code.lift.is_circulant and code.lift.size == z):
         raise InputError(
             f"{flag('z')} is {z}, but {code.name} is lifted by {code.lift}. Leave out {flag('z')}."
@@ -37,13 +55,17 @@ def load_code(source: CodeLike, *, z: int | None = None) -> Code:
     return code
 
 
-def _read(source: PathLike, z: int | None) -> Code:
+def _read(source: PathLike, options: dict[str, Any]) -> Code:
     path = _locate(source)
     data = read_bytes(path)
     try:
-        return parse_code(data, path.stem, z)
+        code = parse_code(data, path.stem, **options)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    code.warnings = tuple(f"{source}: {doubt}" for doubt in code.warnings)
+    for warning in code.warnings:
+        warnings.warn(warning, InputWarning, stacklevel=3)
+    return code
 
 
 def _locate(source: PathLike) -> Path:

@@ -13,6 +13,10 @@ class InputError(RingLdpcError, ValueError):
     exit_status = 2
 
 
+class InputWarning(UserWarning):
+    """A file was read, but may mean another code. The message says what settles it."""
+
+
 class ToolError(RingLdpcError):
     """A simulator or a synthesis tool is missing, or stopped with an error."""
 

@@ -37,7 +37,7 @@ def names():
     for module in (ringldpc, ringldpc.paper, ringldpc.fast):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
-            plain = inspect.ismodule(value) or name.endswith("Error")
+            plain = inspect.ismodule(value) or name.endswith(("Error", "Warning"))
             found[path] = None if plain else parameters(value)
             for member in dir(value) if inspect.isclass(value) and not plain else ():
                 if not member.startswith("_"):

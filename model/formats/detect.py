@@ -2,6 +2,7 @@
 
 import re
 from itertools import islice
+from typing import Any
 
 from ...runtime.errors import InputError
 from ..code import Code
@@ -11,6 +12,7 @@ from .arrays import parse_matrix_market, parse_npy, parse_npz
 from .cells import Row, bits_of
 from .code_file import parse_code_file
 from .matlab import parse_mat
+from .reading import Reading
 from .rows import read_rows, stated_sizes
 from .table import commonest_width, parse_table
 from .text import decode, plain
@@ -29,12 +31,13 @@ _OTHER_FILES = {
 _CODE_FILE_KEY = re.compile(r"""^[ \t"']*(format|lift|group)[ \t"']*=""", re.MULTILINE | re.I)
 
 
-def parse_code(data: bytes, name: str, z: int | None = None) -> Code:
+def parse_code(data: bytes, name: str, z: int | None = None, **options: Any) -> Code:
     """The code in a file of any known format.
 
     >>> parse_code(b"1 2 4 0", "row", z=7)
     <Code 'row': 1×4 blocks over Z7>
     """
+    Reading(name, z, **options).check_all_taken()
     for mark, reader in _ARRAY_READERS.items():
         if data.startswith(mark):
             return reader(data, name, z)

@@ -25,6 +25,7 @@ from .model.export import export as export
 from .model.load import load_code as load_code
 from .model.search.search import search as search
 from .runtime.errors import InputError as InputError
+from .runtime.errors import InputWarning as InputWarning
 from .runtime.errors import RingLdpcError as RingLdpcError
 from .runtime.errors import ToolError as ToolError
 from .runtime.errors import VerificationError as VerificationError
