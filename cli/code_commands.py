@@ -8,7 +8,8 @@ from typer import Option
 
 import ringldpc
 
-from ..jobs.options import EncodingOptions
+from ..jobs.options import BIT_ORDERS, EncodingOptions, one_of
+from ..runtime.progress import notice
 from .options import CodeArgument, Json, ReadOptions, with_flags
 from .output import print_facts, print_json, print_tables, showing_progress
 
@@ -84,21 +85,30 @@ def encode(
     recover: Annotated[
         bool, Option("--recover", help="Read codewords, and write their messages.")
     ] = False,
+    frames_as: Annotated[
+        str,
+        Option(
+            metavar="FORM",
+            help="In and out: bits or hex (a line a frame), bytes, or unpacked (a byte a bit).",
+        ),
+    ] = "bits",
+    bit_order: Annotated[
+        str, Option(metavar="lsb|msb", help="Which end of a byte comes first, in hex and bytes.")
+    ] = "lsb",
     *,
     reading: ReadOptions,
     **options: Unpack[EncodingOptions],
 ) -> None:
-    """Encode with the golden model: a line of 0 and 1 for each frame."""
-    from ..model.formats.frames import format_frames, parse_frames
-    from ..runtime.files import read_bytes, write_file
+    """Encode a file of frames in software, as the core would."""
+    from ..jobs.frames import encode_file
+    from ..model.formats.frames import FORMS, PACKED_FORMS
 
+    one_of("frames_as", FORMS)(frames_as)
+    one_of("bit_order", BIT_ORDERS)(bit_order)
     with showing_progress():
         encoder = ringldpc.encoder(ringldpc.load_code(code, **reading), arch, **options)
-    data = read_bytes(source) if source else sys.stdin.buffer.read()
-    with showing_progress():
-        frames = parse_frames(data, encoder.n if recover else encoder.k)
-        text = format_frames(encoder.recover(frames) if recover else encoder.encode(frames))
-    if output:
-        write_file(output, text)
-    else:
-        sys.stdout.buffer.write(text)
+        if bit_order != "lsb" and frames_as not in PACKED_FORMS:
+            notice("--bit-order changes nothing here. It is for --frames-as hex and bytes.")
+    typing_frames = source is None and sys.stdin.isatty()
+    with showing_progress(live=not typing_frames and bool(output or not sys.stdout.isatty())):
+        encode_file(encoder, source, output, recover=recover, form=frames_as, bit_order=bit_order)

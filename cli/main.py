@@ -57,8 +57,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     # Unwind on these as on Ctrl-C, so that running tools stop and partial files go.
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) == signal.SIG_DFL:
+    for number in (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP")):
+        if number and signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
     try:
         with printing_warnings():

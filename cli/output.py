@@ -106,8 +106,11 @@ class _Latest(logging.Handler):
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
-    """A spinner on a terminal, and a line every few seconds in a log. Quick work shows neither."""
+def showing_progress(live: bool = True) -> Iterator[None]:
+    """One live line on a terminal, and a line every few seconds in a log. Quick work shows neither.
+
+    Without `live` the terminal is in other use, and only notes are shown.
+    """
     latest, done, console = _Latest(), threading.Event(), _console(stderr=True)
     started = time.monotonic()
 
@@ -118,7 +121,7 @@ def showing_progress() -> Iterator[None]:
         if not console.is_terminal:
             while not done.wait(_LOG_SECONDS):
                 console.print(line(), soft_wrap=True)
-        elif not done.wait(_QUIET_SECONDS):
+        elif live and not done.wait(_QUIET_SECONDS):
             with console.status(Text(line())) as status:
                 while not done.wait(0.2):
                     status.update(Text(line()))

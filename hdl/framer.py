@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux, ResetSignal, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -14,8 +14,8 @@ class MessageFramer(wiring.Component):
 
     While `allow` is high, `take` marks each clock on which beat number `beat` stands on `data`,
     and `last` says that it ends the message. After an early `last` it makes up beats of zeros.
-    `error` pulses a clock after an early or a missing one. `message.ready` depends on no other
-    port of the stream.
+    `error` pulses a clock after an early or a missing one. `message.ready` is low during a reset,
+    and depends on no other port of the stream.
     """
 
     def __init__(self, width: int, beats: int) -> None:
@@ -40,12 +40,13 @@ class MessageFramer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         message, padding = self.message, Signal()
+        resetting = ResetSignal(allow_reset_less=True)
         m.d.comb += [
-            message.ready.eq(self.allow & ~padding),
+            message.ready.eq(self.allow & ~padding & ~resetting),
             self.take.eq(self.allow & (message.valid | padding)),
             self.data.eq(Mux(padding, 0, message.p.data)),
         ]
-        m.d.sync += self.error.eq(message.valid & message.ready & (message.p.last != self.last))
+        m.d.sync += self.error.eq(self.take & ~padding & (message.p.last != self.last))
         if self._beats > 1:
             with m.If(self.take):
                 m.d.sync += [

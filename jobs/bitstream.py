@@ -16,7 +16,7 @@ from ..synth.fpga import map_to_fpga
 from ..synth.nextpnr import place_and_route
 from ..synth.targets import FPGA_TARGETS
 from ..synth.verilog.writer import to_verilog
-from ..synth.yosys import run_yowasp
+from ..synth.yowasp import run_yowasp
 from .folder.reader import CoreFolder
 
 # For each family: nextpnr's options for the pins and for its result, the packer and its suffix.

@@ -17,6 +17,7 @@ from ..synth.verilog.names import check_module_name
 
 DEFAULT_ARCH = "stream"
 MULTIPLIERS = ("fft", "chain", "direct")
+BIT_ORDERS = ("lsb", "msb")
 MAX_WIDTH = 512
 MAX_LEVELS = 1000
 
@@ -44,13 +45,10 @@ def _check_levels(levels: Any) -> None:
         raise InputError(f"levels = {levels!r} is out of range. Use 1 to {MAX_LEVELS}.")
 
 
-def _one_of(parameter: str, choices: tuple[str, ...]) -> Callable[[Any], None]:
+def one_of(parameter: str, choices: tuple[str, ...]) -> Callable[[Any], None]:
     def check(value: Any) -> None:
         if value not in choices:
-            raise InputError(
-                f"unknown {parameter.replace('_', ' ')} {value!r}. "
-                f"Give {flag(parameter)} one of: {', '.join(choices)}."
-            )
+            raise InputError(f"{flag(parameter)} is {value!r}. Use one of: {', '.join(choices)}.")
 
     return check
 
@@ -105,7 +103,7 @@ class CoreOptions(EncodingOptions, total=False):
         str | None,
         Option(
             "parallel's dense products: fft, chain or direct.",
-            _one_of("multiplier", MULTIPLIERS),
+            one_of("multiplier", MULTIPLIERS),
             shown="the cheapest",
         ),
     ]

@@ -11,7 +11,7 @@ from ..synth.paper_counts import count_pmc
 from ..synth.reports import FpgaReport, GateReport, Subject
 from ..synth.tables import report_tables, to_markdown
 from ..synth.targets import FPGA_TARGETS, TARGETS
-from ..synth.yosys import tool_version
+from ..synth.yowasp import tool_version
 from .folder.reader import CoreFolder
 
 

@@ -77,6 +77,7 @@ def verify(
                 seed=seed,
                 frames=frames,
                 waves=waves,
+                idle_in_reset=facts["format"] > 1,
             )
             log = core.save_report("verify.log", run.log)
             if waves:

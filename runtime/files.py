@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from .errors import InputError
 
@@ -41,15 +42,16 @@ def read_bytes(path: PathLike) -> bytes:
     raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES >> 20} MB. Use a smaller file.")
 
 
-def write_file(path: PathLike, content: str | bytes, via: Path | None = None) -> None:
-    """Replace `path` in one step, so that a failure leaves the earlier file whole.
+@contextmanager
+def replacing(path: PathLike, via: Path | None = None) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` in one step, and only if the block succeeds.
 
-    The data is first written in the folder `via`, or else beside the file.
+    Until then it lies in the folder `via`, or else beside `path`.
     """
-    data = content.encode() if isinstance(content, str) else content
     with explained("write", path):
         if Path(path).exists() and not Path(path).is_file():
-            Path(path).write_bytes(data)  # a pipe or a device must not be replaced
+            with open(path, "wb") as device:  # a pipe or a device must not be replaced
+                yield device
             return
         target = Path(path).resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -57,7 +59,13 @@ def write_file(path: PathLike, content: str | bytes, via: Path | None = None) ->
             via = target.parent
         partial = via / f".{uuid.uuid4().hex}.partial"
         try:
-            partial.write_bytes(data)
+            with open(partial, "wb") as file:
+                yield file
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def write_file(path: PathLike, content: str | bytes, via: Path | None = None) -> None:
+    with replacing(path, via) as file:
+        file.write(content.encode() if isinstance(content, str) else content)

@@ -3,31 +3,36 @@
 import os
 import signal
 import subprocess
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from .errors import ToolError
+from .folders import cache_root, temporary_root
 
 
 def run_tool(
+    name: str,
     command: Sequence[str],
     folder: Path,
     on_line: Callable[[str], None] = lambda line: None,
     env: Mapping[str, str] | None = None,
 ) -> tuple[int, str]:
     """Run `command` in `folder`, without a shell. Returns its exit status and all its output."""
+    places = {"XDG_CACHE_HOME": str(cache_root())}
+    places |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(temporary_root()))
     try:
         process = subprocess.Popen(
             command,
             cwd=folder,
-            env=env,
+            env={**(os.environ if env is None else env), **places},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            process_group=0,
+            process_group=None if sys.platform == "win32" else 0,
         )
     except OSError as error:
         raise ToolError(f"cannot run {command[0]}: {error.strerror}. Install it.") from None
@@ -38,10 +43,29 @@ def run_tool(
                 lines.append(line)
                 on_line(line.rstrip())
         except BaseException:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
+            _stop(process)
             raise
+    if process.returncode < 0:
+        _stop(process)
+        raise killed(name, -process.returncode)
     return process.returncode, "".join(lines)
+
+
+def _stop(process: subprocess.Popen[str]) -> None:
+    """The tool, and whatever it started."""
+    with suppress(ProcessLookupError, PermissionError):
+        if sys.platform == "win32":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def killed(name: str, number: int) -> ToolError:
+    spelled = signal.Signals(number).name if number in list(signal.Signals) else f"signal {number}"
+    cure = "Run the command again."
+    if spelled == "SIGKILL":
+        cure = "If memory ran out, use fewer --jobs, a smaller core or a larger machine."
+    return ToolError(f"{name} was killed by {spelled} ({signal.strsignal(number)}). {cure}")
 
 
 def first_error(log: str) -> str:

@@ -25,7 +25,7 @@ class Bench:
         self.name, self.scenario = scenario, job["scenarios"][scenario]
         self.in_beats = beats(self.facts["k"], self.facts["in_width"])
         self.out_beats = beats(self.facts["n"], self.facts["out_width"])
-        self._code = code
+        self._code, self._idle_in_reset = code, job["idle_in_reset"]
         self._frame = 0
         self._patience = 2 * (self.facts["latency"] + self.facts["clocks_per_frame"])
         self._patience += 20 * (self.in_beats + self.out_beats) + 1000
@@ -134,6 +134,8 @@ class Bench:
             await edge
             clock += 1
             if not dut.aresetn.value:
+                if self._idle_in_reset:
+                    self.require(not self._read("s_axis_tready"), "s_axis_tready is high in reset")
                 was_reset, stalled = True, None
                 self.taken, self.sent, self.frame_errors = [], [], 0
                 continue

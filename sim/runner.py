@@ -26,8 +26,9 @@ def run_regression(
     seed: int = 1,
     frames: int = 1,
     waves: bool = False,
+    idle_in_reset: bool = True,
 ) -> Simulation:
-    """The result has an outcome for every scenario."""
+    """The result has an outcome for every scenario. Format 1 cores lack `idle_in_reset`."""
     progress(f"compiling {top} with {simulator}")
     write_file(folder / CODE_FILE, format_code_file(code))
     job = {"seed": seed, "frames": frames, "scenarios": scenarios, "facts": facts, "ports": _PORTS}
@@ -37,7 +38,7 @@ def run_regression(
         top,
         f"{__package__}.regression",
         simulator,
-        job=job,
+        job={**job, "idle_in_reset": idle_in_reset},
         tests=list(scenarios),
         waves=waves,
         side_by_side=default_frames(facts) == 1,

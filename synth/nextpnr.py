@@ -11,7 +11,7 @@ from ..runtime.errors import ToolError
 from ..runtime.progress import progress
 from ..runtime.tools import first_error
 from .reports import CriticalPath
-from .yosys import run_yowasp
+from .yowasp import run_yowasp
 
 _RESOURCES = {
     "TRELLIS_COMB": "LUTs",

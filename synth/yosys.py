@@ -1,43 +1,22 @@
-"""Running the YoWASP tools, and reading Yosys's cell counts."""
+"""Running Yosys, and reading its cell counts."""
 
-import importlib.util
 import json
 import re
-import sys
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 
 from ..runtime.errors import ToolError
 from ..runtime.progress import progress
-from ..runtime.tools import first_error, run_tool
-
-
-def run_yowasp(
-    tool: str, arguments: Sequence[str], folder: Path, on_line: Callable[[str], None]
-) -> tuple[int, str]:
-    """These tools see only `folder`, so every path in `arguments` must be relative."""
-    package = {"ecppack": "nextpnr_ecp5", "icepack": "nextpnr_ice40"}.get(tool, tool)
-    module = f"yowasp_{package.replace('-', '_')}"
-    if importlib.util.find_spec(module) is None:
-        raise ToolError(f"{tool} is missing. Run: pip install {module.replace('_', '-')}")
-    entry = f"run_{tool.replace('-', '_')}"
-    program = f"import sys, {module}; sys.exit({module}.{entry}(sys.argv[1:]))"
-    return run_tool([sys.executable, "-c", program, *arguments], folder, on_line)
-
-
-def tool_version(tool: str) -> str:
-    return version(f"yowasp-{tool}")
+from ..runtime.tools import first_error
+from .yowasp import run_yowasp
 
 
 def run_yosys(commands: Sequence[str], folder: Path, task: str) -> None:
     def show(line: str) -> None:
         if step := re.match(r"[\d.]+ Executing (\w+) pass", line):
             progress(f"{task}: {step[1].lower()}")
-        elif line.startswith("Preparing to run"):
-            progress("preparing Yosys, which takes a minute the first time")
 
     progress(task)
     (folder / "script.ys").write_text("\n".join(commands) + "\n")

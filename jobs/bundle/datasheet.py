@@ -15,7 +15,7 @@ _PORTS = {
     "aclk": "The only clock.",
     "aresetn": (
         "Synchronous, active low. One clock is enough, at any time. "
-        "It drops every frame in the core, and a beat offered on that clock."
+        "It drops every frame in the core, and holds `s_axis_tready` low."
     ),
     "s_axis_tdata": "Message beats.",
     "s_axis_tlast": "High on the last beat of a message.",
@@ -90,7 +90,7 @@ def datasheet(core: Core, manifest: Manifest) -> str:
             "paths": (
                 "`m_axis_tready` reaches `s_axis_tready` combinationally."
                 if core.passes_ready
-                else "No combinational path leads from an input to an output."
+                else "Apart from the reset, no combinational path leads from an input to an output."
             ),
             "waveform": waveform(core),
         }

@@ -16,7 +16,7 @@ from ...runtime.workers import worker_pool
 from ...synth.nextpnr import DoesNotFit
 from ...synth.tables import FPGA_COLUMNS, Table
 from ...synth.targets import FPGA_TARGETS
-from ...synth.yosys import tool_version
+from ...synth.yowasp import tool_version
 from ..core import core
 from ..folder.reader import CoreFolder
 from ..generate import render

@@ -1,6 +1,5 @@
 """A core folder as it stood at one moment: its facts, its Verilog and its encoding."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from ...model.formats.code_file import parse_code_file
 from ...model.formats.text import decode
 from ...runtime.errors import InputError, ToolError
 from ...runtime.files import PathLike, explained, read_bytes
+from ...runtime.folders import scratch_folder
 from .format1 import recover_encoding
 from .ledger import STATE, Ledger
 from .manifest import (
@@ -121,11 +121,11 @@ class CoreFolder:
         Tools run there, so that no path of the user's reaches a script or a makefile.
         """
         files = {f"source{index}.v": file for index, file in enumerate(self.manifest["files"])}
-        with tempfile.TemporaryDirectory(prefix="ringldpc-") as folder:
+        with scratch_folder() as folder:
             for name, file in files.items():
-                Path(folder, name).write_bytes(self._content(file))
+                (folder / name).write_bytes(self._content(file))
             try:
-                yield Path(folder), list(files)
+                yield folder, list(files)
             except ToolError as error:
                 message = str(error)
                 for name, file in files.items():

@@ -9,6 +9,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from ...runtime.compiled import cached_njit
 from ..algebra.gf2 import Bits, Indices
 from . import min_sum, sum_product
 from .graph import IDLE, Floats, Graph, State, idle_state, make_graph
@@ -44,7 +45,7 @@ def decode(
     return words, used
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached_njit(nogil=True, error_model="numpy")
 def _advance(
     graph: Graph,
     state: State,

@@ -6,8 +6,8 @@ has no such prefix, so no class is lost, however few of the automorphisms are tr
 """
 
 import numpy as np
-from numba import njit
 
+from ...runtime.compiled import cached_njit
 from ..algebra.abelian import AbelianGroup
 from ..algebra.structure import automorphisms
 from .sets import KINDS
@@ -52,7 +52,7 @@ class Backtrack:
         return _advance(*self._group, *self._goal, *self._stack, self._best, self._state, work)
 
 
-@njit(cache=True)
+@cached_njit()
 def _has_earlier_isomorph(
     members: np.ndarray, add: np.ndarray, negate: np.ndarray, maps: np.ndarray
 ) -> bool:
@@ -76,7 +76,7 @@ def _has_earlier_isomorph(
     return False
 
 
-@njit(cache=True, nogil=True)
+@cached_njit(nogil=True)
 def _advance(
     add: np.ndarray,
     negate: np.ndarray,

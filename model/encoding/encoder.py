@@ -10,6 +10,15 @@ from ..algebra.gf2 import Bits, Indices
 from ..code import Code, as_frames
 
 
+class NotACodeword(InputError):
+    def __init__(self, frame: int, code: str) -> None:
+        super().__init__(frame, code)
+        self.frame, self._code = frame, code
+
+    def __str__(self) -> str:
+        return f"frame {self.frame} is not a codeword of {self._code}. Decode it first."
+
+
 def check_room(code: Code, k: int) -> None:
     if k == 0:
         raise InputError(f"H of {code.name} leaves no room for a message (k = 0). Keep fewer rows.")
@@ -42,9 +51,7 @@ class Encoder(ABC):
         messages = self._recover(batch)
         wrong = np.flatnonzero((self._encode(messages) != batch).any(axis=1))
         if len(wrong):
-            raise InputError(
-                f"frame {wrong[0]} is not a codeword of {self.code.name}. Decode it first."
-            )
+            raise NotACodeword(int(wrong[0]), self.code.name)
         return messages.reshape(*frames.shape[:-1], self.k)
 
     @abstractmethod

@@ -1,62 +1,79 @@
-"""Frames as text: one line of 0 and 1 for each."""
+"""Files of frames, read and written a batch at a time."""
 
-import re
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO, Literal
 
 import numpy as np
 
+from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
 from ..algebra.gf2 import Bits
-from .text import decode, plain
+from .frame_text import numbered_lines, parse_bits, parse_hex
 
-_SEPARATORS = re.compile(r"""[\s,;|"'\[\]]+""")
-# What makes a lone bit a float, as in 1.0 and 1.00E+00.
-_FLOAT_TAIL = re.compile(r"(?=[.eE])(?<=[01])(?<![\w.].)(?:\.0++)?(?:[eE][-+]?0++)?(?![\w.])")
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
-
-
-def parse_frames(data: bytes, length: int) -> Bits:
-    """A title, blank lines, `#` comments, and separators between bits are passed over."""
-    frames: list[str] = []
-    titles: list[tuple[int, InputError]] = []
-    text = _COMMENT.sub("", plain(decode(data)))
-    if any(mark in text for mark in ".eE"):
-        text = _FLOAT_TAIL.sub("", text)
-    for number, line in enumerate(text.split("\n"), 1):
-        bits = _SEPARATORS.sub("", line)
-        if stray := re.search("[^01]", bits):
-            error = InputError(f"line {number} holds {stray[0]!r}. Write frames with 0 and 1 only.")
-            if frames or not _is_title(bits, length):
-                raise error
-            titles.append((number, error))
-        elif bits and len(bits) == length:
-            frames.append(bits)
-        elif bits:
-            raise _wrong_length(number, len(bits), length)
-    if titles and not frames:
-        raise titles[0][1]
-    if titles:
-        notice(f"the text up to line {titles[-1][0]} is read as a title, not as a frame.")
-    if not frames:
-        notice("the input holds no frames.")
-    characters = np.frombuffer("".join(frames).encode(), np.uint8)
-    return (characters == ord("1")).view(np.uint8).reshape(-1, length)
+FORMS = ("bits", "hex", "bytes", "unpacked")
+PACKED_FORMS = ("hex", "bytes")
+_BATCH_BITS = 2**22
+_BATCH_FRAMES = 2**14
 
 
-def _is_title(characters: str, length: int) -> bool:
-    """Words, and neither a damaged frame nor one in hexadecimal."""
-    bits = characters.count("0") + characters.count("1")
-    has_words = re.search("[g-wyz]", characters, re.IGNORECASE) is not None
-    return has_words and len(characters) != length and 2 * bits < min(len(characters), length)
+def _numpy_order(bit_order: str) -> Literal["big", "little"]:
+    return "big" if bit_order == "msb" else "little"
 
 
-def _wrong_length(line: int, count: int, length: int) -> InputError:
-    message = f"line {line} has {count} bits. Give {length} bits on each line."
-    if length and count % length == 0:
-        message += f" If these are {count // length} frames back to back, give each its own line."
-    return InputError(message)
+def read_frames(
+    file: BinaryIO, length: int, form: str = "bits", bit_order: str = "lsb"
+) -> Iterator[Bits]:
+    """Batches of frames of `length` bits. In a packed form, each frame starts a new byte."""
+    size = -(-length // 8) if form in PACKED_FORMS else length
+    batch = size * min(max(_BATCH_BITS // length, 1), _BATCH_FRAMES)
+    chunks = iter(lambda: file.read(batch), b"")
+    if form == "bits":
+        batches = parse_bits(numbered_lines(chunks, length), length)
+    elif form == "hex":
+        batches = parse_hex(numbered_lines(chunks, length), size)
+    else:
+        batches = _records(chunks, size, 1 if form == "unpacked" else 255)
+    if form in PACKED_FORMS:
+        batches = _unpack(batches, length, bit_order)
+    return (frames for frames in batches if len(frames))
 
 
-def format_frames(frames: Bits) -> bytes:
-    line_ends = np.full((len(frames), 1), ord("\n"), np.uint8)
-    return np.hstack([frames + ord("0"), line_ends]).tobytes()
+def _records(chunks: Iterable[bytes], size: int, largest: int) -> Iterator[Bits]:
+    done = 0
+    for chunk in chunks:
+        values = np.frombuffer(chunk, np.uint8)
+        for index in np.flatnonzero(values > largest)[:1]:
+            raise InputError(
+                f"byte {done + index} is {values[index]}, and an unpacked bit is 0 or 1. "
+                f"Give {flag('frames_as')} bits for text, or bytes for eight bits a byte."
+            )
+        done += len(chunk)
+        if done % size:
+            raise InputError(
+                f"the input has {done:,} bytes, and a frame takes {size:,}. Give whole frames."
+            )
+        yield values.reshape(-1, size)
+
+
+def _unpack(batches: Iterable[Bits], length: int, bit_order: str) -> Iterator[Bits]:
+    doubted = False
+    for packed in batches:
+        bits = np.unpackbits(packed, axis=1, bitorder=_numpy_order(bit_order))
+        if bits[:, length:].any() and not doubted:
+            doubted = True
+            notice(
+                f"a frame has {length} bits, and the rest of its last byte is ignored, though it "
+                f"is not zero. Check {flag('bit_order')}, and that each frame starts a new byte."
+            )
+        yield bits[:, :length]
+
+
+def format_frames(frames: Bits, form: str = "bits", bit_order: str = "lsb") -> bytes:
+    if form in PACKED_FORMS:
+        frames = np.packbits(frames, axis=1, bitorder=_numpy_order(bit_order))
+    if form == "hex":
+        return frames.tobytes().hex("\n", frames.shape[1]).upper().encode() + b"\n"
+    if form == "bits":
+        frames = np.hstack([frames + ord("0"), np.full((len(frames), 1), ord("\n"), np.uint8)])
+    return frames.tobytes()

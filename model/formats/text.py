@@ -20,7 +20,7 @@ _FENCE = re.compile(r"```\w*")
 def decode(data: bytes) -> str:
     """The text, with every line ending as a line feed."""
     # Only titles and comments go beyond ASCII, so a legacy code page loses nothing that counts.
-    text = data.decode(_encoding(data), errors="replace")
+    text = data.decode(text_encoding(data), errors="replace")
     if "\0" in text:
         raise InputError("this is not a text file. Save it as plain text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
@@ -33,7 +33,7 @@ def plain(text: str) -> str:
     return _FENCE.sub("", text)
 
 
-def _encoding(data: bytes) -> str:
+def text_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -10,9 +10,9 @@ in 7 µs. Nor can this serve `info`: it needs full arrays, and numba takes 0.8 s
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from ...runtime.compiled import cached_njit
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
 
@@ -93,7 +93,7 @@ class CycleCounter:
         return Cycles(2 * depth, shortest, (next_pairs - tails * pairs) * self._size // (depth + 1))
 
 
-@njit(cache=True, nogil=True)
+@cached_njit(nogil=True)
 def _descend(
     space: _Space, layout: Indices, exponents: Indices, moves: Indices
 ) -> tuple[int, int, int]:
@@ -127,7 +127,7 @@ def _descend(
     return best_depth, best_pairs, best_next
 
 
-@njit(cache=True)
+@cached_njit()
 def _meetings(space: _Space, rows: int, columns: int, depth: int, most: int) -> int:
     """The pairs of walks of `depth` steps with the same ends. It gives up once past `most`."""
     parts, wrapped, _, shifts, walks, arrivals, tally = space

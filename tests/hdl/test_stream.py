@@ -131,6 +131,7 @@ def test_combinational_paths_between_ports(arch, table, passing, tmp_path):
     top = json.loads((tmp_path / "top.json").read_text())["modules"]["top"]
     gates = [cell["connections"] for cell in top["cells"].values() if "DFF" not in cell["type"]]
     reached = {b for p in top["ports"].values() if p["direction"] == "input" for b in p["bits"]}
+    reached -= set(top["ports"]["aresetn"]["bits"])  # it holds s_axis_tready low
     while found := {g["Y"][0] for g in gates if any(n[0] in reached for n in g.values())} - reached:
         reached |= found
     outputs = {name: port for name, port in top["ports"].items() if port["direction"] == "output"}

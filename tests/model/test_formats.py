@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from ringldpc import InputError, load_code
 from ringldpc.model.formats.detect import parse_code
-from ringldpc.model.formats.frames import parse_frames
+from ringldpc.model.formats.frames import read_frames
 from support import seeds
 
 Z = 9
@@ -236,6 +236,10 @@ def test_z_is_checked_against_a_catalogue_code():
     for z, cause in ((3, "lifted by Z7"), (0, "1 or more"), (7.5, "1 or more")):
         with pytest.raises(InputError, match=cause):
             load_code("ex-21", z=z)
+
+
+def parse_frames(data, length):
+    return np.vstack(list(read_frames(io.BytesIO(data), length)))
 
 
 @pytest.mark.parametrize("saving", SAVINGS)

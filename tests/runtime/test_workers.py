@@ -22,7 +22,7 @@ from ringldpc.runtime.workers import worker_pool
 with worker_pool(1) as pool:
     pool.submit(print, "from a worker").result()
     tool = ["sh", "-c", "echo $$ $PPID > part; mv part pids; exec sleep 60"]
-    pool.submit(run_tool, tool, ".").result()
+    pool.submit(run_tool, "tool", tool, ".").result()
 """
 
 

@@ -7,7 +7,7 @@ import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, ToolError, VerificationError
 from ringldpc.synth.fpga import map_to_fpga
 from ringldpc.synth.targets import logic_cells
-from ringldpc.synth.yosys import run_yowasp
+from ringldpc.synth.yowasp import run_yowasp
 from support import edit, local_cluster, run_command
 
 
