@@ -49,7 +49,7 @@ def sums(sources: Sequence[Bit], rows: Sequence[Row]) -> Value:
 
 
 def words(name: str, count: int) -> Iterator[tuple[Signal, slice]]:
-    """Registers without reset that hold `count` bits, each with its place among those."""
+    """Registers without reset that hold `count` bits, each with its slice of those."""
     for start in range(0, count, WORD):
         size = min(WORD, count - start)
         signal = Signal(size, name=f"{name}_{start // WORD}", reset_less=True)
@@ -73,6 +73,13 @@ def hold(m: Module, name: str, bits: Sequence[Bit], enable: Value | None = None)
     return register(m, name, bits, [(index,) for index in range(len(bits))], enable)
 
 
+def delay_bits(m: Module, name: str, bits: Sequence[Bit], clocks: int) -> list[Bit]:
+    """The same bits, some clocks later."""
+    for stage in range(1, clocks + 1):
+        bits = hold(m, name if stage == clocks else f"{name}_d{stage}", bits)
+    return list(bits)
+
+
 def add_layers(m: Module, name: str, sources: Sequence[Bit], network: Network) -> list[Bit]:
     """The network's last layer. Each layer takes a clock."""
     bits = list(sources)
@@ -82,21 +89,24 @@ def add_layers(m: Module, name: str, sources: Sequence[Bit], network: Network) -
 
 
 def add_network(m: Module, name: str, sources: Sequence[Bit], network: Network) -> list[Bit]:
-    """The outputs of a network that leaves at most one signal in each."""
-    bits = add_layers(m, name, sources, network)
-    return [bits[row[0]] if row else None for row in network.outputs]
+    """The outputs of a network that leaves at most one signal in each, registered in order."""
+    if not network.layers:
+        return [sources[row[0]] if row else None for row in network.outputs]
+    *first, last = network.layers
+    ordered = [last[row[0]] if row else () for row in network.outputs]
+    return add_layers(m, name, sources, Network([*first, ordered], []))
 
 
 def delay(
     m: Module, name: str, value: Value, clocks: int, *, reset_to: int | None = None
 ) -> Signal:
     """`value`, some clocks later. Only with `reset_to` does a reset reach the registers."""
-    signal = Signal(len(value), name=name)
-    for stage in range(clocks):
-        later = Signal(
-            len(value), name=f"{name}_{stage}", init=reset_to or 0, reset_less=reset_to is None
-        )
+    if not clocks:
+        wire = Signal(len(value), name=name)
+        m.d.comb += wire.eq(value)
+        return wire
+    for label in [*(f"{name}_d{stage}" for stage in range(1, clocks)), name]:
+        later = Signal(len(value), name=label, init=reset_to or 0, reset_less=reset_to is None)
         m.d.sync += later.eq(value)
         value = later
-    m.d.comb += signal.eq(value)
-    return signal
+    return later

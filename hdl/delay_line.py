@@ -6,6 +6,7 @@ from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
 from .bits import WORD, Bit, bits_of, gather, hold
+from .naming import name_ports
 
 # The depth of an FPGA's smallest RAM, which is made of LUTs.
 RING_CLOCKS = 16
@@ -20,30 +21,32 @@ def split_delay(clocks: int) -> tuple[int, int]:
 def delay_line(m: Module, bits: Sequence[Bit], clocks: int, enable: Value) -> list[Bit]:
     """The same bits, after `clocks` clocks with `enable`."""
     rings, registers = split_delay(clocks)
-    # It needs no reset: wherever it starts, it returns to each place after `RING_CLOCKS` steps.
-    place = Signal(range(RING_CLOCKS), reset_less=True)
+    # It needs no reset: wherever it starts, it returns to each address after `RING_CLOCKS` steps.
+    address = Signal(range(RING_CLOCKS), reset_less=True)
     if rings:
-        m.d.sync += place.eq(Mux(enable, place + 1, place))
+        m.d.sync += address.eq(Mux(enable, address + 1, address))
     for index in range(registers):
         if index < rings:
-            bits = _ring(m, f"ring{index}", bits, place, enable)
+            bits = _ring(m, f"ring{index}", bits, address, enable)
         bits = hold(m, f"late{index}", bits, enable)
     return list(bits)
 
 
-def _ring(m: Module, name: str, bits: Sequence[Bit], place: Value, enable: Value) -> list[Bit]:
-    """A RAM that gives the old word at `place`, and takes the new one there."""
+def _ring(m: Module, name: str, bits: Sequence[Bit], address: Value, enable: Value) -> list[Bit]:
+    """A RAM that gives the old word at `address`, and takes the new one there."""
     old: list[Bit] = []
     for start in range(0, len(bits), WORD):
         new = gather(bits[start : start + WORD])
         ram = Memory(shape=len(new), depth=RING_CLOCKS, init=[])
         m.submodules[f"{name}_{start // WORD}"] = ram
         writer, reader = ram.write_port(), ram.read_port(domain="comb")
+        name_ports(writer, f"{name}_{start // WORD}_write")
+        name_ports(reader, f"{name}_{start // WORD}_read")
         m.d.comb += [
             writer.en.eq(enable),
-            writer.addr.eq(place),
+            writer.addr.eq(address),
             writer.data.eq(new),
-            reader.addr.eq(place),
+            reader.addr.eq(address),
         ]
         old += bits_of(reader.data)
     return old

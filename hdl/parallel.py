@@ -74,7 +74,8 @@ class ParallelCore(Core):
         framer.attach(m, self)
         # A flip-flop with a reset of its own could share no tile with the datapath, and would be
         # placed at its edge. So a gate resets `advance`.
-        advance, valid = Signal(init=1, reset_less=True), Signal(self.latency)
+        advance = Signal(init=1, reset_less=True)
+        valid = Signal(self.latency)
         m.d.sync += [
             valid.eq(Mux(advance, Cat(self.message.valid, valid[:-1]), valid)),
             advance.eq(

@@ -16,7 +16,7 @@ from .rom import lookup
 class SraaCore(Core):
     """Each message bit adds a row of the dense generator to an accumulator, which then shifts out.
 
-    Shift registers hold the row. They turn within a block, and load from a ROM at each new one.
+    Shift registers hold the row. They rotate within a block, and load from a ROM at each new one.
     """
 
     passes_ready = True
@@ -24,7 +24,7 @@ class SraaCore(Core):
     def __init__(self, encoding: Encoding, width: int = DEFAULT_WIDTH) -> None:
         super().__init__(encoding, width, width)
         self._generator = plan_generator_rows(SystematicEncoder(encoding))
-        self.clocks_per_frame = self.out_beats * width + len(self._generator.strays)
+        self.clocks_per_frame = self.out_beats * width + len(self._generator.tail_positions)
         self.latency = self.output_clocks()[0]
 
     def input_clocks(self) -> list[int]:
@@ -32,9 +32,9 @@ class SraaCore(Core):
 
     def output_clocks(self) -> list[int]:
         """Message bits in the tail take a clock each before the tail can leave."""
-        head, strays = self._generator.head_bits, len(self._generator.strays)
+        head, late_bits = self._generator.head_bits, len(self._generator.tail_positions)
         ends = range(self.out_width, (self.out_beats + 1) * self.out_width, self.out_width)
-        return [1 + bits + (strays if bits > head else 0) for bits in ends]
+        return [1 + bits + (late_bits if bits > head else 0) for bits in ends]
 
     def details(self) -> Details:
         tail = self.n - self._generator.head_bits
@@ -45,9 +45,13 @@ class SraaCore(Core):
         width, k, head = self.in_width, self.k, self._generator.head_bits
         framer = MessageFramer(width, self.in_beats)
         framer.attach(m, self)
-        step, left = Signal(range(self.clocks_per_frame)), Signal(range(width + 1))
-        incoming, filled = Signal(width, reset_less=True), Signal(range(width))
-        in_head, in_message, at_end, advance, consume = (Signal() for _ in range(5))
+        step = Signal(range(self.clocks_per_frame))
+        incoming = Signal(width, reset_less=True)
+        left = Signal(range(width + 1), name="bits_left")
+        filled = Signal(range(width), name="bits_filled")
+        in_head, in_message, at_end, advance, consume = (
+            Signal(name=name) for name in ("in_head", "in_message", "at_end", "advance", "consume")
+        )
         m.d.comb += [
             in_head.eq(step < head),
             in_message.eq(step < k),
@@ -66,11 +70,15 @@ class SraaCore(Core):
 
         m.submodules.generator = generator = Module()
         m.submodules.accumulator = accumulator = Module()
-        row, number = self._row(generator, consume, in_head)
-        tail, adding = Signal(len(row)), Signal()
-        # A message bit in the tail must come out as itself, whatever has gathered in its place.
+        row, rom_address = self._row(generator, consume, in_head)
+        tail = Signal(len(row))
+        adding = Signal()
+        # A message bit in the tail must come out as itself, whatever has gathered at its position.
         heads = Const(0, head // self.encoding.code.lift.size)
-        gathered = (Cat(heads, *(tail[place] for place in self._generator.strays)) >> number)[0]
+        gathered = (
+            Cat(heads, *(tail[position] for position in self._generator.tail_positions))
+            >> rom_address
+        )[0]
         accumulator.d.comb += adding.eq(incoming[0] ^ gathered)
         added = Mux(in_message, tail ^ Mux(adding, row, 0), tail[1:])
         accumulator.d.sync += tail.eq(Mux(advance, added, tail))
@@ -94,13 +102,17 @@ class SraaCore(Core):
         """The generator row of the next message bit, and the ROM word that it came from."""
         rows, size = self._generator.rows, self.encoding.code.lift.size
         row = Signal(self.n - self._generator.head_bits, init=rows[0])
-        number, place = Signal(range(max(2, len(rows)))), Signal(range(max(2, size)))
-        following, reload = lookup(m, "rom", [*rows[1:], rows[0]], len(row), number), Signal()
-        turned = Cat(row[start : start + size].rotate_left(1) for start in range(0, len(row), size))
-        m.d.comb += reload.eq(~in_head | (place == size - 1))
-        m.d.sync += row.eq(Mux(consume, Mux(reload, following, turned), row))
+        rom_address = Signal(range(max(2, len(rows))))
+        shifts = Signal(range(max(2, size)))
+        following = lookup(m, "rom", [*rows[1:], rows[0]], len(row), rom_address)
+        reload = Signal()
+        rotated = Cat(
+            row[start : start + size].rotate_left(1) for start in range(0, len(row), size)
+        )
+        m.d.comb += reload.eq(~in_head | (shifts == size - 1))
+        m.d.sync += row.eq(Mux(consume, Mux(reload, following, rotated), row))
         with m.If(consume):
-            m.d.sync += place.eq(Mux(reload, 0, place + 1))
+            m.d.sync += shifts.eq(Mux(reload, 0, shifts + 1))
             with m.If(reload):
-                m.d.sync += number.eq(Mux(number == len(rows) - 1, 0, number + 1))
-        return row, number
+                m.d.sync += rom_address.eq(Mux(rom_address == len(rows) - 1, 0, rom_address + 1))
+        return row, rom_address

@@ -1,99 +1,111 @@
 """The syndrome accumulators."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from amaranth.hdl import Module, Mux, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
 
-from ...model.algebra.abelian import AbelianGroup
-from ...model.circuits.accumulation import Accumulation, Clocks
+from ...model.circuits.accumulation import Accumulation, Rotations
 from ...model.circuits.sharing import LUT_INPUTS, share
-from ..bits import Bit, add_layers, bits_of, delay, gather, sums, words
-from .decoder import DECODER_DELAY, decode, gate
+from ..bits import add_layers, delay, gather, sums
+from ..bus import Bus
+from ..naming import add_blocks
+from .beat_mask import BeatMask
+from .beat_selects import BeatSelects
+from .message_buffer import buffer_bus
+from .steps import forward_steps, step_signature
 
 
-@dataclass(frozen=True)
-class Phase:
-    """`valid` marks the clocks on which a phase of the frame takes its step number `count`."""
+class SyndromeAccumulators(wiring.Component):
+    """`state` is H times the message so far, with each block rotated as the stream has moved.
 
-    count: Value
-    valid: Value
+    A `message` step rotates the state and adds `data`, which is read `data_delay` clocks after the
+    step. A `tail` step only rotates it, by `tail_rotations`. `clear` zeroes it. Each shows in
+    `state` `latency` clocks later, and on other clocks the state holds. So a step finds what all
+    earlier steps left `read_delay` clocks after it.
 
-    def later(self, m: Module, clocks: int) -> "Phase":
-        return Phase(delay(m, "count", self.count, clocks), delay(m, "valid", self.valid, clocks))
-
-
-class Accumulators:
-    """Holds H times the message so far, in `state`. A step takes effect `delay` + 1 clocks on.
-
-    So a step that is issued on one clock reads, `delay` clocks later, what all earlier steps left.
+    With `single_step`, a message has one step, which replaces the state, and `clear` is not used.
     """
 
-    def __init__(self, lift: AbelianGroup, checks: int, accumulation: Accumulation) -> None:
-        self._lift, self._checks, self._accumulation = lift, checks, accumulation
+    data_delay = BeatMask.data_delay
+
+    def __init__(
+        self,
+        accumulation: Accumulation,
+        tail_steps: int = 0,
+        tail_rotations: Rotations | None = None,
+        single_step: bool = False,
+    ) -> None:
+        self._accumulation, self._single_step = accumulation, single_step
+        self._phases = {"message": (accumulation.beats, accumulation.rotations)}
+        if tail_steps:
+            self._phases["tail"] = (tail_steps, tail_rotations or {})
         # A state bit's LUT has one input for the state, and the others for taps.
         self._network = share(accumulation.taps, leave=LUT_INPUTS - 1)
-        self.delay = DECODER_DELAY + 1 + len(self._network.layers)
-        self._words = list(words("state", len(accumulation.taps)))
-        self.state = bits_of(*(signal for signal, _ in self._words))
+        self.read_delay = BeatMask.latency + len(self._network.layers)
+        self.latency = self.read_delay + 1
+        self._data_bus = buffer_bus(accumulation.width, accumulation.prefill_beats)
+        super().__init__(
+            {
+                **{name: In(step_signature(steps)) for name, (steps, _) in self._phases.items()},
+                "data": In(self._data_bus),
+                "clear": In(1),
+                "state": Out(Bus.of(len(accumulation.taps))),
+            }
+        )
 
-    def build(
-        self,
-        window: list[Bit],
-        message: Phase,
-        clear: Value,
-        tail: tuple[Phase, dict[int, Clocks]] | None = None,
-        single_step: bool = False,
-    ) -> Module:
-        """`window` comes `DECODER_DELAY` clocks after `message`. `tail` turns the state further.
-
-        With `single_step`, the message's only step replaces the state, which needs no `clear`.
-        """
+    def elaborate(self, platform: Any) -> Module:
         m = Module()
-        gates = [(window[source], clocks) for source, clocks in self._accumulation.gates]
-        gated = gate(m, message.count, message.valid, gates)
-        taps = add_layers(m, "taps", gated, self._network)
+        accumulation = self._accumulation
+        mask = BeatMask(accumulation.beats, self._data_bus, accumulation.terms)
+        add_blocks(m, mask=mask)
+        forward_steps(m, self.message, mask.step)
+        m.d.comb += mask.data.eq(self.data.bits)
+        taps = add_layers(m, "taps", mask.terms.bits, self._network)
 
-        phases = [(message, self._accumulation.shifts), *([tail] if tail else [])]
-        usual, exceptions = self._decode_shifts(m, phases)
-        stepping = message.valid | tail[0].valid if tail else message.valid
-        step = delay(m, "step", stepping, self.delay, reset_to=0)
-        if single_step:
-            wipe = delay(m, "load", message.valid, self.delay)
+        usual, others = self._rotation_selects(m)
+        step = self.message.valid | (self.tail.valid if "tail" in self._phases else 0)
+        enable = delay(m, "enable", step, self.read_delay, reset_to=0)
+        if self._single_step:
+            load = delay(m, "load", self.message.valid, self.read_delay)
         else:
-            wipe = delay(m, "clear", clear, self.delay, reset_to=1)
-        for signal, part in self._words:
-            turned = self._turned(part, usual)
-            for exponent, off in exceptions.items():
-                turned = Mux(off, turned, self._turned(part, exponent))
-            added = sums(taps, self._network.outputs[part])
-            if single_step:
-                m.d.sync += signal.eq(Mux(step, Mux(wipe, added, turned), signal))
+            zero = delay(m, "zero", self.clear, self.read_delay, reset_to=1)
+        for word, part in self.state.words:
+            rotated = self._rotated(part, usual)
+            for exponent, select_n in others.items():
+                rotated = Mux(select_n, rotated, self._rotated(part, exponent))
+            added = sums(taps, [self._network.outputs[index] for index in part])
+            if self._single_step:
+                m.d.sync += word.eq(Mux(enable, Mux(load, added, rotated), word))
             else:
-                m.d.sync += signal.eq(Mux(wipe, 0, Mux(step, turned ^ added, signal)))
+                m.d.sync += word.eq(Mux(zero, 0, Mux(enable, rotated ^ added, word)))
         return m
 
-    def _decode_shifts(
-        self, m: Module, phases: list[tuple[Phase, dict[int, Clocks]]]
-    ) -> tuple[int, dict[int, Value]]:
-        """The commonest shift, and a low select for each other one. A cyclic H has no others."""
-        uses: dict[int, int] = {}
-        for _, shifts in phases:
-            for exponent, clocks in shifts.items():
-                uses[exponent] = uses.get(exponent, 0) + clocks.bit_count()
+    def _rotation_selects(self, m: Module) -> tuple[int, dict[int, Value]]:
+        """The commonest rotation, and a low select for each other one. A cyclic H has no others."""
+        uses = Counter[int]()
+        for _, rotations in self._phases.values():
+            uses.update({exponent: beats.bit_count() for exponent, beats in rotations.items()})
         usual = max(uses, key=uses.__getitem__, default=0)
-        exceptions: dict[int, Value] = {}
-        for index, (phase, shifts) in enumerate(phases):
-            if others := {key: clocks for key, clocks in shifts.items() if key != usual}:
-                late = phase.later(m, self.delay - DECODER_DELAY - 1)
-                off = decode(m, f"shift{index}", late.count, late.valid, others.values())
-                for exponent, clocks in others.items():
-                    exceptions[exponent] = exceptions.get(exponent, 1) & off[clocks]
-        return usual, {key: delay(m, "shift_off", off, 1) for key, off in exceptions.items()}
+        selects_n: dict[int, Value] = {}
+        for name, (steps, rotations) in self._phases.items():
+            if others := {key: beats for key, beats in rotations.items() if key != usual}:
+                selects = BeatSelects(steps, list(others.values()))
+                add_blocks(m, **{f"{name}_rotation": selects})
+                wait = self.read_delay - selects.latency - 1
+                forward_steps(m, getattr(self, name), selects.step, wait, f"late_{name}")
+                for exponent, (select_n, _) in zip(others, selects.select_n.words, strict=True):
+                    selects_n[exponent] = selects_n.get(exponent, 1) & select_n
+        return usual, {key: delay(m, f"rotate{key}_n", low, 1) for key, low in selects_n.items()}
 
-    def _turned(self, part: slice, exponent: int) -> Value:
-        indices = np.arange(part.start, part.stop)
-        rows, places = np.divmod(indices, self._lift.size)
-        moved = rows * self._lift.size + self._lift.add(places, exponent)
-        sources = np.where(indices < self._checks, moved, indices)
-        return gather(self.state[source] for source in sources.tolist())
+    def _rotated(self, part: Sequence[int], exponent: int) -> Value:
+        lift, state = self._accumulation.lift, self.state.bits
+        indices = np.array(part)
+        rows, offsets = np.divmod(indices, lift.size)
+        moved = rows * lift.size + lift.add(offsets, exponent)
+        sources = np.where(indices < self._accumulation.checks, moved, indices)
+        return gather(state[source] for source in sources.tolist())

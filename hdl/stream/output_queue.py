@@ -8,75 +8,73 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from ..core import Core
-
-QUEUE_DELAY = 2
+from ..core import beat_stream
+from ..naming import name_ports
+from .steps import pushed_beats
 
 
 class OutputQueue(wiring.Component):
-    """Each beat first takes a place with `reserve`, `lag` clocks after it saw `room`.
+    """A FIFO with credits. A beat takes one with `reserve`, `lag` clocks after it saw `room`.
 
-    It arrives with `push` `flight` clocks after it saw `room`, and is offered `QUEUE_DELAY` clocks
-    after that. The queue is deep enough to keep both sides busy on every clock. So no stall signal
-    has to reach the whole pipeline, and every output comes from a register.
+    It arrives on `beat` `flight` clocks after it saw `room`, and is offered on `codeword` `latency`
+    clocks after that, or once the beats before it have left. The queue is deep enough to keep both
+    sides busy on every clock. So no stall signal has to reach the whole pipeline, and every output
+    comes from a register.
+
+    The FIFOs of `amaranth.lib.fifo` count no credits, and compare their level for each flag. Here
+    each flag is one flip-flop.
     """
 
+    latency = 2
+
     def __init__(self, width: int, flight: int, lag: int = 0) -> None:
-        # A place is taken for the flight, a clock in the queue, and two clocks of bookkeeping.
+        # A credit is out for the flight, a clock in the queue, and two clocks of bookkeeping.
         self._address_bits = max(4, ceil_log2(flight + 3))
         self._lag = lag
         super().__init__(
             {
                 "reserve": In(1),
                 "room": Out(1),
-                "push": In(1),
-                "data": In(width),
-                "last": In(1),
-                "tdata": Out(width),
-                "tvalid": Out(1),
-                "tready": In(1),
-                "tlast": Out(1),
+                "beat": In(pushed_beats(width)),
+                "codeword": Out(beat_stream(width)),
             }
         )
-
-    def attach(self, m: Module, core: Core) -> None:
-        m.submodules.queue = self
-        m.d.comb += [
-            core.codeword.p.data.eq(self.tdata),
-            core.codeword.valid.eq(self.tvalid),
-            core.codeword.p.last.eq(self.tlast),
-            self.tready.eq(core.codeword.ready),
-        ]
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         bits, depth = self._address_bits, 1 << self._address_bits
-        m.submodules.ram = ram = Memory(shape=len(self.data) + 1, depth=depth, init=[])
+        push, codeword = self.beat.valid, self.codeword
+        m.submodules.ram = ram = Memory(shape=self.beat.p.shape().size, depth=depth, init=[])
         writer, reader = ram.write_port(), ram.read_port(domain="comb")
-        write_address, read_address = Signal(bits), Signal(bits)
+        name_ports(writer, "ram_write")
+        name_ports(reader, "ram_read")
+        write_address = Signal(bits)
+        read_address = Signal(bits)
         # Both counts are offset, so that their sign bits are the flags and nothing is compared.
         stored = Signal(signed(bits + 1), init=-1)
         taken = Signal(signed(bits + 1), init=1 - depth + self._lag)
-        advance, pop, reserved, freed = Signal(), Signal(), Signal(), Signal()
+        advance, pop, reserved, freed = (
+            Signal(name=name) for name in ("advance", "pop", "reserved", "freed")
+        )
         offered = Signal(len(writer.data), reset_less=True)
         m.d.comb += [
             writer.addr.eq(write_address),
-            writer.data.eq(Cat(self.data, self.last)),
-            writer.en.eq(self.push),
+            writer.data.eq(self.beat.payload),
+            writer.en.eq(push),
             reader.addr.eq(read_address),
-            advance.eq(~self.tvalid | self.tready),
+            advance.eq(~codeword.valid | codeword.ready),
             pop.eq(advance & ~stored[-1]),
             self.room.eq(taken[-1]),
-            Cat(self.tdata, self.tlast).eq(offered),
+            codeword.payload.eq(offered),
         ]
         m.d.sync += [
-            write_address.eq(write_address + self.push),
+            write_address.eq(write_address + push),
             read_address.eq(Mux(pop, read_address + 1, read_address)),
-            stored.eq(Mux(self.push ^ pop, stored + Cat(1, (~self.push).replicate(bits)), stored)),
+            stored.eq(Mux(push ^ pop, stored + Cat(1, (~push).replicate(bits)), stored)),
             reserved.eq(self.reserve),
             freed.eq(pop),
             taken.eq(Mux(reserved ^ freed, taken + Cat(1, freed.replicate(bits)), taken)),
-            self.tvalid.eq(~advance | ~stored[-1]),
+            codeword.valid.eq(~advance | ~stored[-1]),
             offered.eq(Mux(advance, reader.data, offered)),
         ]
         return m

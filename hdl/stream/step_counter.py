@@ -11,8 +11,10 @@ class StepCounter(wiring.Component):
     """After `start`, takes `steps` steps, each on a clock with `allow`.
 
     `step` marks them, `count` numbers them, `last` is high while the last one is due, and `ending`
-    marks it. `start` may come with `ending`.
+    marks it. `start` may come with `ending`. The first step can come `latency` clocks after it.
     """
+
+    latency = 1
 
     def __init__(self, steps: int) -> None:
         self._steps = steps

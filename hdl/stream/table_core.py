@@ -1,147 +1,91 @@
+# amaranth: UnusedElaboratable=no
 """The stream core for a code that the ring does not solve: parity from a table, a bit a clock."""
 
-from dataclasses import asdict
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data
-from amaranth.lib.memory import Memory
+from amaranth.hdl import Module
+from amaranth.lib import wiring
 
-from ...model.circuits.sharing import LUT_INPUTS
 from ...model.circuits.table_program import TableProgram
 from ...model.encoding.encoding import Encoding
-from ..bits import Bit, bits_of, delay, gather, register, words
+from ..bits import bits_of, delay, delay_bits
 from ..core import Core
 from ..facts import Details
 from ..framer import MessageFramer
-from ..rom import registered_lookup
-from .accumulators import Accumulators, Phase
-from .decoder import DECODER_DELAY
-from .output_queue import QUEUE_DELAY, OutputQueue
+from ..naming import add_blocks, name_ports
+from .accumulators import SyndromeAccumulators
+from .instruction_rom import InstructionRom
+from .lane_packer import LanePacker
+from .message_store import MessageStore
+from .output_queue import OutputQueue
 from .step_counter import StepCounter
-
-# Block RAM is slow to answer, so a register follows each read.
-_READ_DELAY = 2
+from .table_parity import TableParity
 
 
 class TableStreamCore(Core):
-    """Stores the message while its syndrome adds up. Then it makes one move of output a clock.
+    """Stores the message while its syndrome adds up. Then it runs one instruction a clock.
 
-    All delays here count clocks from a move's issue.
+    All delays here count clocks from an instruction's issue.
     """
 
     def __init__(self, encoding: Encoding, width: int, program: TableProgram) -> None:
         super().__init__(encoding, width, width)
-        code, self._program = encoding.code, program
-        self._accumulators = Accumulators(code.lift, code.checks, program.accumulation)
-        self._row_delay = max(2 * _READ_DELAY, self._accumulators.delay)
-        self._move_delay = self._row_delay - _READ_DELAY
-        # A row's products pass one level of LUTs that sums two, and then levels that sum four.
-        self._folds = 1
-        while LUT_INPUTS**self._folds < 2 * len(program.columns):
-            self._folds += 1
-        self._flight = self._row_delay + self._folds + 1
+        self._program = program
+        self._syndrome = SyndromeAccumulators(program.accumulation)
+        self._rom = InstructionRom(program.instructions)
+        self._table = TableParity(program.rows, program.columns)
+        # An instruction must find its row of the table just as it finds its frame's syndrome.
+        self._fetched = max(self._rom.latency, self._syndrome.read_delay - self._table.state_delay)
+        self._store = MessageStore(width, self.in_beats, write_delay=self._fetched)
+        self._packer = LanePacker(width, self._rom.layout, self._store.latency, self._table.latency)
+        self._flight = self._fetched + self._packer.latency
+        self._queue = OutputQueue(width, self._flight, lag=self._fetched)
         self.latency = self.output_clocks()[0]
-        self.clocks_per_frame = self.in_beats + len(program.moves)
+        self.clocks_per_frame = self.in_beats + len(program.instructions)
 
     def output_clocks(self) -> list[int]:
-        start = self.in_beats + self._flight + QUEUE_DELAY
-        return [start + index for index, move in enumerate(self._program.moves) if move.send]
+        start = self.in_beats + self._flight + self._queue.latency
+        return [start + index for index, one in enumerate(self._program.instructions) if one.send]
 
     def details(self) -> Details:
         return {"table_bits": len(self._program.rows) * len(self._program.columns)}
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
+        syndrome, rom, table = self._syndrome, self._rom, self._table
+        store, packer, queue = self._store, self._packer, self._queue
         framer = MessageFramer(self.in_width, self.in_beats)
         framer.attach(m, self)
-        queue = OutputQueue(self.out_width, self._flight, lag=self._move_delay)
-        queue.attach(m, self)
-        m.submodules.tail = steps = StepCounter(len(self._program.moves))
-        m.d.comb += [
-            framer.allow.eq(~steps.busy),
-            steps.start.eq(framer.take & framer.last),
-            steps.allow.eq(queue.room),
-        ]
+        name_ports(framer, "framer")
+        counter = StepCounter(len(self._program.instructions))
+        add_blocks(m, counter=counter, syndrome=syndrome, instructions=rom, parity=table)
+        add_blocks(m, store=store, packer=packer, queue=queue)
 
-        # The message waits while the moves are fetched, so that the two keep their order.
-        wait = self._row_delay - self._accumulators.delay
-        take = delay(m, "take", framer.take, wait, reset_to=0)
-        m.submodules.syndrome = self._accumulators.build(
-            bits_of(delay(m, "beat", framer.data, wait + DECODER_DELAY)),
-            Phase(delay(m, "count", framer.beat, wait), take),
-            delay(m, "ending", steps.ending, wait, reset_to=0),
-        )
-
-        m.submodules.moves = moves = Module()
-        move = self._fetch(
-            moves, delay(moves, "count", steps.count, self._move_delay - _READ_DELAY)
-        )
-        m.submodules.table = table = Module()
-        m.submodules.store = store = Module()
-        m.submodules.mixer = mixer = Module()
-        lanes = self._lanes(
-            mixer, move, self._stored_word(store, framer, move.word), self._parity(table, move.row)
-        )
-        valid = delay(m, "valid", steps.step, self._move_delay, reset_to=0)
-        remaining = self._flight - self._move_delay
-        adding = delay(m, "adding", valid, remaining - 1, reset_to=0)
-        fresh, beat = Signal(init=1), Signal(self.out_width, reset_less=True)
-        with mixer.If(adding):
-            mixer.d.sync += [
-                beat.eq(Mux(fresh, 0, beat) | lanes),
-                fresh.eq(delay(m, "send", move.send, remaining - 1)),
-            ]
+        # The message waits while the instructions are fetched, so that the two keep their order.
+        wait = self._fetched + table.state_delay - syndrome.read_delay
+        late_data = delay_bits(m, "late_data", bits_of(framer.data), wait + syndrome.data_delay)
         m.d.comb += [
-            queue.reserve.eq(valid & move.send),
-            queue.data.eq(beat),
-            queue.push.eq(delay(m, "push", queue.reserve, remaining, reset_to=0)),
-            queue.last.eq(delay(m, "last", steps.last, self._flight)),
+            framer.allow.eq(~counter.busy),
+            counter.start.eq(framer.take & framer.last),
+            counter.allow.eq(queue.room),
+            syndrome.message.valid.eq(delay(m, "late_take", framer.take, wait, reset_to=0)),
+            syndrome.message.count.eq(delay(m, "late_beat", framer.beat, wait)),
+            syndrome.data.eq(late_data),
+            syndrome.clear.eq(delay(m, "late_ending", counter.ending, wait, reset_to=0)),
+            rom.address.eq(delay(m, "late_count", counter.count, self._fetched - rom.latency)),
+            table.row.eq(rom.instruction.row),
+            table.state.eq(syndrome.state.bits),
+            store.write.valid.eq(framer.take),
+            store.write.count.eq(framer.beat),
+            store.data.eq(framer.data),
+            store.address.eq(rom.instruction.word),
+            packer.valid.eq(delay(m, "late_step", counter.step, self._fetched, reset_to=0)),
+            packer.last.eq(delay(m, "late_last", counter.last, self._fetched)),
+            packer.instruction.eq(rom.instruction),
+            packer.message.eq(store.beat),
+            packer.parity.eq(table.parity),
+            queue.reserve.eq(packer.valid & rom.instruction.send),
         ]
+        wiring.connect(m, packer.beat, queue.beat)
+        wiring.connect(m, queue.codeword, wiring.flipped(self.codeword))
         return m
-
-    def _fetch(self, m: Module, count: Value) -> data.View:
-        moves = [asdict(move) for move in self._program.moves]
-        layout = data.StructLayout(
-            {key: max(1, *(move[key].bit_length() for move in moves)) for key in moves[0]}
-        )
-        contents = [layout.const(move).as_bits() for move in moves]
-        word = registered_lookup(m, "rom", contents, layout.size, count)
-        return layout(delay(m, "move", word, _READ_DELAY - 1))
-
-    def _stored_word(self, m: Module, framer: MessageFramer, address: Value) -> Value:
-        m.submodules.ram = ram = Memory(shape=self.in_width, depth=max(2, self.in_beats), init=[])
-        writer, reader = ram.write_port(), ram.read_port()
-        m.d.comb += [
-            writer.en.eq(delay(m, "take", framer.take, self._move_delay)),
-            writer.addr.eq(delay(m, "count", framer.beat, self._move_delay)),
-            writer.data.eq(delay(m, "beat", framer.data, self._move_delay)),
-            reader.addr.eq(address),
-        ]
-        return delay(m, "word", reader.data, _READ_DELAY - 1)
-
-    def _parity(self, m: Module, address: Value) -> Value:
-        # A spare row, for the moves after the last parity bit.
-        rows, columns = [*self._program.rows, 0], self._program.columns
-        row = delay(m, "row", registered_lookup(m, "rom", rows, len(columns), address), 1)
-        state = [self._accumulators.state[column] for column in columns]
-        bits: list[Bit] = []
-        for word, part in words("products", len(columns)):
-            m.d.comb += word.eq(row[part] & gather(state[part]))
-            bits += bits_of(word)
-        # Each sum takes neighbours, which keeps its wires short.
-        for level in range(self._folds):
-            size, places = LUT_INPUTS if level else LUT_INPUTS // 2, range(len(bits))
-            groups = [tuple(places[start : start + size]) for start in places[::size]]
-            bits = register(m, f"fold{level}", bits, groups)
-        return gather(bits)
-
-    def _lanes(self, m: Module, move: data.View, word: Value, parity: Value) -> Value:
-        """What a move adds to the beat, on the clock on which its parity bit is ready."""
-        width, folds = self.out_width, self._folds
-        rotation = delay(m, "rotation", move.rotation, _READ_DELAY)
-        rotated = delay(m, "rotated", (Cat(word, word) << rotation)[width : 2 * width], 1)
-        mask = delay(m, "mask", move.mask, _READ_DELAY + 1)
-        lane = delay(m, "lane", Cat(move.has_parity, move.lane), _READ_DELAY + folds - 1)
-        chosen = delay(m, "chosen", (lane[0] << lane[1:])[:width], 1)
-        return delay(m, "message", rotated & mask, folds - 1) | Mux(parity, chosen, 0)

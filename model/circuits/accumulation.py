@@ -1,75 +1,103 @@
-"""How message beats add up to the syndrome, in accumulators that turn with the stream.
+"""How message beats add up to the syndrome, in accumulators that rotate with the stream.
 
-The state is one register of b bits for each block row. It is shifted on every beat by as much as
-the stream has moved, so a lane of a block column always meets the same state bits. A subcode adds
-a few state bits that stand still, for what the syndrome cannot tell.
+The state is one register of b bits for each block row. It rotates on every beat by as much as the
+stream has moved, so a lane of a block column always meets the same state bits. A subcode adds a
+few state bits that do not rotate, for what the syndrome cannot tell.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Bits, Indices
-from ..encoding.systematic import SystematicEncoder
+from ..code import Code
+from .beat_layout import BeatLayout
 from .sharing import Row
 
-# The clocks of a phase on which something holds, as the bits of an integer.
-Clocks = int
+# A set of beats, as the bits of an integer.
+Schedule = int
+# For each exponent, the beats on which the state rotates by it.
+Rotations = dict[int, Schedule]
+
+
+class Term(NamedTuple):
+    """Bit `source` of some signal on the beats of `schedule`, and 0 on the others."""
+
+    source: int
+    schedule: Schedule
 
 
 @dataclass(frozen=True)
 class Accumulation:
-    """The first `early` beats only fill a window, and enter together with the next beat.
+    """Of a message's `beats`, the first `prefill_beats` only fill a buffer.
 
-    On the beats `gates[i][1]`, bit `gates[i][0]` of the window passes gate i. The newest beat is
-    the top of the window. `taps` lists the gates that each state bit adds. `shifts` says on which
-    beats the state turns by which exponent, and `offset` is how far it has turned in the end.
+    They enter together with the next beat. The newest beat is the top of the buffer, and `terms`
+    are bits of the buffer. `taps` lists the terms that each state bit adds. The first `checks`
+    state bits are blocks of `lift`, and have rotated by `final_rotation` after the last beat.
     """
 
-    early: int
-    gates: list[tuple[int, Clocks]]
+    lift: AbelianGroup
+    checks: int
+    width: int
+    beats: int
+    prefill_beats: int
+    terms: list[Term]
     taps: list[Row]
-    shifts: dict[int, Clocks]
-    offset: int
+    rotations: Rotations
+    final_rotation: int
+
+    def for_final_state(self, matrix: np.ndarray) -> np.ndarray:
+        """A matrix with a column for each syndrome bit, reordered to suit the final state."""
+        size = self.lift.size
+        starts = np.arange(0, self.checks, size)[:, None]
+        return matrix[:, (starts + self.lift.add(np.arange(size), self.final_rotation)).ravel()]
 
 
-def group_clocks(keys: list[int], first: int) -> dict[int, Clocks]:
-    """The clocks of each key, where `keys[0]` is that of clock `first`."""
-    clocks: dict[int, Clocks] = {}
-    for clock, key in enumerate(keys, first):
-        clocks[key] = clocks.get(key, 0) | 1 << clock
-    return clocks
+def rotations_between(lift: AbelianGroup, totals: Indices, first: int) -> Rotations:
+    """What takes the state from each of `totals` to the next, from beat `first` on."""
+    rotations: Rotations = {}
+    for beat, exponent in enumerate(lift.subtract(totals[1:], totals[:-1]).tolist(), first):
+        rotations[exponent] = rotations.get(exponent, 0) | 1 << beat
+    return rotations
 
 
-def accumulate(encoder: SystematicEncoder, width: int, early: int, fill: Bits) -> Accumulation:
-    """Each row of `fill` adds a state bit that stands still, and gathers those message bits."""
-    code, lift, size = encoder.code, encoder.code.lift, encoder.code.lift.size
-    bits = np.arange(encoder.k)
-    beats = np.maximum(bits // width, early)
-    window = bits - (beats - early) * width
-    offsets: Indices = np.arange(beats[-1] + 1) * width % size
-    columns, places = np.divmod(encoder.message_positions, size)
-    relative = lift.subtract(places, offsets[beats])
+def accumulate(code: Code, message: BeatLayout, prefill: int, extra_sums: Bits) -> Accumulation:
+    """Each row of `extra_sums` adds a state bit, the sum of those message bits."""
+    lift, size, width = code.lift, code.lift.size, message.width
+    beats = np.maximum(message.beat, prefill)
+    sources = (message.beat - beats + prefill) * width + message.lane
+    totals: Indices = np.arange(message.beats) * width % size
+    blocks, offsets = np.divmod(message.columns, size)
+    relative = lift.subtract(offsets, totals[beats])
 
-    classes: dict[tuple[int, int, int, bytes], Clocks] = {}
+    schedules: dict[tuple[int, int, int, bytes], Schedule] = {}
     keys = zip(
-        columns.tolist(), window.tolist(), relative.tolist(), map(bytes, fill.T), strict=True
+        blocks.tolist(), sources.tolist(), relative.tolist(), map(bytes, extra_sums.T), strict=True
     )
     for key, beat in zip(keys, beats.tolist(), strict=True):
-        classes[key] = classes.get(key, 0) | 1 << beat
+        schedules[key] = schedules.get(key, 0) | 1 << beat
 
     by_column: dict[int, list[tuple[int, int]]] = {}
     for row, column, exponent in code.terms.tolist():
         by_column.setdefault(column, []).append((row, exponent))
-    taps: list[list[int]] = [[] for _ in range(code.checks + len(fill))]
-    gates: list[tuple[int, Clocks]] = []
-    for (column, source, place, fixed), clocks in sorted(classes.items()):
+    taps: list[list[int]] = [[] for _ in range(code.checks + len(extra_sums))]
+    terms: list[Term] = []
+    for (column, source, offset, extra), schedule in sorted(schedules.items()):
         for row, exponent in by_column.get(column, ()):
-            taps[row * size + lift.difference(place, exponent)].append(len(gates))
-        for index in np.flatnonzero(np.frombuffer(fixed, np.uint8)):
-            taps[code.checks + index].append(len(gates))
-        gates.append((source, clocks))
-    shifts = group_clocks(
-        lift.subtract(offsets[early + 1 :], offsets[early:-1]).tolist(), early + 1
+            taps[row * size + lift.difference(offset, exponent)].append(len(terms))
+        for index in np.flatnonzero(np.frombuffer(extra, np.uint8)):
+            taps[code.checks + index].append(len(terms))
+        terms.append(Term(source, schedule))
+    return Accumulation(
+        lift=lift,
+        checks=code.checks,
+        width=width,
+        beats=message.beats,
+        prefill_beats=prefill,
+        terms=terms,
+        taps=[tuple(row) for row in taps],
+        rotations=rotations_between(lift, totals[prefill:], prefill + 1),
+        final_rotation=int(totals[-1]),
     )
-    return Accumulation(early, gates, [tuple(row) for row in taps], shifts, int(offsets[-1]))

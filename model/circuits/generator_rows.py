@@ -17,12 +17,12 @@ class GeneratorRows:
     """The head is the leading blocks that are all message, and the tail is the rest.
 
     `rows` holds the tail of the first generator row of each head block. Shifts give the other
-    rows. Then it holds a row for each message bit in the tail, whose places there are `strays`.
+    rows. Then it holds a row for each message bit in the tail, at `tail_positions` there.
     """
 
     head_bits: int
     rows: list[int]
-    strays: list[int]
+    tail_positions: list[int]
 
 
 def plan_generator_rows(encoder: SystematicEncoder) -> GeneratorRows:

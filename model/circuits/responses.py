@@ -73,8 +73,8 @@ def subcode_correction(plan: Plan) -> tuple[Bits, Bits]:
             span.add(vector)
     patterns = span.reduced_basis()
     marks = [divmod(length - 1, size) for length in patterns]
-    fill = np.array([errors[:, block, shifts[:, place]] for block, place in marks], np.uint8)
-    return fill.reshape(len(marks), len(positions)), gf2.from_ints(list(patterns.values()), plan.n)
+    sums = np.array([errors[:, block, shifts[:, bit]] for block, bit in marks], np.uint8)
+    return sums.reshape(len(marks), len(positions)), gf2.from_ints(list(patterns.values()), plan.n)
 
 
 def parity_table(plan: Plan) -> Bits:

@@ -9,15 +9,15 @@ from ..algebra import gf2
 from ..algebra.abelian import AbelianGroup
 from ..encoding.systematic import SystematicEncoder
 from ..plan.whole_blocks import generator_rows
-from .accumulation import Accumulation, Clocks, accumulate
-from .readout import turned
+from .accumulation import Accumulation, Rotations, accumulate
+from .beat_layout import frame_layouts
 from .responses import parity_table
 
 MAX_TABLE_BITS = 2**24
 
 
 @dataclass(frozen=True)
-class Move:
+class Instruction:
     """One clock of output. The lanes in `mask` take message beat `word`, rotated up by `rotation`.
 
     With `has_parity`, lane `lane` takes the parity bit of table row `row`. `send` ends the beat.
@@ -42,7 +42,7 @@ class TableProgram:
     accumulation: Accumulation
     columns: list[int]
     rows: list[int]
-    moves: list[Move]
+    instructions: list[Instruction]
 
 
 def plan_table(encoder: SystematicEncoder, width: int) -> TableProgram:
@@ -55,44 +55,46 @@ def plan_table(encoder: SystematicEncoder, width: int) -> TableProgram:
         )
     # A subcode gathers the message bits that it gives up, and adds their generator rows.
     plan = encoder.base_plan
-    fill, codewords = np.zeros((0, encoder.k), np.uint8), np.zeros((0, encoder.n), np.uint8)
+    extra_sums, codewords = np.zeros((0, encoder.k), np.uint8), np.zeros((0, encoder.n), np.uint8)
     if subcode := encoder.subcode:
-        fill, codewords = subcode.sums, generator_rows(plan, subcode.positions)
-    accumulation = accumulate(encoder, width, 0, fill)
-    is_message = np.isin(np.arange(encoder.n), encoder.message_positions)
-    table = np.unpackbits(parity_table(plan)[~is_message], 1, code.checks, "little")
-    table = np.hstack([turned(encoder, table, accumulation.offset), codewords.T[~is_message]])
-    order = _turning_order(code.lift, accumulation.shifts)
-    columns = [start + place for start in range(0, code.checks, len(order)) for place in order]
+        extra_sums, codewords = subcode.sums, generator_rows(plan, subcode.positions)
+    message, codeword = frame_layouts(encoder, width)
+    accumulation = accumulate(code, message, 0, extra_sums)
+    is_message = np.isin(codeword.columns, message.columns)
+    parity = codeword.columns[~is_message]
+    table = np.unpackbits(parity_table(plan)[parity], 1, code.checks, "little")
+    table = np.hstack([accumulation.for_final_state(table), codewords.T[parity]])
+    order = _wiring_order(code.lift, accumulation.rotations)
+    columns = [start + bit for start in range(0, code.checks, len(order)) for bit in order]
     columns += range(code.checks, table.shape[1])
     rows = gf2.to_ints(table[:, columns])
-    return TableProgram(accumulation, columns, rows, _moves(is_message, width))
+    return TableProgram(accumulation, columns, rows, packing_instructions(is_message, width))
 
 
-def _turning_order(lift: AbelianGroup, shifts: dict[int, Clocks]) -> list[int]:
-    """The places of a block, each one after a place that it is wired to, where there is one.
+def _wiring_order(lift: AbelianGroup, rotations: Rotations) -> list[int]:
+    """The bits of a block, each one after a bit that it is wired to, where there is one.
 
     Neighbouring columns share a block RAM, so their state bits should lie together on the chip.
     """
-    moved = [lift.add(np.arange(lift.size), exponent).tolist() for exponent in shifts]
+    moved = [lift.add(np.arange(lift.size), exponent).tolist() for exponent in rotations]
     order: dict[int, None] = {}
     pending = list(reversed(range(lift.size)))
     while pending:
-        if (place := pending.pop()) not in order:
-            order[place] = None
-            pending += [places[place] for places in moved]
+        if (bit := pending.pop()) not in order:
+            order[bit] = None
+            pending += [neighbours[bit] for neighbours in moved]
     return list(order)
 
 
-def _moves(is_message: np.ndarray, width: int) -> list[Move]:
-    """A move ends with a parity bit, with its message beat or with its codeword beat."""
-    moves, mask, word, used = [], 0, 0, 0
+def packing_instructions(is_message: np.ndarray, width: int) -> list[Instruction]:
+    """An instruction ends with a parity bit, with its message beat or with its codeword beat."""
+    instructions, mask, word, used = [], 0, 0, 0
     for position, message in enumerate(is_message.tolist()):
         lane, row = position % width, position - used
         if message:
             mask, word, used = mask | 1 << lane, used // width, used + 1
         send = lane == width - 1 or position == len(is_message) - 1
         if send or not message or used % width == 0:
-            moves.append(Move(mask, word, row % width, not message, lane, row, send))
+            instructions.append(Instruction(mask, word, row % width, not message, lane, row, send))
             mask = 0
-    return moves
+    return instructions

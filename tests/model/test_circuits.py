@@ -103,5 +103,5 @@ def test_state_bits_that_feed_each_other_have_neighbouring_table_columns():
     for columns in np.reshape(program.columns, (-1, 32)):
         rows, places = np.divmod(columns, lift.size)
         assert len(set(rows)) == 1
-        for exponent in program.accumulation.shifts:
+        for exponent in program.accumulation.rotations:
             assert set(lift.add(places, exponent)) == set(places)

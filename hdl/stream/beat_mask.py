@@ -1,0 +1,57 @@
+"""Bits that count on some beats only."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth.hdl import Module, Mux
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.circuits.accumulation import Schedule, Term
+from ..bits import gather
+from ..bus import Bus
+from ..naming import add_blocks
+from .beat_selects import BeatSelects
+from .steps import forward_steps, step_signature
+
+
+def term_bus(terms: Sequence[Term]) -> Bus:
+    """A bit for each term. Those that share a word have one schedule."""
+    groups: dict[Schedule, list[int]] = {}
+    for index, term in enumerate(terms):
+        groups.setdefault(term.schedule, []).append(index)
+    return Bus(groups.values())
+
+
+class BeatMask(wiring.Component):
+    """Bit i of `terms` is bit `terms[i].source` of `data` on the steps of its schedule, or else 0.
+
+    `data` is read `data_delay` clocks after its `step`, and `terms` shows `latency` clocks after
+    the step. A clock with no step gives zeros.
+    """
+
+    data_delay = BeatSelects.latency
+    latency = data_delay + 1
+
+    def __init__(self, steps: int, data: Bus, terms: Sequence[Term]) -> None:
+        self._steps, self._terms = steps, terms
+        super().__init__(
+            {
+                "step": In(step_signature(steps)),
+                "data": In(data),
+                "terms": Out(term_bus(terms)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        schedules = list(dict.fromkeys(term.schedule for term in self._terms))
+        selects = BeatSelects(self._steps, schedules)
+        add_blocks(m, selects=selects)
+        forward_steps(m, self.step, selects.step)
+        select_n = dict(zip(schedules, selects.select_n.bits, strict=True))
+        for word, part in self.terms.words:
+            terms = [self._terms[index] for index in part]
+            sources = gather(self.data.bits[term.source] for term in terms)
+            m.d.sync += word.eq(Mux(gather([select_n[terms[0].schedule]]), 0, sources))
+        return m

@@ -1,0 +1,72 @@
+"""What the pipeline starts on each clock."""
+
+from typing import Any
+
+from amaranth.hdl import Const, Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..naming import add_blocks
+from .step_counter import StepCounter
+from .steps import step_signature
+
+
+class IssueControl(wiring.Component):
+    """Issues a frame's steps: those of the `message`, and then `tail_beats` of the `tail`.
+
+    `allow`, `take`, `count` and `last` face a `MessageFramer`. The first `prefill_beats` beats only
+    fill the buffer, and are always allowed. Each later one is a message step. No step is issued
+    while `room` is low, which is the only way in which the pipeline waits.
+
+    `head` marks the message steps that send a codeword beat: all, or with `single_step` none.
+    `send` marks every step that sends one, `complete` the message's last beat, and `ending` the
+    tail's last step. All come on the clock of the step.
+    """
+
+    latency = 0
+
+    def __init__(
+        self, in_beats: int, prefill_beats: int, tail_beats: int, single_step: bool
+    ) -> None:
+        self._prefill_beats, self._tail_beats = prefill_beats, tail_beats
+        self._single_step = single_step
+        super().__init__(
+            {
+                "allow": Out(1),
+                "take": In(1),
+                "count": In(range(max(2, in_beats))),
+                "last": In(1),
+                "room": In(1),
+                "message": Out(step_signature(in_beats)),
+                "tail": Out(step_signature(tail_beats)),
+                **dict.fromkeys(["head", "send", "complete", "ending"], Out(1)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        counter = StepCounter(self._tail_beats)
+        add_blocks(m, counter=counter)
+        filling = Const(0)
+        if self._prefill_beats:
+            filling = Signal(init=1)
+            with m.If(self.take):
+                m.d.sync += filling.eq(
+                    Mux(filling, self.count != self._prefill_beats - 1, self.last)
+                )
+        # A single step replaces the state, so it may come with the last read of the frame before.
+        free = ~counter.busy | counter.last if self._single_step else ~counter.busy
+        m.d.comb += [
+            self.allow.eq(filling | self.room & free),
+            self.message.count.eq(self.count),
+            self.message.valid.eq(self.take & ~filling),
+            self.complete.eq(self.take & self.last),
+            counter.start.eq(self.complete),
+            counter.allow.eq(self.room),
+            self.tail.count.eq(counter.count),
+            self.tail.valid.eq(counter.step),
+            self.ending.eq(counter.ending),
+            self.head.eq(0 if self._single_step else self.message.valid),
+            self.send.eq(self.head | self.tail.valid),
+        ]
+        return m

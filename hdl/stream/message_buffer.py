@@ -1,0 +1,40 @@
+"""The newest beats of the message."""
+
+from typing import Any
+
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..bits import bits_of, delay, delay_bits, hold
+from ..bus import Bus
+from .beat_mask import BeatMask
+
+
+def buffer_bus(width: int, older: int) -> Bus:
+    """The newest beat, above `older` beats."""
+    return Bus.of(*[width] * (older + 1))
+
+
+class MessageBuffer(wiring.Component):
+    """A shift register of beats, which moves on each clock with `take`.
+
+    `latency` clocks after such a clock, the top of `beats` is its `data`, above the `older` beats
+    taken before it. That is when a `BeatMask` reads it. On other clocks the top means nothing.
+    """
+
+    latency = BeatMask.data_delay
+
+    def __init__(self, width: int, older: int) -> None:
+        self._older = older
+        super().__init__({"take": In(1), "data": In(width), "beats": Out(buffer_bus(width, older))})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        beats = beat = delay_bits(m, "newest", bits_of(self.data), self.latency)
+        shift = delay(m, "shift", self.take, self.latency)
+        for age in range(self._older):
+            beat = hold(m, f"older{age}", beat, shift)
+            beats = beat + beats
+        m.d.comb += self.beats.eq(beats)
+        return m

@@ -1,0 +1,53 @@
+"""Message and parity, joined into codeword beats."""
+
+from typing import Any
+
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.circuits.readout import LaneTerms, all_terms, lane_sums
+from ...model.circuits.sharing import share
+from ..bits import add_network, delay, delay_bits, gather
+from ..bus import Bus
+from .beat_mask import term_bus
+from .steps import pushed_beats
+
+
+class OutputMixer(wiring.Component):
+    """`latency` clocks after `valid` and `last`, `beat` has each lane's message bit plus its terms.
+
+    `terms`, in the order of `parity_lanes`, is read `parity_delay` clocks after `valid`, and
+    `message` `message_delay` clocks after it. It never stalls.
+    """
+
+    def __init__(
+        self, parity_lanes: list[LaneTerms], parity_delay: int, message_delay: int
+    ) -> None:
+        width, both_ready = len(parity_lanes[0]), max(parity_delay, message_delay)
+        self._parity_wait, self._message_wait = (
+            both_ready - parity_delay,
+            both_ready - message_delay,
+        )
+        self._network = share(lane_sums(*parity_lanes))
+        self.latency = both_ready + len(self._network.layers)
+        super().__init__(
+            {
+                "valid": In(1),
+                "last": In(1),
+                "terms": In(term_bus(all_terms(*parity_lanes))),
+                "message": In(Bus.of(width)),
+                "beat": Out(pushed_beats(width)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        terms = delay_bits(m, "late_terms", self.terms.bits, self._parity_wait)
+        message = delay_bits(m, "late_message", self.message.bits, self._message_wait)
+        m.d.comb += [
+            self.beat.p.data.eq(gather(add_network(m, "mix", terms + message, self._network))),
+            self.beat.p.last.eq(delay(m, "late_last", self.last, self.latency)),
+            self.beat.valid.eq(delay(m, "late_valid", self.valid, self.latency, reset_to=0)),
+        ]
+        return m

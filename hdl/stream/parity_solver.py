@@ -1,0 +1,57 @@
+"""Parity from the syndrome, a beat on every clock."""
+
+from typing import Any
+
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.circuits.accumulation import Term
+from ...model.circuits.readout import Readout, all_terms
+from ...model.circuits.sharing import share
+from ..bits import add_layers, delay, register
+from ..bus import Bus
+from ..naming import add_blocks
+from .beat_mask import BeatMask, term_bus
+from .steps import forward_steps, step_signature
+
+
+class ParitySolver(wiring.Component):
+    """`latency` clocks after a `tail` step, `terms` has the terms of that beat's parity bits.
+
+    They are in the order of `readout.parity_lanes`. A step reads `state` `state_delay` clocks after
+    it. `complete` marks the message's last beat: the corrections are read from the state that this
+    leaves, and kept for the whole tail. A clock with no step gives zeros.
+    """
+
+    def __init__(self, readout: Readout, state_delay: int) -> None:
+        self._readout, self._terms = readout, all_terms(*readout.parity_lanes)
+        self._network = share([*readout.sums, *readout.corrections])
+        self._sums_delay = state_delay + len(self._network.layers)
+        self.latency = self._sums_delay + bool(readout.corrections) + 1
+        super().__init__(
+            {
+                "tail": In(step_signature(readout.tail_beats)),
+                "complete": In(1),
+                "state": In(Bus.of(len(readout.accumulation.taps))),
+                "terms": Out(term_bus(self._terms)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        sums, outputs = add_layers(m, "sum", self.state.bits, self._network), self._network.outputs
+        if self._readout.corrections:
+            count = len(self._readout.sums)
+            capture = delay(m, "capture", self.complete, self._sums_delay + 1)
+            aligned = register(m, "aligned", sums, outputs[:count])
+            kept = register(m, "correction", sums, outputs[count:], capture)
+            sums, bus, terms = aligned + kept, Bus.of(len(aligned), len(kept)), self._terms
+        else:
+            bus = Bus.of(len(sums))
+            terms = [Term(outputs[source][0], schedule) for source, schedule in self._terms]
+        mask = BeatMask(self._readout.tail_beats, bus, terms)
+        add_blocks(m, mask=mask)
+        forward_steps(m, self.tail, mask.step, self.latency - mask.latency, "late_tail")
+        m.d.comb += [mask.data.eq(sums), self.terms.eq(mask.terms.bits)]
+        return m
