@@ -80,7 +80,7 @@ def test_the_self_test_takes_every_core(arch, tmp_path):
 
 @pytest.mark.parametrize(
     ("pattern", "replacement"),
-    [(r"(state_0) <= ([^;]+);", r"\1 <= (\2) | 1;"), (r"(tvalid) <= [^;]+;", r"\1 <= 0;")],
+    [(r"(state_0) <= ([^;]+);", r"\1 <= (\2) | 1;"), (r"(codeword_valid) <= [^;]+;", r"\1 <= 0;")],
 )
 def test_the_self_test_fails_with_a_broken_core(core, pattern, replacement):
     edit(core / "core.v", pattern, replacement)
