@@ -1,6 +1,7 @@
 """Runs cocotb's runner in a process of its own, since it reads and trusts its environment."""
 
 import os
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
@@ -9,16 +10,33 @@ from pathlib import Path
 
 from cocotb_tools.runner import get_runner
 
+from ..synth.verilog.names import SEPARATOR, TOOL_WORDS
 from .runtime_cache import cached_runtime
 from .simulators import WAVE_FILES, read_job
 
 
+def _with_safe_top(top: str, sources: list[str]) -> tuple[str, list[str]]:
+    """Simulators mistake a top module that is named like its port, or like a thing of their own.
+
+    Such a module is simulated under another name, from a copy with the same lines.
+    """
+    texts = [Path(source).read_text("latin-1") for source in sources]
+    signal = rf"^\s*(?:input|output|wire|reg)\b[^;/\n]*\b{top}\b"
+    if top not in TOOL_WORDS and not any(re.search(signal, text, re.MULTILINE) for text in texts):
+        return top, sources
+    safe, copies = f"{top}{SEPARATOR}top", [Path("renamed", source) for source in sources]
+    for copy, text in zip(copies, texts, strict=True):
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.write_text(re.sub(rf"\bmodule {top}\b", f"module {safe}", text), "latin-1")
+    return safe, list(map(str, copies))
+
+
 def main() -> None:
     job, folder = read_job(), Path.cwd()
-    top, sources, waves = job["top"], job["sources"], job["waves"]
+    (top, sources), waves = _with_safe_top(job["top"], job["sources"]), job["waves"]
     icarus = job["simulator"] == "icarus"
     if icarus:
-        # As SystemVerilog, Amaranth's combinational blocks stay X at time zero.
+        # As SystemVerilog, an older core's combinational blocks stay X at time zero.
         arguments = ["-g2005"]
         if waves:  # cocotb's own module for this is SystemVerilog
             dump = f'$dumpfile("{WAVE_FILES["icarus"]}"); $dumpvars(0, {top});'

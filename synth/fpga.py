@@ -7,13 +7,20 @@ from pathlib import Path
 from .nextpnr import place_and_route
 from .reports import FpgaFigures
 from .targets import FPGA_TARGETS
+from .verilog.names import SEPARATOR
 from .yosys import Statistics, run_yosys
 
 
 def map_to_fpga(folder: Path, sources: Sequence[str], top: str, family: str) -> Counter[str]:
     """Write `netlist.json` in `folder`, and count its cells."""
-    commands = [
-        f"read_verilog {' '.join(sources)}",
+    commands = [f"read_verilog {' '.join(sources)}"]
+    # The vendors' cells, such as LUT4, are named in capitals, and would replace such a core.
+    core = top if top.isupper() else top.removesuffix("_selftest")
+    if core.isupper():
+        safe = f"{core}{SEPARATOR}top"
+        commands += [f"rename {core} {safe}", f"chtype -map {core} {safe}"]
+        top = safe if top == core else top
+    commands += [
         f"{FPGA_TARGETS[family].synth} -top {top}",
         "write_json netlist.json",
         "tee -q -o cells.json stat -json",

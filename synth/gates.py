@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .reports import GateCount, Gates
+from .verilog.names import SEPARATOR
 from .yosys import Statistics, run_yosys
 
 GATES = ("AND", "OR", "XOR", "NOT", "MUX")
@@ -65,8 +66,9 @@ def tally(cells: Counter[str]) -> Gates:
 
 
 def block_name(module: str, top: str) -> str:
-    """`top_mm_adder0` and `top_mm_adder1` are both the block `mm_adder`."""
-    return re.sub(r"\d+(?=_|$)", "", module.removeprefix(top)).lstrip("_") or "top"
+    """`top__mm__adder0` and `top__mm__adder1` are both the block `mm_adder`."""
+    path = module.removeprefix(top).replace(SEPARATOR, "_")
+    return re.sub(r"\d+(?=_|$)", "", path).lstrip("_") or "top"
 
 
 def summarize(statistics: Statistics, top: str) -> GateCount:

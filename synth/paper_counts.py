@@ -8,17 +8,21 @@ from amaranth.utils import ceil_log2
 from ..model.code import Code
 from .gates import count_gates, summarize
 from .reports import GateCount, GateFigures, PaperRow
+from .verilog.names import SEPARATOR
 from .yosys import Statistics
 
 
 def count_pmc(folder: Path, sources: Sequence[str], top: str, code: Code) -> GateFigures:
+    # The first release put one underscore before a block's name.
+    verilog = "".join((folder / source).read_text("utf-8", "replace") for source in sources)
+    prefix = top + (SEPARATOR if f"{top}{SEPARATOR}pmc" in verilog else "_")
     # With the table of u opaque, its outputs are free inputs to the circuit, as in the paper.
     blocks = count_gates(
-        folder, sources, top, "counting gates, u programmable", [f"blackbox {top}_u"]
+        folder, sources, top, "counting gates, u programmable", [f"blackbox {prefix}u"]
     )
     programmable = summarize(blocks, top)
     # Dissolving only the blocks that u passes through keeps every other saving out of the count.
-    dissolved = " ".join(f"{top}_{block}" for block in ("u", "pmc", "mm"))
+    dissolved = " ".join(f"{prefix}{block}" for block in ("u", "pmc", "mm"))
     propagate = [
         "setattr -mod -set keep_hierarchy 1",
         f"setattr -mod -unset keep_hierarchy {dissolved}",

@@ -1,5 +1,7 @@
 // Self-checking testbench for @top. Run it in the folder that holds the .hex files.
 // It sends the vectors twice: back to back, checking the stated timing, and then with stalls.
+`timescale 1ns / 1ps
+
 module @{top}_tb;
   localparam IN_WIDTH = @in_width, OUT_WIDTH = @out_width;
   localparam IN_BEATS = @in_beats, OUT_BEATS = @out_beats, FRAMES = @frames;

@@ -1,10 +1,14 @@
-"""Legal names for a core's top module."""
+"""Legal names for modules and signals."""
 
 import re
+from collections import Counter
 
 from ...runtime.errors import InputError
 
 _MAX_LENGTH = 64
+
+# Between a module's name and its submodule's. One underscore would let `enc` and `enc_tail` clash.
+SEPARATOR = "__"
 
 # SystemVerilog's too, since users' tools often read every file as SystemVerilog.
 _KEYWORDS = """
@@ -29,6 +33,47 @@ timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg ty
 unique unique0 unsigned until until_with untyped use uwire var vectored virtual void wait wait_order
 wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 """
+# Icarus has three more keywords, and Verilator knows SystemVerilog's built-in classes.
+TOOL_WORDS = ("bool", "wone", "wreal", "mailbox", "process", "semaphore", "std", "TOP")
+_RESERVED = frozenset([*_KEYWORDS.split(), *TOOL_WORDS])
+
+
+def plain(name: str) -> str:
+    """Amaranth's name as a simple identifier. Empty if Amaranth made it up."""
+    if name.startswith(("$", "U$")):
+        return ""
+    name = "_".join(re.findall("[A-Za-z0-9]+", re.sub(r"\$\d+$", "", name)))
+    return f"signal_{name}" if name[:1].isdigit() else name
+
+
+def part_name(name: str, start: int, width: int) -> str:
+    return f"{name}_bit{start}" if width == 1 else f"{name}_from{start}"
+
+
+def escaped(port: str) -> str:
+    """A port of the design keeps its name, whatever that is."""
+    return f"\\{port} " if port in _RESERVED else port
+
+
+class Scope:
+    """Hands out names that are neither keywords nor taken."""
+
+    def __init__(self, *taken: str) -> None:
+        self._taken = set(taken)
+        self._repeats: Counter[str] = Counter()
+
+    def reserve(self, name: str) -> None:
+        self._taken.add(name)
+
+    def claim(self, *wishes: str) -> str:
+        """The first wish that is free, or else the first with a number."""
+        legal = [f"{wish}_value" if wish in _RESERVED else wish for wish in wishes if wish]
+        name = next((name for name in legal if name not in self._taken), legal[0])
+        while name in self._taken:
+            self._repeats[legal[0]] += 1
+            name = f"{legal[0]}_{self._repeats[legal[0]] + 1}"
+        self._taken.add(name)
+        return name
 
 
 def check_module_name(name: str) -> None:

@@ -67,13 +67,13 @@ def core(good_core, tmp_path):
 
 
 def test_verify_fails_when_one_xor_input_is_changed(core):
-    edit(core / "core.v", r"(\^ \{ stage0_\d\[)(\d+)\],", lambda m: f"{m[1]}{int(m[2]) ^ 1}],", 1)
+    edit(core / "core.v", r"(\^\s+\{stage0_\d\[)(\d+)\],", lambda m: f"{m[1]}{int(m[2]) ^ 1}],", 1)
     with pytest.raises(VerificationError, match=r"the proof: for message bit \d+ alone"):
         ringldpc.verify(core, frames=1)
 
 
 def test_verify_fails_when_a_refused_beat_outlasts_a_reset(core):
-    edit(core / "core.v", r"(\$\d+ +=) ~ aresetn", r"\1 1'h0", 1)
+    edit(core / "core.v", r"(advance <= .*) \| rst;", r"\1;", 1)
     with pytest.raises(VerificationError, match="reset: m_axis_tvalid is high after reset"):
         ringldpc.verify(core, frames=1)
 
@@ -82,7 +82,7 @@ def test_verify_fails_when_a_refused_beat_outlasts_a_reset(core):
     ("pattern", "replacement", "reason"),
     [
         (r" \^ ", " | ", r"\$or that is no XOR"),
-        (r"(\^ \{ )stage0_\d\[\d+\],", r"\g<1>1'h1,", "constant 1"),
+        (r"(\^\s+\{)stage0_\d\[\d+\],", r"\g<1>1'h1,", "constant 1"),
         (r": refused_0;", ": refused_1;", "does not show the beat that was refused"),
         (
             r"assign m_axis_tlast = 1'h1",
@@ -106,11 +106,11 @@ def deep_core(tmp_path_factory):
 @pytest.mark.parametrize(
     ("pattern", "replacement", "reason"),
     [
-        (r"place \+ 1'h1", "place + 2'h2", "no plain delay"),
-        (r"place \+ 1'h1", "place - 1'h1", "no plain delay"),
+        (r"place \+ 4'h1", "place + 4'h2", "no plain delay"),
+        (r"place \+ 4'h1", "place - 4'h1", "no plain delay"),
         (r"= ring0_0\[place\]", "= ring0_0[~place]", "no plain delay"),
         (r"ring0_0\[place\] <=", "ring0_0[~place] <=", "no plain delay"),
-        (r"ring0_0 \[15:0\]", "ring0_0 [14:0]", "no plain delay"),
+        (r"ring0_0 \[0:15\]", "ring0_0 [0:14]", "no plain delay"),
         (r"if \(\S+ ?\)(\s+ring0_0\[)", r"\1", "no plain delay"),
         (r"if \(\S+ ?\)(\s+ring0_0\[)", r"if (place[0])\1", "different enables"),
         (r"ring0_0\[place\] <= stage0_0", "ring0_0[place] <= late0_1", "takes 41 clocks"),

@@ -85,7 +85,7 @@ def test_a_broken_netlist_fails_and_junit_says_so(bundles, tmp_path):
 def test_all_cores_live_in_one_design(bundles):
     files = " ".join(f"{name}/enc_{name}.v" for name in CORES)
     run_yosys([f"read_verilog {files}", "hierarchy -check", "tee -o modules.txt ls"], bundles, "")
-    assert all(f"enc_{name}_framer" in (bundles / "modules.txt").read_text() for name in CORES)
+    assert all(f"enc_{name}__framer" in (bundles / "modules.txt").read_text() for name in CORES)
 
 
 def test_a_name_stays_text_in_the_datasheet(tmp_path):

@@ -14,7 +14,7 @@ FAULTS = {
     "stuck ping-pong": (r"write_bank <= (?!1'h0)[^;]+;", "write_bank <= 1'h0;", WRONG_DATA),
     "wrong switch route": (r"route1\[2\] = 2'h3;", "route1[2] = 2'h0;", WRONG_DATA),
     "no frame_error": (r"\berror <= (?!1'h0)[^;]+;", "error <= 1'h0;", "frame_error pulsed 0"),
-    "no output": (r"m_axis_tvalid <= [^;]+;", "m_axis_tvalid <= 1'h0;", "no whole codeword"),
+    "no output": (r"codeword_valid <= [^;]+;", "codeword_valid <= 1'h0;", "no whole codeword"),
 }
 
 

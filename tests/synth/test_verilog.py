@@ -1,0 +1,284 @@
+"""The Verilog means what the Amaranth means, and can be read."""
+
+import operator
+import os
+import random
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from amaranth.back import verilog
+from amaranth.hdl import Cat, Const, Module, Mux, Shape, Signal
+from amaranth.lib import wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+from hypothesis import given
+
+import ringldpc
+from ringldpc.hdl.axi import AxiShell
+from ringldpc.hdl.rom import registered_lookup
+from ringldpc.sim.simulators import verilator_environment
+from ringldpc.synth.verilog.writer import to_verilog
+from support import NON_CYCLIC, few, run_amaranth, seeds
+
+needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
+CORES = {
+    "stream": ("ex-96", "stream"),
+    "table": (NON_CYCLIC, "stream"),
+    "parallel": ("ex-96", "parallel"),
+    "pmc": ("ex-21", "pmc"),
+    "sraa": ("unit-60", "sraa"),
+}
+BINARY = [
+    getattr(operator, name)
+    for name in ("add", "sub", "mul", "and_", "or_", "xor", "eq", "ne", "lt", "le", "gt", "ge")
+]
+
+
+class Design(wiring.Component):
+    """`build(m, given)` returns the value of `result`."""
+
+    def __init__(self, inputs, outputs, build):
+        self._build = build
+        super().__init__({"given": In(inputs), "result": Out(outputs)})
+
+    def elaborate(self, platform):
+        m = Module()
+        tick = Signal()  # so that there is always a clock
+        m.d.sync += tick.eq(~tick)
+        m.d.comb += self.result.eq(self._build(m, self.given))
+        return m
+
+
+def random_value(draw, pool, depth):
+    if depth == 0:
+        return draw.choice([*pool, Const(draw.randrange(-9, 20))])
+    a, b, c = (random_value(draw, pool, draw.randrange(depth)) for _ in range(3))
+    amount = b.as_unsigned()[:3]
+    value = draw.choice(
+        [
+            *[lambda: draw.choice(BINARY)(a, b)] * 8,
+            lambda: draw.choice([~a, -a, abs(a), a.any(), a.all(), a.xor(), a.bool()]),
+            lambda: draw.choice([a.as_signed(), a.as_unsigned(), a.replicate(2), Cat(a, b)]),
+            lambda: draw.choice([a << amount, a >> amount, a[draw.randrange(len(a)) :]]),
+            # Without `Cat`, Amaranth's simulator disagrees with its own Verilog past the end.
+            lambda: Cat(a).word_select(amount, draw.randint(1, 4)),
+            lambda: Cat(a).bit_select(amount, draw.randint(1, 9)),
+            lambda: draw.choice([operator.floordiv, operator.mod])(a.as_unsigned(), amount),
+            lambda: Mux(a, b, c),
+        ]
+    )()[: draw.randint(1, 14) if draw.random() < 0.2 else 14]
+    value = value.as_signed() if draw.random() < 0.3 else value
+    if depth == 1 and len(pool) < 5:  # read twice
+        pool.append(value)
+    return value
+
+
+def random_statements(draw, m, pool, domain, target, depth):
+    def body():
+        random_statements(draw, m, pool, domain, target, depth - 1)
+
+    for _ in range(draw.randrange(3) + (depth == 2)):
+        kind = draw.randrange(4 if depth else 2)
+        if kind < 2:
+            part = target[draw.randrange(len(target)) :][: draw.randint(1, 6)] if kind else target
+            m.d[domain] += part.eq(random_value(draw, pool, 3))
+        elif kind == 2:
+            with m.If(random_value(draw, pool, 1).as_unsigned()):
+                body()
+            with m.Elif(random_value(draw, pool, 1).as_unsigned()):
+                body()
+            with m.Else():
+                body()
+        else:
+            with m.Switch(draw.choice(pool[:3])[:3]):
+                for patterns in draw.sample([[1], [2, 5], ["1-0"], ["--1"], []], 3):
+                    with m.Case(*patterns):
+                        body()
+                with m.Default():
+                    body()
+
+
+def random_design(seed):
+    def build(m, given):
+        draw = random.Random(seed)
+        pool, targets = [given[:3], given[3:8].as_signed(), given[8:]], []
+        for index in range(6):
+            m.submodules[f"block{index}"] = block = Module()
+            name = draw.choice(["wire", "given", "a.b", "3", "block1", "clk", "", "dut"])
+            target = Signal(
+                Shape(draw.randint(1, 8), index % 3 == 0),
+                name=name,
+                init=index % 2 - 1 if index % 3 == 0 else 1,
+            )
+            domain = draw.choice(["comb", "sync"])
+            pool += [target] * (domain == "sync")
+            random_statements(draw, draw.choice([m, block]), pool, domain, target, 2)
+            pool.append(target)
+            targets.append(target)
+        m.submodules.ram = ram = Memory(shape=4, depth=4, init=[3, 1, 4, 1])
+        writer = ram.write_port(granularity=2)
+        reader, direct = ram.read_port(transparent_for=[writer]), ram.read_port(domain="comb")
+        for pin in (writer.addr, writer.data, writer.en, reader.addr, direct.addr):
+            m.d.comb += pin.eq(random_value(draw, pool, 1))
+        return Cat(*targets, direct.data, reader.data)
+
+    return Design(16, 56, build)
+
+
+def run_icarus(folder, text, bench):
+    (folder / "all.v").write_text(f"{text}\nmodule bench;\n{bench}\nendmodule\n")
+    subprocess.run(["iverilog", "-g2005", "-o", "all", "all.v"], cwd=folder, check=True)
+    return subprocess.check_output(["vvp", "-n", "all"], cwd=folder, text=True).split()
+
+
+def results_of_verilog(folder, design, stimuli):
+    text = to_verilog(design, "dut")
+    steps = "".join(
+        f'given = {value}; #1 clk = 1; #1 clk = 0; $display("%0d", result);\n' for value in stimuli
+    )
+    bench = f"""reg clk = 0; reg [{len(design.given) - 1}:0] given;
+        wire [{len(design.result) - 1}:0] result;
+        dut dut (.clk(clk), .rst(1'b0), .given(given), .result(result));
+        initial begin {steps} end"""
+    return text, [int(line) for line in run_icarus(folder, text, bench)]
+
+
+def assert_readable(text):
+    code = re.sub(r"\$(un)?signed|//.*|`.*|\d+'h\w+", "", text)
+    assert not re.search(r"[\\$]|\b_\w|\b\d+[a-z_]", code)
+    assert max(map(len, text.splitlines())) <= 100
+    assert "`timescale 1ns / 1ps" in text
+
+
+@needs_icarus
+@few(6)
+@given(seed=seeds)
+def test_random_designs_match_the_simulator_of_amaranth(tmp_path_factory, seed):
+    stimuli, expected = random.Random(seed).choices(range(2**16), k=30), []
+    design = random_design(seed)
+
+    async def bench(context):
+        for value in stimuli:
+            context.set(design.given, value)
+            await context.tick()
+            expected.append(context.get(design.result))
+
+    run_amaranth(design, bench)
+    text, found = results_of_verilog(tmp_path_factory.mktemp("v"), random_design(seed), stimuli)
+    assert found == expected
+    assert_readable(text)
+
+
+def shell(name):
+    return AxiShell(ringldpc.core(*CORES[name]))
+
+
+@needs_icarus
+@pytest.mark.parametrize("name", CORES)
+def test_a_core_matches_the_verilog_of_amaranth(name, tmp_path):
+    """Clock by clock, under random data, stalls, framing errors and resets."""
+    design, lines = shell(name), []
+    ports = design.signature.members
+    results = [port for port in ports if ports[port].flow == Out]
+    for port, member in ports.items():
+        size = f"[{Shape.cast(member.shape).width - 1}:0]"
+        lines.append(
+            f"wire {size} a_{port}, b_{port};" if port in results else f"reg {size} {port};"
+        )
+    for side in "ab":
+        pins = (f".{port}({f'{side}_' * (port in results)}{port})" for port in ports)
+        lines.append(f"{side} {side} ({', '.join(pins)});")
+    # Only Amaranth fills a RAM with zeros, so a beat may differ while it is not valid.
+    shown = "X_m_axis_tvalid ? {X_m_axis_tdata, X_m_axis_tlast} : 1'b0"
+    a, b = (
+        f"{shown}, X_m_axis_tvalid, X_s_axis_tready, X_frame_error".replace("X", side)
+        for side in "ab"
+    )
+    bench = f"""{" ".join(lines)} integer clock, wrong = 0, beats = 0;
+        initial begin
+          for (clock = 0; clock < 1500; clock = clock + 1) begin
+            aclk = 0; aresetn = clock % 700 > 1; s_axis_tdata = {{$random, $random, $random}};
+            s_axis_tvalid = $random % 4 != 0; m_axis_tready = $random;
+            s_axis_tlast = $random % 9 == 0;
+            #1 wrong = wrong + ({{{a}}} !== {{{b}}});
+            beats = beats + (a_m_axis_tvalid && |a_m_axis_tdata === 1'b1);
+            aclk = 1; #1;
+          end
+          $display("%0d %0d", wrong, beats);
+        end"""
+    reference = verilog.convert(shell(name), name="b", emit_src=False)
+    wrong, beats = map(int, run_icarus(tmp_path, to_verilog(design, "a") + reference, bench))
+    assert wrong == 0 and beats > 10
+
+
+@pytest.mark.parametrize("name", CORES)
+def test_a_core_is_readable_and_always_the_same(name):
+    text = to_verilog(shell(name), "enc")
+    assert_readable(text)
+    assert not re.search(r"\b(register|memory|block)(_\d+)?\b", text)
+    ports = re.findall(r"(\w+),?\n", re.search(r"module enc \(\n(.*?)\);", text, re.DOTALL)[1])
+    assert re.fullmatch(r"aclk aresetn (s_axis\w+ )+(m_axis\w+ )+frame_error", " ".join(ports))
+    assert text == to_verilog(shell(name), "enc")
+
+
+def test_names_come_from_the_python_variables():
+    def build(m, given):
+        early, late = Signal(4), Signal(4)
+        wraps = given[0] & (early == 9)
+        with m.If(wraps):
+            m.d.sync += [early.eq(early + 1), late.eq(early)]
+        return late
+
+    text = to_verilog(Design(1, 4, build), "dut")
+    assert "assign wraps = given & (early == 4'h9);" in text
+    assert "else if (wraps) early <= early + 4'h1;" in text
+    assert "else if (wraps) late <= early;" in text
+
+
+def test_a_core_may_be_named_like_a_block_of_another():
+    def modules(top):
+        return set(re.findall(r"^module (\w+)", to_verilog(shell("pmc"), top), re.MULTILINE))
+
+    first = modules("enc")
+    assert "enc__mm__demux" in first
+    for block in ("tail", "framer", "mm", "mm_demux"):
+        assert not first & modules(f"enc_{block}")
+
+
+@needs_icarus
+def test_no_array_is_too_large_for_vivado(tmp_path):
+    draw = random.Random(1)
+    words = [draw.getrandbits(1100) for _ in range(1000)]
+    design = Design(10, 1100, lambda m, given: registered_lookup(m, "rom", words, 1100, given))
+    text, found = results_of_verilog(tmp_path, design, range(1000))
+    assert found == words
+    assert re.findall(r"reg \[(\d+):0\] \w+rom \[0:999\]", text) == ["863", "235"]
+
+
+@pytest.mark.parametrize("name", ["TOP", "aclk"])
+def test_an_awkward_name_passes_on_verilator(name, tmp_path):
+    ringldpc.generate("ex-21", tmp_path, name=name)
+    assert ringldpc.verify(tmp_path, simulator="verilator", frames=1)["frames"]
+
+
+@needs_icarus
+@pytest.mark.parametrize("name", ["TOP", "core", "aclk", "framer", "rst", "bool"])
+def test_an_awkward_name_passes_under_fusesoc(name, tmp_path):
+    ringldpc.generate("ex-21", tmp_path / "folder", arch="pmc", name=name)
+    env = os.environ | verilator_environment() | {"XDG_CACHE_HOME": str(tmp_path)}
+    for target in ("lint", "sim"):
+        command = [Path(sys.executable).with_name("fusesoc"), "--cores-root", "folder", "run"]
+        command += ["--target", target, name]
+        output = subprocess.check_output(command, cwd=tmp_path, env=env, text=True)
+    assert "PASS: 8 frames" in output
+
+
+@pytest.mark.slow
+def test_a_core_may_be_named_like_a_cell_of_the_fpga(tmp_path):
+    ringldpc.generate("ex-21", tmp_path, name="LUT4")
+    report = ringldpc.synthesize(tmp_path, target="ecp5")
+    assert report["luts"] > 20 and report["flip_flops"] > 20
