@@ -7,6 +7,7 @@ from .netlist import NODE, STORAGE, Bits, Netlist, outputs, runs
 from .variables import expression_name
 
 _DEEPEST = 10
+_MOST_CLOCKED_PIECES = 5
 _LONGEST_NAME = 40
 
 # The operands of which the result's low bits need only the low bits.
@@ -120,6 +121,7 @@ class Folding:
             if node.kind == "register":
                 reads.update(bits[0] // NODE for bits in node.inputs[1:])
         whole = [[index for index in inputs if reads[index] == 1] for inputs in whole]
+        self._keep_large_logic_unclocked(whole)
         folded = {index for inputs in whole for index in inputs}
         pending = [(index, 0) for index in range(len(nodes)) if index not in folded]
         while pending:
@@ -128,6 +130,27 @@ class Folding:
                 folded.remove(index)
             pending += [(inner, 1 if depth > _DEEPEST else depth + 1) for inner in whole[index]]
         return folded
+
+    def _keep_large_logic_unclocked(self, folds: list[list[int]]) -> None:
+        """Simulators work out a register's input on every clock, but a wire on a change."""
+
+        def pieces(index: int) -> int:
+            count, pending = 0, [index]
+            while pending:
+                inner = pending.pop()
+                pending += folds[inner]
+                count += sum(1 for bits in self._nodes[inner].inputs for _ in runs(bits))
+            return count
+
+        readers = [index for index, node in enumerate(self._nodes) if node.kind == "register"]
+        for reader in readers:
+            choices = [index for index in folds[reader] if self._nodes[index].kind in ("if", "m")]
+            folds[reader] = [
+                index
+                for index in folds[reader]
+                if index in choices or pieces(index) <= _MOST_CLOCKED_PIECES
+            ]
+            readers += choices
 
     def _name_after_readers(self) -> None:
         feeds = self._feeds | {net // NODE: self.names[net] for net in self.names if not net % NODE}
