@@ -106,14 +106,14 @@ def deep_core(tmp_path_factory):
 @pytest.mark.parametrize(
     ("pattern", "replacement", "reason"),
     [
-        (r"place \+ 4'h1", "place + 4'h2", "no plain delay"),
-        (r"place \+ 4'h1", "place - 4'h1", "no plain delay"),
-        (r"= ring0_0\[place\]", "= ring0_0[~place]", "no plain delay"),
-        (r"ring0_0\[place\] <=", "ring0_0[~place] <=", "no plain delay"),
+        (r"address \+ 4'h1", "address + 4'h2", "no plain delay"),
+        (r"address \+ 4'h1", "address - 4'h1", "no plain delay"),
+        (r"= ring0_0\[address\]", "= ring0_0[~address]", "no plain delay"),
+        (r"ring0_0\[address\] <=", "ring0_0[~address] <=", "no plain delay"),
         (r"ring0_0 \[0:15\]", "ring0_0 [0:14]", "no plain delay"),
         (r"if \(\S+ ?\)(\s+ring0_0\[)", r"\1", "no plain delay"),
-        (r"if \(\S+ ?\)(\s+ring0_0\[)", r"if (place[0])\1", "different enables"),
-        (r"ring0_0\[place\] <= stage0_0", "ring0_0[place] <= late0_1", "takes 41 clocks"),
+        (r"if \(\S+ ?\)(\s+ring0_0\[)", r"if (address[0])\1", "different enables"),
+        (r"ring0_0\[address\] <= \w+", "ring0_0[address] <= late0_1", "takes 41 clocks"),
     ],
 )
 def test_the_proof_refuses_a_ram_that_is_not_its_delay(
