@@ -31,8 +31,7 @@ def code_of(degree: int) -> ringldpc.Code:
 
 def measure_parallel(code: ringldpc.Code, multiplier: str) -> dict[str, int]:
     """The datapath as it is written out, with each LUT as a balanced tree of two-input XORs."""
-    plan = SystematicEncoder(choose_encoding(code)).plan
-    circuit, _ = unroll(plan, multiplier, most_luts=10**6)
+    circuit, _ = unroll(SystematicEncoder(choose_encoding(code)), multiplier, most_luts=10**6)
     depths = [0] * circuit.inputs
     for gate in circuit.gates:
         depths.append(max(depths[signal] for signal in gate) + (len(gate) - 1).bit_length())

@@ -4,24 +4,33 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any, Unpack
 
-from typer import Option
+from typer import Argument, Option
 
 import ringldpc
 
 from ..jobs.options import BIT_ORDERS, EncodingOptions, one_of
 from ..runtime.progress import notice
 from .options import CodeArgument, Json, ReadOptions, with_flags
-from .output import print_facts, print_json, print_tables, showing_progress
+from .output import print_facts, print_json, print_tables, say, showing_progress
 
 
-def codes(as_json: Json = False) -> None:
-    """List the catalogue."""
+def codes(
+    family: Annotated[
+        str | None, Argument(metavar="[FAMILY]", help="Such as nr, wifi or dvbs2-short.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List the catalogue, or the codes of a standard."""
+    from ..model.standards import FAMILIES
     from ..synth.tables import Cell, Table
 
     with showing_progress():
-        entries = ringldpc.codes()
+        entries = ringldpc.codes(family)
     if as_json:
         return print_json(entries)
+    if family is not None:
+        listed: list[list[Cell]] = [[e["name"], e["n"], e["k"], e["description"]] for e in entries]
+        return print_tables([Table(family, ["Name", "n", "k", "Description"], listed)])
     rows: list[list[Cell]] = [
         [
             *(entry["name"], entry["n"], entry["k"], entry["group"]),
@@ -31,6 +40,7 @@ def codes(as_json: Json = False) -> None:
         for entry in entries
     ]
     print_tables([Table("Catalogue", ["Name", "n", "k", "G", "H", "Description"], rows)])
+    say(f"`ringldpc codes FAMILY` lists a standard's codes: {', '.join(FAMILIES)}.")
 
 
 @with_flags
@@ -42,14 +52,17 @@ def info(
     **options: Unpack[EncodingOptions],
 ) -> None:
     """Show a code's size and structure, and the cost of encoding it."""
+    from ..model.encoding.runs import from_runs, spell_runs
+
     with showing_progress():
         facts: dict[str, Any] = dict(ringldpc.info(ringldpc.load_code(code, **reading), **options))
     if as_json:
         return print_json(facts)
     del facts["warnings"]  # they are on standard error
-    runs, plan = facts.pop("message"), facts.pop("plan") or {}
-    shown = ", ".join(f"{first}-{last}" if last > first else str(first) for first, last in runs[:8])
-    facts["message positions"] = shown + (f", … ({len(runs)} runs)" if runs[8:] else "")
+    if facts["columns"] == facts["n"] and not facts["punctured"]:
+        facts |= dict.fromkeys(["columns", "shortened", "punctured"])
+    facts["message positions"] = spell_runs(from_runs(facts.pop("message")))
+    plan = facts.pop("plan") or {}
     if plan and not plan.pop("dense_generator_exact"):
         plan["dense_generator_xors"] = f"about {plan['dense_generator_xors']}"
     names = {"xors": "XORs a frame", "dense_generator_xors": "XORs by dense generator"}

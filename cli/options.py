@@ -11,7 +11,9 @@ from ..jobs import options
 from ..jobs.options import ReadOptions as ReadOptions
 from ..runtime.arguments import flag
 
-CodeArgument = Annotated[str, Argument(metavar="CODE", help="A catalogue name or a file.")]
+CodeArgument = Annotated[
+    str, Argument(metavar="CODE", help="A file, or a name from `ringldpc codes`.")
+]
 FolderArgument = Annotated[Path, Argument(metavar="DIR", help="A core folder.")]
 OutputFolder = Annotated[Path, Option("-o", "--output", metavar="DIR", help="The core folder.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON value.")]
@@ -28,6 +30,7 @@ def with_flags(command: options.Job) -> options.Job:
 
 def _flag(name: str, kind: Any, option: options.Option, panel: str | None = None) -> Any:
     looks: dict[str, Any] = {"metavar": option.metavar, "show_default": option.shown or False}
+    kind = option.typed or kind
     return Annotated[kind, Option(flag(name), help=option.help, rich_help_panel=panel, **looks)]
 
 

@@ -1,7 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """The table of architectures. A new core needs its class and one entry here."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,7 @@ from ..model.encoding.encoding import Encoding
 from ..model.limits import MAX_LENGTH
 from ..runtime.arguments import flag
 from ..runtime.errors import InputError, Unsuited
+from .byte_lanes import ByteLanes
 from .core import Core
 from .parallel import ParallelCore
 from .pmc.core import PmcCore, check_buildable
@@ -46,7 +48,11 @@ ARCHITECTURES = {
     "pmc": Architecture(
         PmcCore,
         "the paper's PMC/MM circuit, a bit each clock",
-        refusals={"whole_blocks": "is not systematic"},
+        refusals={
+            "whole_blocks": "is not systematic",
+            "shorten": "is not systematic, so no column holds a message bit to shorten",
+            "puncture": "is the paper's circuit, whose output registers send every bit",
+        },
         limits=check_buildable,
         systematic=False,
         bit_serial=True,
@@ -84,10 +90,18 @@ def make_core(
 ) -> Core:
     """`encoding` is called only once the code is known to be within the limits."""
     chosen = architecture(name)
-    try:
+    with refusing_unsuited():
         chosen.limits(code)
-        return chosen.core(
+        core = chosen.core(
             encoding(), **{key: given[key] for key in chosen.options if key in given}
         )
+    bit_order, tkeep = given.get("bit_order", "lsb"), bool(given.get("tkeep"))
+    return ByteLanes(core, bit_order, tkeep) if tkeep or bit_order != "lsb" else core
+
+
+@contextmanager
+def refusing_unsuited() -> Iterator[None]:
+    try:
+        yield
     except Unsuited as reason:
         raise InputError(f"{reason} Use --arch stream.") from None

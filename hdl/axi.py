@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from .core import Core
 
 
-def axi_ports(in_width: int, out_width: int) -> dict[str, wiring.Member]:
+def axi_ports(in_width: int, out_width: int, tkeep: bool) -> dict[str, wiring.Member]:
     return {
         "aclk": In(1),
         "aresetn": In(1),
@@ -18,6 +18,7 @@ def axi_ports(in_width: int, out_width: int) -> dict[str, wiring.Member]:
         "s_axis_tready": Out(1),
         "s_axis_tlast": In(1),
         "m_axis_tdata": Out(out_width),
+        **({"m_axis_tkeep": Out(out_width // 8)} if tkeep else {}),
         "m_axis_tvalid": Out(1),
         "m_axis_tready": In(1),
         "m_axis_tlast": Out(1),
@@ -30,7 +31,7 @@ class AxiShell(wiring.Component):
 
     def __init__(self, core: Core) -> None:
         self._core = core
-        super().__init__(axi_ports(core.in_width, core.out_width))
+        super().__init__(axi_ports(core.in_width, core.out_width, core.tkeep))
 
     def elaborate(self, platform: Any) -> Module:
         core = self._core
@@ -49,4 +50,6 @@ class AxiShell(wiring.Component):
             core.codeword.ready.eq(self.m_axis_tready),
             self.frame_error.eq(core.frame_error),
         ]
+        if core.tkeep:
+            m.d.comb += self.m_axis_tkeep.eq(core.codeword.p.keep)
         return m

@@ -11,9 +11,10 @@ from .facts import Details, Facts, beats
 DEFAULT_WIDTH = 8
 
 
-def beat_stream(width: int) -> stream.Signature:
+def beat_stream(width: int, keep: bool = False) -> stream.Signature:
     """Frames, `width` bits at a time. `last` marks a frame's last beat."""
-    return stream.Signature(data.StructLayout({"data": width, "last": 1}))
+    fields = {"data": width, "last": 1} | ({"keep": width // 8} if keep else {})
+    return stream.Signature(data.StructLayout(fields))
 
 
 class Core(wiring.Component):
@@ -30,6 +31,8 @@ class Core(wiring.Component):
     latency: int
     clocks_per_frame: int
     name = "ldpc"
+    bit_order = "lsb"
+    tkeep = False
     passes_ready = False  # whether codeword.ready reaches message.ready combinationally
 
     def __init__(self, encoding: Encoding, in_width: int, out_width: int) -> None:
@@ -39,7 +42,7 @@ class Core(wiring.Component):
         super().__init__(
             {
                 "message": In(beat_stream(in_width)),
-                "codeword": Out(beat_stream(out_width)),
+                "codeword": Out(beat_stream(out_width, self.tkeep)),
                 "frame_error": Out(1),
             }
         )
@@ -64,5 +67,7 @@ class Core(wiring.Component):
             "out_width": self.out_width,
             "latency": self.latency,
             "clocks_per_frame": self.clocks_per_frame,
+            "bit_order": self.bit_order,
+            "tkeep": self.tkeep,
             **self.details(),
         }

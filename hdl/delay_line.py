@@ -21,8 +21,7 @@ def split_delay(clocks: int) -> tuple[int, int]:
 def delay_line(m: Module, bits: Sequence[Bit], clocks: int, enable: Value) -> list[Bit]:
     """The same bits, after `clocks` clocks with `enable`."""
     rings, registers = split_delay(clocks)
-    # It needs no reset: wherever it starts, it returns to each address after `RING_CLOCKS` steps.
-    address = Signal(range(RING_CLOCKS), reset_less=True)
+    address = Signal(range(RING_CLOCKS))  # any start would do, but not a simulator's X
     if rings:
         m.d.sync += address.eq(Mux(enable, address + 1, address))
     for index in range(registers):

@@ -33,7 +33,7 @@ class ParallelCore(Core):
     ) -> None:
         encoder = SystematicEncoder(encoding)
         super().__init__(encoding, 8 * beats(encoder.k, 8), 8 * beats(encoder.n, 8))
-        self.circuit, self._methods = unroll(encoder.plan, multiplier)
+        self.circuit, self._methods = unroll(encoder, multiplier)
         if multiplier and not self._methods:
             notice("this code needs no dense product, so --multiplier changes nothing.")
         self._levels = levels
@@ -98,6 +98,7 @@ class ParallelCore(Core):
         m.d.comb += incoming.eq(self.message.p.data)
         signals: list[Bit] = bits_of(incoming)[: circuit.inputs]
         signals += [None] * len(circuit.gates)
+        passed = sorted(set(range(circuit.inputs)).intersection(circuit.outputs))
         for index, stage in enumerate(self._stages):
             for level, computed in enumerate(stage.levels):
                 gates = [circuit.gates[signal - circuit.inputs] for signal in computed]
@@ -109,6 +110,7 @@ class ParallelCore(Core):
             for signal, bit in zip(stage.registered, held, strict=True):
                 signals[signal] = bit
             if index == 0:
-                message = delay_line(line, held, self.latency - 1, advance)
-        signals[: circuit.inputs] = message
+                late = delay_line(line, [held[bit] for bit in passed], self.latency - 1, advance)
+        for signal, bit in zip(passed, late, strict=True):
+            signals[signal] = bit
         return [None if output is None else signals[output] for output in circuit.outputs]

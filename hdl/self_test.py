@@ -11,7 +11,7 @@ from ..model.algebra import gf2
 from ..model.encoding.encoder import Encoder
 from .axi import axi_ports
 from .bits import xor_all
-from .facts import Facts, beats
+from .facts import Facts, beats, in_port_order
 
 _BITS = 32
 _POLYNOMIAL = 0x04C11DB7  # CRC-32's, which is primitive
@@ -46,6 +46,7 @@ class SelfTest(wiring.Component):
     ) -> None:
         self._top, self._active_low = top, leds_active_low
         self._in_width, self._out_width = facts["in_width"], facts["out_width"]
+        self._bit_order, self._tkeep = facts["bit_order"], facts["tkeep"]
         self._in_beats = beats(encoder.k, self._in_width)
         self._out_beats = beats(encoder.n, self._out_width)
         self.frames = max(_LEAST_FRAMES, beats(_LEAST_BEATS, self._out_beats))
@@ -60,9 +61,10 @@ class SelfTest(wiring.Component):
         while len(patterns) < self.frames * self._in_beats:
             patterns.append(_shifted(patterns[-1]))
         lanes = gf2.from_ints(patterns, _BITS)[:, np.arange(self._in_width) % _BITS]
-        codewords = encoder.encode(lanes.reshape(self.frames, -1)[:, : encoder.k])
+        messages = in_port_order(lanes.reshape(self.frames, -1), self._bit_order)
+        codewords = encoder.encode(messages[:, : encoder.k])
         padded = np.pad(codewords, ((0, 0), (0, -encoder.n % self._out_width)))
-        signature = 0
+        padded, signature = in_port_order(padded, self._bit_order), 0
         for index, beat in enumerate(gf2.to_ints(padded.reshape(-1, self._out_width))):
             beat |= ((index + 1) % self._out_beats == 0) << self._out_width
             signature = _shifted(signature)
@@ -74,7 +76,7 @@ class SelfTest(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.domains.sync = sync = ClockDomain(reset_less=True)
-        members = axi_ports(self._in_width, self._out_width)
+        members = axi_ports(self._in_width, self._out_width, self._tkeep)
         port = {name: Signal(member.shape, name=name) for name, member in members.items()}
         m.submodules.core = Instance(
             self._top,

@@ -6,11 +6,23 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ..model.circuits.generator_rows import plan_generator_rows
 from ..model.encoding.encoding import Encoding
+from ..model.encoding.runs import runs
 from ..model.encoding.systematic import SystematicEncoder
+from .bits import gather
 from .core import DEFAULT_WIDTH, Core
 from .facts import Details
 from .framer import MessageFramer
 from .rom import lookup
+
+_MOST_RANGES = 4
+
+
+def _on_steps(m: Module, name: str, step: Value, steps: list[int]) -> Value:
+    """Whether `step` is one of `steps`."""
+    if len(ranges := runs(steps)) <= _MOST_RANGES:
+        return Cat((step <= last) & (step >= first if first else 1) for first, last in ranges).any()
+    chosen = set(steps)
+    return lookup(m, name, [one in chosen for one in range(steps[-1] + 1)], 1, step)
 
 
 class SraaCore(Core):
@@ -23,41 +35,47 @@ class SraaCore(Core):
 
     def __init__(self, encoding: Encoding, width: int = DEFAULT_WIDTH) -> None:
         super().__init__(encoding, width, width)
-        self._generator = plan_generator_rows(SystematicEncoder(encoding))
-        self.clocks_per_frame = self.out_beats * width + len(self._generator.tail_positions)
+        self._generator = generator = plan_generator_rows(SystematicEncoder(encoding))
+        # The step of each input bit, and that of each output bit up to the end of its beat.
+        self._taking = [step for step, takes in enumerate(generator.takes) if takes]
+        self._sending = [step for step, sends in enumerate(generator.sends) if sends]
+        tail_steps = self.out_beats * width - len(self._sending)
+        self.clocks_per_frame = len(generator.takes) + tail_steps
+        self._sending += range(len(generator.takes), self.clocks_per_frame)
         self.latency = self.output_clocks()[0]
 
     def input_clocks(self) -> list[int]:
-        return [beat * self.in_width for beat in range(self.in_beats)]
+        return [0, *(1 + step for step in self._taking[self.in_width - 1 : -1 : self.in_width])]
 
     def output_clocks(self) -> list[int]:
-        """Message bits in the tail take a clock each before the tail can leave."""
-        head, late_bits = self._generator.head_bits, len(self._generator.tail_positions)
-        ends = range(self.out_width, (self.out_beats + 1) * self.out_width, self.out_width)
-        return [1 + bits + (late_bits if bits > head else 0) for bits in ends]
+        return [2 + step for step in self._sending[self.out_width - 1 :: self.out_width]]
 
     def details(self) -> Details:
-        tail = self.n - self._generator.head_bits
-        return {"table_bits": len(self._generator.rows) * tail}
+        return {"table_bits": len(self._generator.rows) * self._generator.row_bits}
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        width, k, head = self.in_width, self.k, self._generator.head_bits
+        width, k, plan = self.in_width, self.k, self._generator
         framer = MessageFramer(width, self.in_beats)
         framer.attach(m, self)
         step = Signal(range(self.clocks_per_frame))
         incoming = Signal(width, reset_less=True)
         left = Signal(range(width + 1), name="bits_left")
         filled = Signal(range(width), name="bits_filled")
-        in_head, in_message, at_end, advance, consume = (
-            Signal(name=name) for name in ("in_head", "in_message", "at_end", "advance", "consume")
+        names = ("in_head", "in_message", "at_end", "takes", "sends", "advance", "consume")
+        in_head, in_message, at_end, takes, sends, advance, consume = (
+            Signal(name=name) for name in names
         )
+        # Shortened bits at the start wait for the first beat too, so that the latency is fixed.
+        has_input = left.any() | (step > self._taking[-1])
         m.d.comb += [
-            in_head.eq(step < head),
-            in_message.eq(step < k),
+            in_head.eq(step < plan.head_steps),
+            in_message.eq(step < len(plan.takes)),
             at_end.eq(step == self.clocks_per_frame - 1),
-            advance.eq((self.codeword.ready | ~self.codeword.valid) & (~in_message | left.any())),
-            consume.eq(advance & in_message),
+            takes.eq(_on_steps(m, "takes_table", step, self._taking)),
+            sends.eq(_on_steps(m, "sends_table", step, self._sending)),
+            advance.eq((self.codeword.ready | ~self.codeword.valid) & has_input),
+            consume.eq(advance & takes),
             framer.allow.eq((left == 0) | (left == 1) & consume),
         ]
         with m.If(framer.take):
@@ -70,24 +88,22 @@ class SraaCore(Core):
 
         m.submodules.generator = generator = Module()
         m.submodules.accumulator = accumulator = Module()
-        row, rom_address = self._row(generator, consume, in_head)
-        tail = Signal(len(row))
+        row, rom_address = self._row(generator, advance & in_message, in_head)
+        tail = Signal(len(plan.taps))
         adding = Signal()
         # A message bit in the tail must come out as itself, whatever has gathered at its position.
-        heads = Const(0, head // self.encoding.code.lift.size)
-        gathered = (
-            Cat(heads, *(tail[position] for position in self._generator.tail_positions))
-            >> rom_address
-        )[0]
-        accumulator.d.comb += adding.eq(incoming[0] ^ gathered)
-        added = Mux(in_message, tail ^ Mux(adding, row, 0), tail[1:])
+        heads = Const(0, plan.head_steps // self.encoding.code.lift.size)
+        gathered = (Cat(heads, *(tail[bit] for bit in plan.tail_positions)) >> rom_address)[0]
+        accumulator.d.comb += adding.eq((incoming[0] & takes) ^ gathered)
+        taps = gather(None if tap is None else (row, tap) for tap in plan.taps)
+        added = Mux(in_message, tail ^ Mux(adding, taps, 0), tail[1 : plan.sent_bits])
         accumulator.d.sync += tail.eq(Mux(advance, added, tail))
 
         with m.If(self.codeword.ready):
             m.d.sync += self.codeword.valid.eq(0)
         with m.If(advance):
             m.d.sync += step.eq(Mux(at_end, 0, step + 1))
-        with m.If(advance & (in_head | ~in_message)):
+        with m.If(advance & sends):
             m.d.sync += [
                 self.codeword.p.data.eq(
                     Cat(self.codeword.p.data[1:], Mux(in_head, incoming[0], tail[0]))
@@ -98,10 +114,10 @@ class SraaCore(Core):
             ]
         return m
 
-    def _row(self, m: Module, consume: Value, in_head: Value) -> tuple[Signal, Signal]:
+    def _row(self, m: Module, stepping: Value, in_head: Value) -> tuple[Signal, Signal]:
         """The generator row of the next message bit, and the ROM word that it came from."""
         rows, size = self._generator.rows, self.encoding.code.lift.size
-        row = Signal(self.n - self._generator.head_bits, init=rows[0])
+        row = Signal(self._generator.row_bits, init=rows[0])
         rom_address = Signal(range(max(2, len(rows))))
         shifts = Signal(range(max(2, size)))
         following = lookup(m, "rom", [*rows[1:], rows[0]], len(row), rom_address)
@@ -110,8 +126,8 @@ class SraaCore(Core):
             row[start : start + size].rotate_left(1) for start in range(0, len(row), size)
         )
         m.d.comb += reload.eq(~in_head | (shifts == size - 1))
-        m.d.sync += row.eq(Mux(consume, Mux(reload, following, rotated), row))
-        with m.If(consume):
+        m.d.sync += row.eq(Mux(stepping, Mux(reload, following, rotated), row))
+        with m.If(stepping):
             m.d.sync += shifts.eq(Mux(reload, 0, shifts + 1))
             with m.If(reload):
                 m.d.sync += rom_address.eq(Mux(rom_address == len(rows) - 1, 0, rom_address + 1))

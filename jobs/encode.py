@@ -19,11 +19,13 @@ def encoding_for(code: Code, arch: str | None, options: Mapping[str, Any]) -> En
     """The encoding that the core `arch` carries out. With None, the systematic one."""
     if arch is None:
         return choose_encoding(code, **encoding_options(options))
-    from ..hdl.architectures import architecture, check_options  # this imports Amaranth
+    # Only now, since it imports Amaranth.
+    from ..hdl.architectures import architecture, check_options, refusing_unsuited
 
     check_options(arch, options)
     systematic = architecture(arch).systematic
-    return choose_encoding(code, systematic=systematic, **encoding_options(options))
+    with refusing_unsuited():
+        return choose_encoding(code, systematic=systematic, **encoding_options(options))
 
 
 @with_options

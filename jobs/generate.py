@@ -37,7 +37,6 @@ def render(component: Core, arch: str) -> tuple[Manifest, dict[str, str]]:
     """A core's manifest and the text of its files."""
     top, encoding = component.name, component.encoding
     progress(f"writing Verilog for {top}")
-    positions = encoding.message_positions
     manifest: Manifest = {
         "format": FORMAT,
         "top": top,
@@ -47,7 +46,7 @@ def render(component: Core, arch: str) -> tuple[Manifest, dict[str, str]]:
         "whole_blocks": encoding.is_subcode,
         **component.facts(),
         "bundle": [],
-        "message_positions": None if positions is None else positions.tolist(),
+        "message_positions": encoding.message_positions,
     }
     bundle = {
         "datasheet.md": datasheet(component, manifest),

@@ -2,12 +2,13 @@
 
 from typing import TypedDict, Unpack
 
+from ..model import standards
 from ..model.analysis import degrees, four_cycles, girth, six_cycles
 from ..model.catalogue import code_names, description
 from ..model.code import Code
 from ..model.encoding.choose import choose_encoding
 from ..model.encoding.systematic import PlanCost, SystematicEncoder
-from ..model.load import CodeLike, load_code
+from ..model.load import CodeLike, load_code, nearest
 from ..runtime.errors import InputError
 from ..runtime.progress import notice
 from .options import EncodingOptions, with_options
@@ -28,9 +29,16 @@ class CodeEntry(Outline):
 
 
 class CodeInfo(Outline):
-    """`message` lists the runs of message positions, each as its first and its last."""
+    """`n` and `k` are the bits sent and taken. H has `checks` rows and `columns` columns.
+
+    `message` lists the runs of message bits in the codeword, each as its first and its last.
+    """
 
     rate: float
+    standard: str | None
+    columns: int
+    shortened: int
+    punctured: int
     checks: int
     rank: int
     blocks: list[int]
@@ -47,16 +55,21 @@ class CodeInfo(Outline):
 
 @with_options
 def info(code: CodeLike, **options: Unpack[EncodingOptions]) -> CodeInfo:
-    """Facts about a code. With `whole_blocks`, k and the plan are the subcode's."""
+    """Facts about a code. Its size and plan follow the options."""
     code = load_code(code)
     encoder = (
         SystematicEncoder(choose_encoding(code, **options)) if options else _encoder_if_any(code)
     )
-    k, weights = encoder.k if encoder else code.k, degrees(code)
+    (n, k), weights = (encoder.n, encoder.k) if encoder else (code.n, code.k), degrees(code)
     return {
         **_outline(code),
+        "n": n,
         "k": k,
-        "rate": k / code.n,
+        "rate": k / n,
+        "standard": f"{code.standard.title} ({code.standard.clause})" if code.standard else None,
+        "columns": code.n,
+        "shortened": len(encoder.encoding.shortened) if encoder else 0,
+        "punctured": len(encoder.encoding.punctured) if encoder else 0,
         "checks": code.checks,
         "rank": code.rank,
         "blocks": list(code.shape),
@@ -72,11 +85,37 @@ def info(code: CodeLike, **options: Unpack[EncodingOptions]) -> CodeInfo:
     }
 
 
-def codes() -> list[CodeEntry]:
-    """The catalogue: name, size, groups and a line of description for each code."""
+def codes(family: str | None = None) -> list[CodeEntry]:
+    """Name, size, groups and a line of description for each code of the catalogue.
+
+    With a `family`, such as `nr` or `dvbs2-short`, the standards' codes whose names start so.
+    """
+    if family is not None:
+        return _standard_codes(family)
     return [
         {**_outline(code), "description": description(code.name)}
         for code in map(load_code, code_names())
+    ]
+
+
+def _standard_codes(family: str) -> list[CodeEntry]:
+    if not (members := standards.family(family)):
+        names = standards.every_name()
+        starts = {name[:end] for name in names for end, letter in enumerate(name) if letter == "-"}
+        raise InputError(
+            f"there is no family {family!r}. {nearest(family, sorted(starts))}"
+            f"The standards are: {', '.join(standards.FAMILIES)}."
+        )
+    return [
+        CodeEntry(
+            name=one.name,
+            n=one.n,
+            k=one.k,
+            lift=[one.size],
+            group=None,
+            description=one.standard.title,
+        )
+        for one in members.values()
     ]
 
 

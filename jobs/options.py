@@ -6,7 +6,7 @@ the class that the table of architectures names.
 """
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, wraps
 from typing import Annotated, Any, TypedDict, TypeVar, cast, get_args, get_type_hints
@@ -33,6 +33,7 @@ class Option:
     default: object = None
     shown: str | None = None
     metavar: str | None = None
+    typed: Any = None  # its type on the command line, if Python takes more
 
 
 def check_width(width: Any) -> None:
@@ -92,6 +93,22 @@ class EncodingOptions(TypedDict, total=False):
         bool,
         Option("Take the subcode whose message is whole blocks, as CCSDS does.", default=False),
     ]
+    shorten: Annotated[
+        str | Iterable[int] | None,
+        Option(
+            "Columns of H whose message bits are 0, and neither taken nor sent: 0-17,40.",
+            metavar="LIST",
+            typed=str | None,
+        ),
+    ]
+    puncture: Annotated[
+        str | Iterable[int] | None,
+        Option(
+            "Columns of H that are not sent, or `file` for the file's own puncture row.",
+            metavar="LIST",
+            typed=str | None,
+        ),
+    ]
 
 
 class CoreOptions(EncodingOptions, total=False):
@@ -99,6 +116,18 @@ class CoreOptions(EncodingOptions, total=False):
 
     width: Annotated[int | None, Option("Bits a beat: a multiple of 8.", check_width, shown="8")]
     name: Annotated[str | None, Option("The top module's name.", check_module_name, metavar="TOP")]
+    bit_order: Annotated[
+        str | None,
+        Option(
+            "Which end of each byte comes first, in and out.",
+            one_of("bit_order", BIT_ORDERS),
+            shown="lsb",
+            metavar="lsb|msb",
+        ),
+    ]
+    tkeep: Annotated[
+        bool, Option("Add m_axis_tkeep, which marks the bytes of the codeword.", default=False)
+    ]
     multiplier: Annotated[
         str | None,
         Option(
@@ -122,6 +151,11 @@ def declared(options: type) -> dict[str, tuple[Any, Option]]:
 
 def encoding_options(options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: options[name] for name in declared(EncodingOptions) if name in options}
+
+
+def _settled(value: Any) -> Any:
+    """A job may read it twice, or send it to another process."""
+    return int(value) if is_whole(value) else list(value) if isinstance(value, Iterator) else value
 
 
 def with_options(job: Job, annotate: Callable[[str, Any, Option], Any] | None = None) -> Job:
@@ -151,7 +185,7 @@ def with_options(job: Job, annotate: Callable[[str, Any, Option], Any] | None = 
             value = given.pop(name, None)
             if value is not None and (option.default is None or value != option.default):
                 option.check(value)
-                given[name] = int(value) if is_whole(value) else value
+                given[name] = _settled(value)
         return job(*arguments, **given)
 
     checked.__signature__ = signature  # type: ignore[attr-defined]

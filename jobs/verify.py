@@ -71,7 +71,6 @@ def verify(
                 [NETLIST_FILE] if netlist else sources,
                 top,
                 facts,
-                core.code,
                 scenarios,
                 simulator=simulator,
                 seed=seed,
@@ -85,7 +84,7 @@ def verify(
                 trace = core.save_report(f"waves{dump.suffix}", dump.read_bytes())
             if core.architecture.unrolled:
                 try:
-                    proof = prove(scratch, sources, top, core.encoding, facts["latency"])
+                    proof = prove(scratch, sources, top, core.encoding, facts)
                     refutation = {"proof": None}
                 except Refuted as reason:
                     refutation = {"proof": f"the proof: {reason}"}

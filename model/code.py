@@ -12,6 +12,7 @@ from .algebra.gf2 import Bits, Indices
 from .algebra.reduction import Reduction, first_reduction
 from .design import Design
 from .limits import check_size
+from .standard import Standard
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -26,6 +27,8 @@ class Code:
     """
 
     warnings: tuple[str, ...] = ()
+    standard: Standard | None = None
+    file_punctured: tuple[int, ...] | None = None  # the columns that its file marks as not sent
 
     def __init__(
         self,
@@ -75,7 +78,16 @@ class Code:
 
     @property
     def rank(self) -> int:
-        return self._reduction.rank
+        return self.checks if self._ends_in_staircase else self._reduction.rank
+
+    @cached_property
+    def _ends_in_staircase(self) -> bool:
+        """Whether H has no blocks, and check j holds the parity bits j and j − 1, as in DVB."""
+        first = self.n - self.checks
+        if self.lift.size > 1 or first < 0:
+            return False
+        rows, columns, _ = self.terms[self.terms[:, 1] >= first].T
+        return len(rows) == 2 * self.checks - 1 and set((rows + first - columns).tolist()) <= {0, 1}
 
     @property
     def k(self) -> int:

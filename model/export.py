@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..runtime.errors import InputError
 from ..runtime.files import PathLike, write_file
+from ..runtime.progress import notice
 from .code import Code
 from .formats.alist_writer import format_alist
 from .formats.arrays import format_npz
@@ -32,4 +33,7 @@ def export(code: CodeLike, path: PathLike) -> None:
         raise InputError(
             f"the name {str(path)!r} gives no format. End it in one of: {', '.join(WRITERS)}."
         )
-    write_file(path, writer(load_code(code)))
+    code = load_code(code)
+    write_file(path, writer(code))
+    if (rules := code.standard) and (rules.shortened or rules.punctured or rules.whole_blocks):
+        notice(f"{path} holds H alone. Only the name {code.name} says which bits are sent.")

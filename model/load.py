@@ -13,6 +13,7 @@ from .catalogue import code_names, code_path
 from .code import Code
 from .formats.detect import parse_code
 from .formats.reading import checked_options
+from .standards import every_name, family
 
 CodeLike = Code | PathLike
 
@@ -28,7 +29,7 @@ def load_code(
     labels: str | None = None,
     checks_in: str | None = None,
 ) -> Code:
-    """The code with this catalogue name, or in this file. Write `./c1` for a file named `c1`.
+    """The code in this file, or with this name in the catalogue or a standard.
 
     The content decides the format. `z` is the circulant size of a bare table of shifts, and
     must agree with any other source. A file that may mean another code gives an `InputWarning`,
@@ -56,6 +57,8 @@ def load_code(
 
 
 def _read(source: PathLike, options: dict[str, Any]) -> Code:
+    if isinstance(source, str) and source in family(source) and not _is_file(source):
+        return family(source)[source].code()
     path = _locate(source)
     data = read_bytes(path)
     try:
@@ -69,14 +72,27 @@ def _read(source: PathLike, options: dict[str, Any]) -> Code:
 
 
 def _locate(source: PathLike) -> Path:
-    names = code_names()
-    if isinstance(source, str) and source in names:
+    if isinstance(source, str) and source in code_names():
         return code_path(source)
+    if isinstance(source, str) and not _is_file(source) and (members := family(source)):
+        raise InputError(
+            f"{source} is a family of {len(members)} codes. Name one, such as "
+            f"{next(iter(members))}: `ringldpc codes {source}` lists them."
+        )
     if os.path.exists(source):
         return Path(source)
-    close = difflib.get_close_matches(str(source).lower(), names, 1)
-    hint = f"Did you mean {close[0]}? " if close else ""
     raise InputError(
-        f"{str(source)!r} is neither a file nor a catalogue code. "
-        f"{hint}`ringldpc codes` lists the catalogue."
+        f"{str(source)!r} is neither a file nor a built-in code. "
+        f"{nearest(str(source), [*code_names(), *every_name()])}`ringldpc codes` lists those."
     )
+
+
+def _is_file(source: str) -> bool:
+    """A folder is often named after the code whose core it holds, and must not hide that code."""
+    return os.path.exists(source) and not os.path.isdir(source)
+
+
+def nearest(name: str, names: list[str]) -> str:
+    """A sentence that offers the names most like a misspelt one, if there are any."""
+    close = difflib.get_close_matches(name.lower().replace("_", "-"), names, 3)
+    return f"Did you mean {' or '.join(close)}? " if close else ""

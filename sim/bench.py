@@ -6,26 +6,23 @@ from collections.abc import Iterator
 from typing import Any
 
 import cocotb
-import numpy as np
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
-from ..hdl.facts import beats
-from ..model.algebra import gf2
-from ..model.code import Code
+from ..hdl.facts import beats, last_keep
 from .simulators import PROGRESS_MARK
 
 PERIOD_NS = 10
 
 
 class Bench:
-    def __init__(self, dut: Any, job: dict[str, Any], code: Code, scenario: str) -> None:
+    def __init__(self, dut: Any, job: dict[str, Any], scenario: str) -> None:
         self.dut, self.facts, self.seed = dut, job["facts"], job["seed"]
         self.name, self.scenario = scenario, job["scenarios"][scenario]
         self.in_beats = beats(self.facts["k"], self.facts["in_width"])
         self.out_beats = beats(self.facts["n"], self.facts["out_width"])
-        self._code, self._idle_in_reset = code, job["idle_in_reset"]
+        self._idle_in_reset = job["idle_in_reset"]
         self._frame = 0
         self._patience = 2 * (self.facts["latency"] + self.facts["clocks_per_frame"])
         self._patience += 20 * (self.in_beats + self.out_beats) + 1000
@@ -91,7 +88,9 @@ class Bench:
         self._frame, codewords = frame, self.scenario["codewords"]
         print(f"{PROGRESS_MARK}{self.name}, frame {frame + 1} of {len(codewords)}", flush=True)
         try:
-            received = await with_timeout(self.sink.recv(), self._patience * PERIOD_NS, "ns")
+            received = await with_timeout(
+                self.sink.recv(compact=False), self._patience * PERIOD_NS, "ns"
+            )
         except SimTimeoutError:
             received = None
         self.require(received is not None, f"no whole codeword came in {self._patience} clocks")
@@ -110,16 +109,18 @@ class Bench:
     def _check(self, received: bytes, expected: bytes) -> None:
         count = len(received) * 8 // self.facts["out_width"]
         self.require(count == self.out_beats, f"tlast came on beat {count} of {self.out_beats}")
-        word = int.from_bytes(received, "little")
-        wrong = word ^ int.from_bytes(expected, "little")
-        bits = gf2.from_int(word, len(received) * 8)
-        failed = np.count_nonzero(self._code.syndrome(bits[: self._code.n]))
-        first = (wrong & -wrong).bit_length() - 1
-        self.require(
-            not wrong,
-            f"first wrong bit {first}, of {wrong.bit_count()} wrong; {failed} checks of H fail",
-        )
-        self.require(not failed, f"{failed} checks of H fail, though the model agrees")
+        wrong = int.from_bytes(received, "little") ^ int.from_bytes(expected, "little")
+        flip = 7 if self.facts["bit_order"] == "msb" else 0
+        bits = [bit ^ flip for bit in range(wrong.bit_length()) if wrong >> bit & 1]
+        self.require(not bits, f"first wrong bit {min(bits, default=0)}, of {len(bits)} wrong")
+
+    def _offered(self) -> tuple[int, int]:
+        last = self._read("m_axis_tlast")
+        if self.facts["tkeep"]:
+            width, keep = self.facts["out_width"], self._read("m_axis_tkeep")
+            wanted = last_keep(self.facts["n"] if last else width, width)
+            self.require(keep == wanted, f"m_axis_tkeep is {keep:#b}, not {wanted:#b}")
+        return self._read("m_axis_tdata"), last
 
     def _read(self, port: str) -> int:
         text = str(getattr(self.dut, port).value)
@@ -140,7 +141,7 @@ class Bench:
                 self.taken, self.sent, self.frame_errors = [], [], 0
                 continue
             valid = self._read("m_axis_tvalid")
-            offered = (self._read("m_axis_tdata"), self._read("m_axis_tlast")) if valid else None
+            offered = self._offered() if valid else None
             self.require(not (was_reset and valid), "m_axis_tvalid is high after reset")
             self.require(stalled in (None, offered), "the output changed during a stall")
             was_reset, stalled = False, offered

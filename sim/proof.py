@@ -11,8 +11,9 @@ from typing import TypedDict
 
 import numpy as np
 
+from ..hdl.facts import Facts, in_port_order
 from ..model.algebra import gf2
-from ..model.encoding.encoding import Encoding
+from ..model.encoding.encoding import PADDING, Encoding
 from ..model.encoding.models import fast_model
 from ..runtime.progress import progress
 from ..synth.yosys import run_yosys
@@ -28,22 +29,25 @@ class Proof(TypedDict):
     registers: int
 
 
-def prove(scratch: Path, sources: list[str], top: str, encoding: Encoding, latency: int) -> Proof:
+def prove(scratch: Path, sources: list[str], top: str, encoding: Encoding, facts: Facts) -> Proof:
     """Raises `Refuted` if the datapath is wrong."""
     commands = [f"read_verilog {' '.join(sources)}", f"hierarchy -check -top {top}"]
     commands += ["proc -noopt", "flatten", "check -assert", "memory_collect"]
     commands += ["write_json datapath.json"]
     run_yosys(commands, scratch, "reading the datapath")
     progress("proving the datapath")
-    datapath = Datapath(json.loads((scratch / "datapath.json").read_text())["modules"][top])
+    module = json.loads((scratch / "datapath.json").read_text())["modules"][top]
+    for port in (module["ports"][name] for name in ("s_axis_tdata", "m_axis_tdata")):
+        port["bits"] = in_port_order(np.array(port["bits"], object), facts["bit_order"]).tolist()
+    datapath = Datapath(module)
     forms = [datapath.form(datapath.last_stage(net)) for net in datapath.ports["m_axis_tdata"]]
     datapath.check_control()
-    _check_forms(forms, encoding, latency)
+    _check_forms(forms, encoding, facts["latency"])
     return {"xors": datapath.xors, "registers": datapath.registers}
 
 
 def _check_forms(forms: list[Form], encoding: Encoding, latency: int) -> None:
-    encoder = fast_model(encoding)
+    encoder, real = fast_model(encoding), encoding.sent != PADDING
     for bit, (mask, clocks) in enumerate(forms):
         if clocks not in (None, latency):
             raise Refuted(f"codeword bit {bit} takes {clocks} clocks, not {latency}")
@@ -53,8 +57,11 @@ def _check_forms(forms: list[Form], encoding: Encoding, latency: int) -> None:
         count = min(_ROWS_AT_ONCE, encoder.k - start)
         columns = [mask >> start & (1 << count) - 1 for mask, _ in forms[: encoder.n]]
         rows = np.ascontiguousarray(gf2.from_ints(columns, count).T)
-        wrong = rows != encoder.encode(np.eye(count, encoder.k, start, np.uint8))
-        failed = encoding.code.syndrome(rows).sum(axis=1)
+        words = encoder.words(np.eye(count, encoder.k, start, np.uint8))
+        wrong = rows != encoding.transmit(words)
+        # H needs the bits that are not sent too, which only the model has.
+        words[:, encoding.sent[real]] = rows[:, real]
+        failed = encoding.code.syndrome(words).sum(axis=1)
         for row in np.flatnonzero(wrong.any(axis=1) | (failed > 0)):
             raise Refuted(
                 f"for message bit {start + row} alone, the first wrong bit is "

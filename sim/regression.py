@@ -1,22 +1,19 @@
 """The cocotb tests that `verify` runs. Each takes its vectors from the scenario of its name."""
 
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import cocotb
 from cocotb.triggers import ClockCycles
 
-from ..model.load import load_code
 from .bench import Bench
-from .simulators import CODE_FILE, read_job
+from .simulators import read_job
 
 _JOB = read_job()
-_CODE = load_code(Path(CODE_FILE))
 
 
 async def _start(dut: Any, scenario: str) -> Bench:
-    bench = Bench(dut, _JOB, _CODE, scenario)
+    bench = Bench(dut, _JOB, scenario)
     await bench.start()
     return bench
 

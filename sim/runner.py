@@ -4,12 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..hdl.facts import Facts
-from ..model.code import Code
-from ..model.formats.code_file import format_code_file
-from ..runtime.files import write_file
 from ..runtime.progress import progress
 from .scenarios import Scenario, default_frames
-from .simulators import CODE_FILE, PROGRESS_MARK, Simulation, simulate
+from .simulators import PROGRESS_MARK, Simulation, simulate
 
 _PORTS = ["aclk", "aresetn", "s_axis_t*", "m_axis_t*", "frame_error"]
 
@@ -19,7 +16,6 @@ def run_regression(
     sources: Sequence[str],
     top: str,
     facts: Facts,
-    code: Code,
     scenarios: Mapping[str, Scenario],
     *,
     simulator: str,
@@ -30,7 +26,6 @@ def run_regression(
 ) -> Simulation:
     """The result has an outcome for every scenario. Format 1 cores lack `idle_in_reset`."""
     progress(f"compiling {top} with {simulator}")
-    write_file(folder / CODE_FILE, format_code_file(code))
     job = {"seed": seed, "frames": frames, "scenarios": scenarios, "facts": facts, "ports": _PORTS}
     run = simulate(
         folder,

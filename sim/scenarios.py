@@ -6,7 +6,6 @@ from typing import TypedDict
 import numpy as np
 
 from ..hdl.facts import Facts, beats
-from ..model.algebra import gf2
 from ..model.algebra.gf2 import Bits
 from ..model.encoding.encoding import Encoding
 from ..model.encoding.models import golden_codewords
@@ -17,7 +16,7 @@ _MOST_DEFAULT_FRAMES = 12
 
 
 class Scenario(TypedDict):
-    """Frames are hexadecimal, with bit 0 in the first byte. Each packet ends in `tlast`."""
+    """Frames are hexadecimal, as their bytes stand on the ports. Each packet ends in `tlast`."""
 
     packets: list[str]
     codewords: list[str]
@@ -35,7 +34,7 @@ class ScenarioWriter:
 
     def __init__(self, encoding: Encoding, facts: Facts, seed: int) -> None:
         self._encoding, self._k = encoding, encoding.k
-        self._width = facts["in_width"]
+        self._width, self._order = facts["in_width"], facts["bit_order"]
         self._beats = beats(self._k, self._width)
         self._random = np.random.default_rng(seed)
         self.model = ""
@@ -67,10 +66,10 @@ class ScenarioWriter:
         framed = {name: self._frame(sent) for name, sent in packets.items()}
         batch = np.array([message for messages, _ in framed.values() for message in messages])
         words, self.model = golden_codewords(self._encoding, batch)
-        codewords = map(hexadecimal, words)
+        codewords = (hexadecimal(word, self._order) for word in words)
         return {
             name: {
-                "packets": [hexadecimal(packet) for packet in packets[name]],
+                "packets": [hexadecimal(packet, self._order) for packet in packets[name]],
                 "codewords": [next(codewords) for _ in messages],
                 "frame_errors": errors,
             }
@@ -94,5 +93,5 @@ class ScenarioWriter:
         return messages, errors
 
 
-def hexadecimal(bits: Bits) -> str:
-    return gf2.to_int(bits).to_bytes(beats(len(bits), 8), "little").hex()
+def hexadecimal(bits: Bits, bit_order: str = "lsb") -> str:
+    return np.packbits(bits, bitorder="big" if bit_order == "msb" else "little").tobytes().hex()

@@ -18,7 +18,6 @@ from ..runtime.tools import first_error, killed, run_tool
 
 SIMULATORS = ("icarus", "verilator")
 JOB_FILE = "job.json"
-CODE_FILE = "code.toml"
 PROGRESS_MARK = "ringldpc-progress: "
 WAVE_FILES = {"icarus": "dump.fst", "verilator": "dump.vcd"}
 

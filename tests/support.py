@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import csv
+import hashlib
 import json
 import os
 import re
@@ -16,12 +17,17 @@ from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup, GroupRingElement, load_code
+from ringldpc.jobs.folder.reader import CoreFolder
+from ringldpc.sim.runner import frames_checked, run_regression
+from ringldpc.sim.simulators import choose_simulator
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = Path(os.environ.get("RINGLDPC_SAMPLES", ROOT.parent / "shared" / "matrices"))
 
 with open(ROOT / "tests" / "model" / "expected.tsv") as file:
     EXPECTED = {row["name"]: row for row in csv.DictReader(file, delimiter="\t")}
+with open(ROOT / "tests" / "model" / "answers.tsv") as file:
+    ANSWERS = {row["name"]: row for row in csv.DictReader(file, delimiter="\t")}
 
 # By FFT, its parallel core is deep enough for the message to wait in RAM.
 NON_CYCLIC = Code.from_design(
@@ -86,6 +92,22 @@ def assert_passes(folder, frames):
     return report
 
 
+def send_frames(folder, messages, codewords):
+    """The Verilog must give these codewords, which come from elsewhere than the golden model."""
+    core = CoreFolder.open(folder)
+    order = "big" if core.manifest["bit_order"] == "msb" else "little"
+    padded = np.pad(messages, ((0, 0), (0, -core.manifest["k"] % core.manifest["in_width"])))
+    packets, answers = (
+        [row.tobytes().hex() for row in np.packbits(frames, axis=1, bitorder=order)]
+        for frames in (padded, codewords)
+    )
+    scenarios = {"back_to_back": {"packets": packets, "codewords": answers, "frame_errors": 0}}
+    with core.scratch() as (scratch, sources):
+        subject = (scratch, sources, core.top, core.manifest, scenarios)
+        run = run_regression(*subject, simulator=choose_simulator(None))
+    assert run.outcomes == {"back_to_back": None} and frames_checked(run) == len(messages)
+
+
 def run_amaranth(design, *benches):
     """Run testbenches on a clocked design, in Amaranth's own simulator."""
     simulator = Simulator(design)
@@ -117,6 +139,18 @@ SAMPLE_CODES = {
     "nr_bg2_z52.txt": 52,
     "nr_bg1_z384.txt": 384,
 }
+
+
+def known_message(name):
+    """The message whose codeword has its hash in answers.tsv."""
+    k = int(ANSWERS[name]["k"])
+    digest = hashlib.shake_128(name.encode()).digest((k + 7) // 8)
+    return np.unpackbits(np.frombuffer(digest, np.uint8))[:k]
+
+
+def assert_answer(name, codeword):
+    text = "".join(map(str, codeword.tolist()))
+    assert hashlib.sha256(text.encode()).hexdigest() == ANSWERS[name]["sha256"]
 
 
 def named_code(name):
@@ -155,6 +189,27 @@ def block_codes(draw, lifts=lifts):
 
 
 unstructured_codes = block_codes(st.just(AbelianGroup((1,))))
+
+
+@st.composite
+def trimmed(draw, codes):
+    """A code, and options that shorten and puncture it: in runs, scattered, or nearly whole."""
+    code, random = draw(codes), np.random.default_rng(draw(seeds))
+    options = {}
+    if draw(st.booleans()) and ringldpc.info(code)["message"][0] >= [0, code.lift.size]:
+        options["whole_blocks"] = ringldpc.info(code)["message"][0][0] == 0
+
+    def some(columns):
+        start, stop = np.sort(random.integers(len(columns) + 1, size=2))
+        scattered = columns[random.random(len(columns)) < random.choice([0.1, 0.5, 0.95])]
+        return [columns[:0], columns[:stop], columns[start:], columns[start:stop], scattered][
+            random.integers(5)
+        ]
+
+    message = ringldpc.encoder(code, **options).message_positions
+    shorten = some(message)[: len(message) - 1]
+    left = np.setdiff1d(np.arange(code.n), shorten)
+    return code, options | {"shorten": shorten, "puncture": some(left)[: len(left) - 1]}
 
 
 def edit(path, pattern, replacement, count=0):

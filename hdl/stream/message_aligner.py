@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from amaranth.hdl import Module, Mux
+from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.circuits.accumulation import Term
 from ...model.circuits.readout import Readout, all_terms, lane_sums
 from ...model.circuits.sharing import share
-from ..bits import Bit, add_network, bits_of, delay, gather, hold, words
+from ..bits import Bit, add_network, delay, hold
 from ..bus import Bus
 from ..naming import add_blocks
 from .beat_mask import BeatMask
@@ -21,20 +21,23 @@ class MessageAligner(wiring.Component):
     """`latency` clocks after a step, `lanes` is its codeword beat, with zeros for the parity.
 
     `beats` is read from a `MessageBuffer`, `data_delay` clocks after a step. A `head` step sends
-    the oldest of them. `complete` marks the message's last beat: the buffer is then copied, and the
-    `tail` steps send from the copy, however late they come. A clock with no step gives zeros.
+    the oldest bits that are not punctured. `complete` marks the message's last beat: the buffer is
+    then copied, and the `tail` steps send from the copy, however late they come. A clock with no
+    step gives zeros.
     """
 
     data_delay = BeatMask.data_delay
 
     def __init__(self, readout: Readout) -> None:
         self._readout = readout
-        self._network = share(lane_sums(readout.message_lanes))
+        self._network = share(
+            [row[:-1] for row in lane_sums(readout.message_lanes, readout.head_lanes)]
+        )
         self.latency = BeatMask.latency + len(self._network.layers)
         width, older = readout.accumulation.width, readout.accumulation.prefill_beats
         super().__init__(
             {
-                "head": In(1),
+                "head": In(step_signature(readout.accumulation.beats)),
                 "tail": In(step_signature(readout.tail_beats)),
                 "complete": In(1),
                 "beats": In(buffer_bus(width, older)),
@@ -44,11 +47,13 @@ class MessageAligner(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        no_head = delay(m, "no_head", ~self.head, self.data_delay)
-        terms = list(self._tail_terms(m))
-        for word, part in words("head_beat", len(self.lanes.bits)):
-            m.d.sync += word.eq(Mux(no_head, 0, gather(self.beats.bits[part])))
-            terms += bits_of(word)
+        accumulation = self._readout.accumulation
+        beats = buffer_bus(accumulation.width, accumulation.prefill_beats)
+        head = BeatMask(accumulation.beats, beats, all_terms(self._readout.head_lanes))
+        add_blocks(m, head_mask=head)
+        forward_steps(m, self.head, head.step)
+        m.d.comb += head.data.eq(self.beats.bits)
+        terms = [*self._tail_terms(m), *head.terms.bits]
         m.d.comb += self.lanes.eq(add_network(m, "merge", terms, self._network))
         return m
 
@@ -61,7 +66,7 @@ class MessageAligner(wiring.Component):
         copy = hold(m, "copy", self.beats.bits[first : last + 1], capture)
         terms = [Term(source - first, schedule) for source, schedule in terms]
         mask = BeatMask(self._readout.tail_beats, Bus.of(len(copy)), terms)
-        add_blocks(m, mask=mask)
+        add_blocks(m, tail_mask=mask)
         forward_steps(m, self.tail, mask.step)
         m.d.comb += mask.data.eq(copy)
         return mask.terms.bits

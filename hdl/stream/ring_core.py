@@ -42,7 +42,7 @@ class RingStreamCore(Core):
         self._mixer = OutputMixer(readout.parity_lanes, self._solver.latency, self._aligner.latency)
         self._queue = OutputQueue(width, self._mixer.latency)
         self.latency = prefill + single_step + self._mixer.latency + self._queue.latency
-        self.clocks_per_frame = self.out_beats
+        self.clocks_per_frame = max(self.in_beats, self.out_beats)
 
     def details(self) -> Details:
         return {"table_bits": 0}
@@ -73,7 +73,8 @@ class RingStreamCore(Core):
             solver.state.eq(syndrome.state.bits),
             solver.complete.eq(issue.complete),
             aligner.beats.eq(buffer.beats.bits),
-            aligner.head.eq(issue.head),
+            aligner.head.valid.eq(issue.head),
+            aligner.head.count.eq(issue.message.count),
             aligner.complete.eq(issue.complete),
             mixer.valid.eq(issue.send),
             mixer.last.eq(issue.ending),

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In
 
 from ...hdl.axi import axi_ports
 from ...hdl.core import Core
-from ...model.encoding.runs import runs
+from ...model.encoding.runs import spell_runs
 from ...synth.tables import escape_markdown
 from ..folder.manifest import Manifest
 
@@ -20,6 +20,7 @@ _PORTS = {
     "s_axis_tdata": "Message beats.",
     "s_axis_tlast": "High on the last beat of a message.",
     "m_axis_tdata": "Codeword beats.",
+    "m_axis_tkeep": "A 1 for each byte that holds codeword bits: all, but in the last beat.",
     "m_axis_tlast": "High on the last beat of a codeword.",
     "frame_error": "A pulse of one clock for each early or missing `s_axis_tlast`.",
 }
@@ -37,7 +38,7 @@ Verilog-2005, and has been checked only by simulation, never on an FPGA.
 | Latency | {latency} clocks, from taking the first beat to offering the first |
 | Clocks a frame | {clocks_per_frame}, back to back |
 | Message positions | {positions} |
-{table}
+{table}{standard}
 ## Ports
 
 | Port | Direction | Bits | Meaning |
@@ -48,7 +49,8 @@ Either side may stall at any time. {paths}
 
 ## Bit order and framing
 
-Bit 0 of a frame is `tdata[0]` of its first beat, and a codeword is in the column order of H.
+Bytes start at `tdata[7:0]`, and the {end} bit of each comes first: bit 0 of a frame is
+`tdata[{first_bit}]` of its first beat. A codeword is in the column order of H, with no gap.
 Padding in the last beat is ignored on input and zero on output. An early `s_axis_tlast` ends the
 message, and the rest counts as zeros. A missing one changes nothing in the data.
 
@@ -75,9 +77,15 @@ def datasheet(core: Core, manifest: Manifest) -> str:
     ports = [
         f"| `{name}` | {'in' if member.flow == In else 'out'} | {member.shape} | "
         f"{_PORTS.get(name, 'AXI4-Stream handshake.')} |"
-        for name, member in axi_ports(core.in_width, core.out_width).items()
+        for name, member in axi_ports(core.in_width, core.out_width, core.tkeep).items()
     ]
-    table_bits = manifest.get("table_bits")
+    table_bits, encoding = manifest.get("table_bits"), core.encoding
+    rows = {
+        "Columns of H that are 0, and neither taken nor sent": spell_runs(encoding.shortened),
+        "Columns of H that are punctured": spell_runs(encoding.punctured),
+        "Zeros that end the codeword": encoding.padding,
+        "Table": table_bits and f"{table_bits} bits of ROM",
+    }
     return _PAGE.format_map(
         {
             **manifest,
@@ -85,7 +93,10 @@ def datasheet(core: Core, manifest: Manifest) -> str:
             "in_beats": _beats(core.in_beats),
             "out_beats": _beats(core.out_beats),
             "positions": _positions(core),
-            "table": f"| Table | {table_bits} bits of ROM |\n" if table_bits else "",
+            "table": "".join(f"| {name} | {text} |\n" for name, text in rows.items() if text),
+            "standard": _standard(core),
+            "end": "top" if core.bit_order == "msb" else "lowest",
+            "first_bit": 7 if core.bit_order == "msb" else 0,
             "ports": "\n".join(ports),
             "paths": (
                 "`m_axis_tready` reaches `s_axis_tready` combinationally."
@@ -97,6 +108,20 @@ def datasheet(core: Core, manifest: Manifest) -> str:
     )
 
 
+def _standard(core: Core) -> str:
+    if not (standard := core.encoding.code.standard):
+        return ""
+    verdict = "this core does the same"
+    if core.bit_order != standard.bit_order:
+        verdict = f"**this core does not**: build it with `--bit-order {standard.bit_order}`"
+    return (
+        f"\n## The standard\n\nThis is {standard.title}, of {standard.clause}.\n\n"
+        f"- The standard takes the {'top' if standard.bit_order == 'msb' else 'lowest'} bit of "
+        f"each byte first, and {verdict}.\n"
+        f"- These stay outside the core: {standard.outside}.\n"
+    )
+
+
 def _beats(count: int) -> str:
     return "1 beat" if count == 1 else f"{count} beats"
 
@@ -104,9 +129,9 @@ def _beats(count: int) -> str:
 def _positions(core: Core) -> str:
     if core.encoding.message_positions is None:
         return "None: it is not systematic. `ringldpc encode --arch pmc --recover` undoes it."
-    listed = runs(core.encoding.message_positions)
-    shown = ", ".join(f"{a} to {b}" if b > a else str(a) for a, b in listed[:_MOST_RUNS])
-    return shown + (" and more: see `core.json`" if listed[_MOST_RUNS:] else "")
+    bits, positions = core.encoding.sent_message
+    unsent = f". {core.k - len(bits)} message bits are not sent" if len(bits) < core.k else ""
+    return f"{spell_runs(positions, _MOST_RUNS) or 'None'}{unsent}. `core.json` lists them."
 
 
 def waveform(core: Core) -> str:

@@ -16,7 +16,7 @@ module @{top}_tb;
   integer clock = 0, sent = 0, received = 0, started = 0;
   wire s_ready, m_valid, m_last, frame_error;
   wire [OUT_WIDTH-1:0] m_data;
-  wire stalling = received >= OUT_TOTAL;
+@{keep_wire}  wire stalling = received >= OUT_TOTAL;
   wire taken = s_valid && s_ready;
 
   @top core (
@@ -27,7 +27,7 @@ module @{top}_tb;
       .s_axis_tready(s_ready),
       .s_axis_tlast(sent % IN_BEATS == IN_BEATS - 1),
       .m_axis_tdata(m_data),
-      .m_axis_tvalid(m_valid),
+@{keep_port}      .m_axis_tvalid(m_valid),
       .m_axis_tready(m_ready),
       .m_axis_tlast(m_last),
       .frame_error(frame_error)
@@ -68,7 +68,7 @@ module @{top}_tb;
       if (m_valid && m_ready) begin
         if (m_data !== codewords[received%OUT_TOTAL]) fail("wrong data");
         if (m_last !== (received % OUT_BEATS == OUT_BEATS - 1)) fail("wrong tlast");
-        if (!stalling && received % OUT_BEATS == 0 &&
+@{keep_check}        if (!stalling && received % OUT_BEATS == 0 &&
             clock != started + LATENCY + received / OUT_BEATS * CLOCKS_PER_FRAME)
           fail("wrong timing");
         received <= received + 1;

@@ -29,7 +29,7 @@ class Manifest(Facts):
     code: str
     whole_blocks: NotRequired[bool]
     bundle: NotRequired[list[str]]
-    message_positions: list[int] | None
+    message_positions: list[int | None] | None
 
 
 def format_json(entries: Mapping[str, Any]) -> str:
@@ -50,6 +50,10 @@ def parse_manifest(data: bytes) -> Manifest:
     manifest = parse_json(data)
     if not isinstance(manifest, dict) or manifest.get("format") not in range(1, FORMAT + 1):
         raise InputError(f"this release reads only formats 1 to {FORMAT}")
+    for key, only in (("bit_order", "lsb"), ("tkeep", False)):
+        manifest.setdefault(key, only)  # format 1 has no others
+    if manifest["bit_order"] not in ("lsb", "msb") or type(manifest["tkeep"]) is not bool:
+        raise InputError("'bit_order' must be lsb or msb, and 'tkeep' true or false")
     for key in _COUNTS:
         if type(manifest.get(key)) is not int or manifest[key] < 1:
             raise InputError(f"{key!r} is not a positive number")

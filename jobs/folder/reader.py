@@ -94,8 +94,7 @@ class CoreFolder:
             data = self._content(ENCODING_FILE)
             with _parsing(self.path / ENCODING_FILE):
                 encoding = encoding_from_data(code, parse_json(data))
-        positions = encoding.message_positions
-        facts = (encoding.n, encoding.k, None if positions is None else positions.tolist())
+        facts = (encoding.n, encoding.k, encoding.message_positions)
         if facts != (manifest["n"], manifest["k"], manifest.get("message_positions")):
             raise InputError(f"the code and {MANIFEST} in {self.path} disagree. {_REGENERATE}")
         return encoding

@@ -63,8 +63,23 @@ def rotations_between(lift: AbelianGroup, totals: Indices, first: int) -> Rotati
     return rotations
 
 
-def accumulate(code: Code, message: BeatLayout, prefill: int, extra_sums: Bits) -> Accumulation:
-    """Each row of `extra_sums` adds a state bit, the sum of those message bits."""
+def rows_in_use(code: Code, *matrices: np.ndarray) -> Indices:
+    """The block rows that any of these reads. Each has a column for each syndrome bit."""
+    used = np.any([matrix.any(axis=0) for matrix in matrices], axis=0)
+    rows = np.flatnonzero(used.reshape(code.shape[0], -1).any(axis=1))
+    return rows if len(rows) else np.arange(1)
+
+
+def only_rows(code: Code, rows: Indices, matrix: Bits) -> Bits:
+    size = code.lift.size
+    return matrix[:, (rows[:, None] * size + np.arange(size)).ravel()]
+
+
+def accumulate(
+    code: Code, rows: Indices, message: BeatLayout, prefill: int, extra_sums: Bits
+) -> Accumulation:
+    """Only these block `rows` are kept. Each row of `extra_sums` adds the sum of those bits."""
+    state_row, checks = {row: i for i, row in enumerate(rows.tolist())}, len(rows) * code.lift.size
     lift, size, width = code.lift, code.lift.size, message.width
     beats = np.maximum(message.beat, prefill)
     sources = (message.beat - beats + prefill) * width + message.lane
@@ -81,18 +96,21 @@ def accumulate(code: Code, message: BeatLayout, prefill: int, extra_sums: Bits) 
 
     by_column: dict[int, list[tuple[int, int]]] = {}
     for row, column, exponent in code.terms.tolist():
-        by_column.setdefault(column, []).append((row, exponent))
-    taps: list[list[int]] = [[] for _ in range(code.checks + len(extra_sums))]
+        if row in state_row:
+            by_column.setdefault(column, []).append((state_row[row], exponent))
+    taps: list[list[int]] = [[] for _ in range(checks + len(extra_sums))]
     terms: list[Term] = []
     for (column, source, offset, extra), schedule in sorted(schedules.items()):
+        if terms and column not in by_column and not any(extra):
+            continue
         for row, exponent in by_column.get(column, ()):
             taps[row * size + lift.difference(offset, exponent)].append(len(terms))
         for index in np.flatnonzero(np.frombuffer(extra, np.uint8)):
-            taps[code.checks + index].append(len(terms))
+            taps[checks + index].append(len(terms))
         terms.append(Term(source, schedule))
     return Accumulation(
         lift=lift,
-        checks=code.checks,
+        checks=checks,
         width=width,
         beats=message.beats,
         prefill_beats=prefill,

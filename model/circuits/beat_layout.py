@@ -10,7 +10,7 @@ from ..encoding.systematic import SystematicEncoder
 
 @dataclass(frozen=True)
 class BeatLayout:
-    """A frame of `beats` beats, packed with no gap. Its `columns` rise.
+    """A frame of `beats` beats, packed with no gap. Its `columns` rise, before any padding.
 
     Bit i of the frame is column `columns[i]` of H, and stands in lane `lane[i]` of beat `beat[i]`.
     """
@@ -30,11 +30,7 @@ class BeatLayout:
     def lane(self) -> Indices:
         return np.arange(len(self.columns)) % self.width
 
-    def bits_of(self, columns: Indices) -> Indices:
-        """Where these columns, which must be in the frame, stand in it."""
-        return np.searchsorted(self.columns, columns)
-
 
 def frame_layouts(encoder: SystematicEncoder, width: int) -> tuple[BeatLayout, BeatLayout]:
     """The layouts of the message and of the codeword."""
-    return BeatLayout(width, encoder.message_positions), BeatLayout(width, np.arange(encoder.n))
+    return BeatLayout(width, encoder.encoding.taken), BeatLayout(width, encoder.encoding.sent)

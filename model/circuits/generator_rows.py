@@ -6,6 +6,8 @@ import numpy as np
 
 from ...runtime.errors import Unsuited
 from ..algebra import gf2
+from ..algebra.gf2 import Indices
+from ..encoding.encoding import PADDING
 from ..encoding.systematic import SystematicEncoder
 from ..plan.whole_blocks import generator_rows
 
@@ -16,25 +18,59 @@ MAX_ROM_BITS = 2**24
 class GeneratorRows:
     """The head is the leading blocks that are all message, and the tail is the rest.
 
-    `rows` holds the tail of the first generator row of each head block. Shifts give the other
-    rows. Then it holds a row for each message bit in the tail, at `tail_positions` there.
+    Each message column is a step: `head_steps` of them, and then those in the tail. `takes` and
+    `sends` say which steps have an input bit, and which send it on at once.
+
+    `rows` holds the first generator row of each head block, whose shifts give the other rows, and
+    then a row for each later step. They have `row_bits` bits, which are blocks of the tail.
+    Accumulator bit i adds row bit `taps[i]`, or nothing. The first `sent_bits` of those are the
+    rest of the codeword. Each later step's own column is among them, at `tail_positions`.
     """
 
-    head_bits: int
+    head_steps: int
+    takes: list[bool]
+    sends: list[bool]
     rows: list[int]
+    row_bits: int
+    taps: list[int | None]
+    sent_bits: int
     tail_positions: list[int]
 
 
 def plan_generator_rows(encoder: SystematicEncoder) -> GeneratorRows:
-    lift, positions = encoder.code.lift, encoder.message_positions
+    lift, size, encoding = encoder.code.lift, encoder.code.lift.size, encoder.encoding
     if not lift.is_circulant:
         raise Unsuited(f"sraa shifts circulants, and H = {lift} has several factors.")
-    leading = int(np.count_nonzero(positions == np.arange(encoder.k)))
-    head = min(leading, encoder.n - 1) // lift.size * lift.size
-    loaded = np.concatenate([positions[: head : lift.size], positions[head:]])
-    if (bits := len(loaded) * (encoder.n - head)) > MAX_ROM_BITS:
+    message, sent = np.union1d(encoding.taken, encoding.shortened).astype(int), encoding.sent
+    leading = int(np.count_nonzero(message == np.arange(len(message))))
+    head = min(leading, int(sent.max())) // size * size
+    # Shortened bits take no step, unless they share a block with others.
+    message = message[~_in_full_blocks(message, np.array(encoding.shortened, int), size)]
+    early, late = message[message < head], message[message >= head]
+    rest = sent[(sent >= head) | (sent == PADDING)]
+    gathered = np.concatenate([rest, np.setdiff1d(late, rest)])
+    blocks = np.unique(gathered[gathered != PADDING] // size)
+    columns = (blocks[:, None] * size + np.arange(size)).ravel()
+
+    loaded = np.concatenate([early[::size], late])
+    if (bits := len(loaded) * len(columns)) > MAX_ROM_BITS:
         raise Unsuited(
             f"sraa would need a ROM of {bits:,} bits, over the limit of {MAX_ROM_BITS:,}."
         )
-    rows = gf2.to_ints(generator_rows(encoder.plan, loaded)[:, head:])
-    return GeneratorRows(head, rows, (positions[head:] - head).tolist())
+    row_bit = {column: bit for bit, column in enumerate(columns.tolist())}
+    position = {column: bit for bit, column in enumerate(gathered.tolist())}
+    return GeneratorRows(
+        head_steps=len(early),
+        takes=np.isin(message, encoding.taken).tolist(),
+        sends=(np.isin(message, sent) & (message < head)).tolist(),
+        rows=gf2.to_ints(generator_rows(encoder.plan, loaded)[:, columns]),
+        row_bits=len(columns),
+        taps=[row_bit.get(column) for column in gathered.tolist()],
+        sent_bits=len(rest),
+        tail_positions=[position[column] for column in late.tolist()],
+    )
+
+
+def _in_full_blocks(columns: Indices, among: Indices, size: int) -> np.ndarray:
+    """Which of `columns` stand in a block that lies wholly `among` the others."""
+    return np.isin(columns // size, np.flatnonzero(np.bincount(among // size) == size))

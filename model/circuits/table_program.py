@@ -1,5 +1,6 @@
 """The stream core's fallback: each parity bit is one row of a table, times the syndrome."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,10 @@ import numpy as np
 from ...runtime.errors import InputError
 from ..algebra import gf2
 from ..algebra.abelian import AbelianGroup
+from ..encoding.encoding import PADDING
 from ..encoding.systematic import SystematicEncoder
 from ..plan.whole_blocks import generator_rows
-from .accumulation import Accumulation, Rotations, accumulate
+from .accumulation import Accumulation, Rotations, accumulate, only_rows, rows_in_use
 from .beat_layout import frame_layouts
 from .responses import parity_table
 
@@ -47,7 +49,11 @@ class TableProgram:
 
 def plan_table(encoder: SystematicEncoder, width: int) -> TableProgram:
     code = encoder.code
-    bits = (encoder.n - encoder.k) * (code.checks + code.k - encoder.k)
+    message, codeword = frame_layouts(encoder, width)
+    sent_bits, sent_as = encoder.encoding.sent_message
+    is_message = np.isin(np.arange(encoder.n), sent_as)
+    parity, subcode = codeword.columns[~is_message], encoder.subcode
+    bits = len(parity) * (code.checks + (len(subcode.positions) if subcode else 0))
     if bits > MAX_TABLE_BITS:
         raise InputError(
             f"stream for {code.name} would need a table of {bits:,} bits, over the limit of "
@@ -55,20 +61,20 @@ def plan_table(encoder: SystematicEncoder, width: int) -> TableProgram:
         )
     # A subcode gathers the message bits that it gives up, and adds their generator rows.
     plan = encoder.base_plan
-    extra_sums, codewords = np.zeros((0, encoder.k), np.uint8), np.zeros((0, encoder.n), np.uint8)
-    if subcode := encoder.subcode:
-        extra_sums, codewords = subcode.sums, generator_rows(plan, subcode.positions)
-    message, codeword = frame_layouts(encoder, width)
-    accumulation = accumulate(code, message, 0, extra_sums)
-    is_message = np.isin(codeword.columns, message.columns)
-    parity = codeword.columns[~is_message]
+    extra_sums, codewords = np.zeros((0, encoder.k), np.uint8), np.zeros((0, code.n), np.uint8)
+    if subcode:
+        extra_sums = subcode.sums[:, np.isin(encoder.plan.message_positions, message.columns)]
+        codewords = generator_rows(plan, subcode.positions)
     table = np.unpackbits(parity_table(plan)[parity], 1, code.checks, "little")
-    table = np.hstack([accumulation.for_final_state(table), codewords.T[parity]])
-    order = _wiring_order(code.lift, accumulation.rotations)
-    columns = [start + bit for start in range(0, code.checks, len(order)) for bit in order]
-    columns += range(code.checks, table.shape[1])
-    rows = gf2.to_ints(table[:, columns])
-    return TableProgram(accumulation, columns, rows, packing_instructions(is_message, width))
+    kept = rows_in_use(code, table[parity != PADDING])
+    accumulation = accumulate(code, kept, message, 0, extra_sums)
+    table = accumulation.for_final_state(only_rows(code, kept, table))
+    table = np.hstack([table, codewords.T[parity]]) & (parity != PADDING)[:, None]
+    order, checks = _wiring_order(code.lift, accumulation.rotations), accumulation.checks
+    columns = [start + bit for start in range(0, checks, len(order)) for bit in order]
+    columns += range(checks, table.shape[1])
+    instructions = packing_instructions(is_message, width, sent_bits.tolist())
+    return TableProgram(accumulation, columns, gf2.to_ints(table[:, columns]), instructions)
 
 
 def _wiring_order(lift: AbelianGroup, rotations: Rotations) -> list[int]:
@@ -86,15 +92,24 @@ def _wiring_order(lift: AbelianGroup, rotations: Rotations) -> list[int]:
     return list(order)
 
 
-def packing_instructions(is_message: np.ndarray, width: int) -> list[Instruction]:
-    """An instruction ends with a parity bit, with its message beat or with its codeword beat."""
-    instructions, mask, word, used = [], 0, 0, 0
+def packing_instructions(
+    is_message: np.ndarray, width: int, message_bits: Sequence[int] | None = None
+) -> list[Instruction]:
+    """`message_bits` are those that are sent: by default, all.
+
+    An instruction ends with a parity bit, with its message beat or its codeword beat, or before a
+    punctured message bit.
+    """
+    bits = range(len(is_message)) if message_bits is None else message_bits
+    instructions, mask, word, rotation, used = [], 0, 0, 0, 0
     for position, message in enumerate(is_message.tolist()):
-        lane, row = position % width, position - used
+        lane, row, goes_on = position % width, position - used, False
         if message:
-            mask, word, used = mask | 1 << lane, used // width, used + 1
+            bit, used = bits[used], used + 1
+            mask, word, rotation = mask | 1 << lane, bit // width, (lane - bit) % width
+            goes_on = (bit + 1) % width != 0 and (used == len(bits) or bits[used] == bit + 1)
         send = lane == width - 1 or position == len(is_message) - 1
-        if send or not message or used % width == 0:
-            instructions.append(Instruction(mask, word, row % width, not message, lane, row, send))
+        if send or not goes_on:
+            instructions.append(Instruction(mask, word, rotation, not message, lane, row, send))
             mask = 0
     return instructions

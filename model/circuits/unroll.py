@@ -5,8 +5,10 @@ import numpy as np
 from ...runtime.errors import Unsuited
 from ...runtime.progress import progress
 from ..algebra import gf2
+from ..encoding.encoding import PADDING
+from ..encoding.systematic import SystematicEncoder
 from ..plan.plan import Plan
-from ..plan.steps import Divide, Matrix
+from ..plan.steps import Divide, Matrix, Step, needed
 from .multipliers import ONES_PER_LUT, cheapest, check_multiplier, estimates
 from .sharing import matrix_rows
 from .xor_graph import Circuit, Wire, XorGraph
@@ -14,9 +16,9 @@ from .xor_graph import Circuit, Wire, XorGraph
 MAX_LUTS = 150_000
 
 
-def estimate_luts(plan: Plan, multiplier: str | None) -> int:
+def estimate_luts(plan: Plan, steps: list[Step], multiplier: str | None) -> int:
     total = 0
-    for step in plan.steps:
+    for step in steps:
         if isinstance(step, Divide):
             total += min(estimates(plan.lift, step, multiplier).values())
         elif isinstance(step, Matrix):
@@ -27,18 +29,20 @@ def estimate_luts(plan: Plan, multiplier: str | None) -> int:
 
 
 def unroll(
-    plan: Plan, multiplier: str | None = None, most_luts: int = MAX_LUTS
+    encoder: SystematicEncoder, multiplier: str | None = None, most_luts: int = MAX_LUTS
 ) -> tuple[Circuit, list[str]]:
     """The circuit from message to codeword, and the method of each dense product in it."""
-    lift, k = plan.lift, len(plan.message_positions)
+    plan, lift, k, sent = encoder.plan, encoder.code.lift, encoder.k, encoder.encoding.sent
+    sent_blocks = np.unique(sent[sent != PADDING] // lift.size).tolist()
+    steps = needed(plan.steps, [plan.outputs[block] for block in sent_blocks])
     check_multiplier(lift, multiplier)
-    if (luts := estimate_luts(plan, multiplier)) > most_luts:
+    if (luts := estimate_luts(plan, steps, multiplier)) > most_luts:
         raise Unsuited(f"parallel would take about {luts:,} LUTs, over the limit of {most_luts:,}.")
     graph, methods = XorGraph(k), []
     word = np.full(plan.n, None)
-    word[plan.message_positions] = range(k)
+    word[encoder.encoding.taken] = range(k)
     registers: dict[int, list[Wire]] = dict(enumerate(word.reshape(-1, lift.size).tolist()))
-    for step in plan.steps:
+    for step in steps:
         if isinstance(step, Divide):
             method, circuit = cheapest(lift, step, multiplier)
             methods.append(method)
@@ -55,8 +59,8 @@ def unroll(
             result = [graph.sum(terms) for terms in zip(*shifted, strict=True)]
         registers[step.target] = result
     progress("packing gates into LUTs")
-    zeros: list[Wire] = [None] * lift.size
-    outputs = [
-        wire for block in plan.outputs for wire in (zeros if block is None else registers[block])
-    ]
+    outputs: list[Wire] = []
+    for column in sent.tolist():
+        block = None if column == PADDING else plan.outputs[column // lift.size]
+        outputs.append(None if block is None else registers[block][column % lift.size])
     return graph.pack(outputs), methods

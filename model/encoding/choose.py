@@ -2,21 +2,75 @@
 
 import numpy as np
 
+from ...runtime.arguments import flag
+from ...runtime.errors import InputError, Unsuited
+from ..algebra.gf2 import Indices
 from ..code import Code
 from ..plan.plan import make_plan
 from ..plan.positions import default_positions, reduction_for
 from ..plan.whole_blocks import whole_block_subcode
+from ..standard import Standard
+from .columns import Columns, parse_columns
 from .encoder import check_room
 from .encoding import Encoding, Systematic
 from .find_passes import find_passes
+from .runs import spell_runs
 
 
-def choose_encoding(code: Code, *, systematic: bool = True, whole_blocks: bool = False) -> Encoding:
+def choose_encoding(
+    code: Code,
+    *,
+    systematic: bool = True,
+    whole_blocks: bool = False,
+    shorten: Columns | None = None,
+    puncture: Columns | None = None,
+) -> Encoding:
+    """What the code's standard asks for always holds, and the options add to it."""
+    standard = code.standard or Standard("", "", "", "")
+    shortened = parse_columns(code, "shorten", shorten) | set(standard.shortened)
+    punctured = _punctured(code, puncture) | set(standard.punctured)
+    whole_blocks = whole_blocks or standard.whole_blocks
     check_room(code, code.k)
     if not systematic:
+        if shortened or punctured or whole_blocks:
+            raise Unsuited(
+                f"the paper's passes send every bit of a whole code, and {code.name} does not."
+            )
         return Encoding(code, find_passes(code))
+
     positions, subcode = default_positions(code), None
     if whole_blocks:
         subcode = whole_block_subcode(make_plan(reduction_for(code, positions)))
         positions = np.setdiff1d(positions, subcode.positions)
-    return Encoding(code, Systematic(positions, subcode))
+    encoding = Encoding(
+        code,
+        Systematic(positions, subcode),
+        tuple(sorted(shortened)),
+        tuple(sorted(punctured - shortened)),
+        standard.padding,
+    )
+    _check_lists(encoding, positions)
+    return encoding
+
+
+def _punctured(code: Code, puncture: Columns | None) -> set[int]:
+    if not isinstance(puncture, str) or puncture != "file":
+        return parse_columns(code, "puncture", puncture)
+    if code.file_punctured is None:
+        raise InputError(
+            f"{code.name} has no puncture row. Give {flag('puncture')} a list such as 0-17,40."
+        )
+    return set(code.file_punctured)
+
+
+def _check_lists(encoding: Encoding, positions: Indices) -> None:
+    name = encoding.code.name
+    for column in np.setdiff1d(np.array(encoding.shortened, np.int64), positions)[:1]:
+        raise InputError(
+            f"{flag('shorten')} names column {column}, which is a parity bit of {name}. "
+            f"Shorten only message bits: {spell_runs(positions)}."
+        )
+    if not encoding.k:
+        raise InputError(f"{flag('shorten')} leaves {name} no message bit. Shorten fewer.")
+    if encoding.n == encoding.padding:
+        raise InputError(f"{flag('puncture')} leaves {name} nothing to send. Puncture fewer bits.")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...runtime.errors import InputError
-from ..algebra.gf2 import Bits, Indices
+from ..algebra.gf2 import Bits
 from ..code import Code, as_frames
 
 
@@ -28,10 +28,10 @@ class Encoder(ABC):
     """A one-to-one linear map from messages of `k` bits to codewords of `n` bits.
 
     `message_positions` says where each message bit stands in the codeword. It is None if the
-    encoder is not systematic.
+    encoder is not systematic, and holds None for a message bit that is punctured.
     """
 
-    message_positions: Indices | None = None
+    message_positions: np.ndarray | None = None
 
     def __init__(self, code: Code, k: int) -> None:
         check_room(code, k)
@@ -53,6 +53,10 @@ class Encoder(ABC):
         if len(wrong):
             raise NotACodeword(int(wrong[0]), self.code.name)
         return messages.reshape(*frames.shape[:-1], self.k)
+
+    def words(self, messages: Bits) -> Bits:
+        """For a batch, all the columns of H, whether they are sent or not."""
+        return self._encode(messages)
 
     @abstractmethod
     def _encode(self, messages: Bits) -> Bits: ...

@@ -1,7 +1,6 @@
 """Which software model carries out an encoding."""
 
-import numpy as np
-
+from ...runtime.errors import VerificationError
 from ...runtime.progress import progress
 from ..algebra.gf2 import Bits
 from .encoder import Encoder
@@ -23,6 +22,7 @@ def golden_codewords(encoding: Encoding, messages: Bits) -> tuple[Bits, str]:
     """The codewords that a core is held to, and whether the `plain` or the `fast` model made them.
 
     The fast one runs the same plan as the hardware, so it serves only where the other is too slow.
+    Either way each word is checked against H, before any bit of it is dropped.
     """
     code, frames = encoding.code, len(messages)
     if isinstance(encoding.mapping, Systematic):
@@ -30,8 +30,14 @@ def golden_codewords(encoding: Encoding, messages: Bits) -> tuple[Bits, str]:
     else:
         work = 8 * encoding.k * code.n * frames
     if work > _PLAIN_BUDGET:
-        return fast_model(encoding).encode(messages), "fast"
-    progress("computing the vectors")
-    from .plain import plain_codewords
+        words, model = fast_model(encoding).words(messages), "fast"
+    else:
+        progress("computing the vectors")
+        from .plain import plain_words
 
-    return plain_codewords(encoding, np.asarray(messages, np.uint8)), "plain"
+        words, model = plain_words(encoding, messages), "plain"
+    if code.syndrome(words).any():
+        raise VerificationError(
+            f"the encoding of {code.name} gives words that fail H. Generate the core again."
+        )
+    return encoding.transmit(words), model

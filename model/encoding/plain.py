@@ -15,10 +15,10 @@ from ..code import Code
 from .encoding import Encoding, Passes, Systematic
 
 
-def plain_codewords(encoding: Encoding, messages: Bits) -> Bits:
-    """The codeword of each row of `messages`."""
+def plain_words(encoding: Encoding, messages: Bits) -> Bits:
+    """For each row of `messages`, all the columns of H."""
     if isinstance(encoding.mapping, Systematic):
-        words = _solve_for_parity(encoding.code, encoding.mapping, GF2(messages))
+        words = _solve_for_parity(encoding.code, encoding.mapping, GF2(encoding.fill(messages)))
     else:
         words = _multiply_passes(encoding.code, encoding.mapping, GF2(messages))
     return np.asarray(words, np.uint8)

@@ -35,24 +35,36 @@ def encoding_to_data(encoding: Encoding) -> dict[str, Any]:
     if subcode := mapping.subcode:
         sums = [_hexadecimal(row) for row in subcode.sums]
         data["subcode"] = {"positions": runs(subcode.positions), "sums": sums}
-    return data
+    rest = {"shortened": runs(encoding.shortened), "punctured": runs(encoding.punctured)}
+    return data | {
+        key: value for key, value in {**rest, "padding": encoding.padding}.items() if value
+    }
 
 
 def encoding_from_data(code: Code, data: Any) -> Encoding:
     """Raises `ValueError` for what `encoding_to_data` cannot have written for this code."""
     try:
-        mapping = _passes(code, data) if "passes" in data else _systematic(code, data)
+        encoding = (_passes if "passes" in data else _systematic)(code, data)
     except KeyError as key:
         raise ValueError(f"the key {key} is missing") from None
-    except (TypeError, OverflowError, IndexError):
+    except (TypeError, OverflowError, IndexError, AttributeError):
         raise ValueError("a value is of the wrong kind or size") from None
-    encoding = Encoding(code, mapping)
-    if not encoding.k or encoding_to_data(encoding) != data:
+    if not encoding.k or not encoding.n or encoding_to_data(encoding) != data:
         raise ValueError("it holds something that ringldpc does not write")
     return encoding
 
 
-def _systematic(code: Code, data: Any) -> Systematic:
+def _systematic(code: Code, data: Any) -> Encoding:
+    mapping, padding = _message(code, data), range(code.n)[data.get("padding", 0)]
+    shortened, punctured = (
+        tuple(_positions(data.get(key, []), code.n).tolist()) for key in ("shortened", "punctured")
+    )
+    if not np.isin(shortened, mapping.positions).all():
+        raise ValueError("a parity bit is shortened")
+    return Encoding(code, mapping, shortened, punctured, padding)
+
+
+def _message(code: Code, data: Any) -> Systematic:
     positions = _positions(data["message"], code.n)
     if "subcode" not in data:
         return Systematic(positions)
@@ -63,7 +75,7 @@ def _systematic(code: Code, data: Any) -> Systematic:
     return Systematic(positions, Subcode(given_up, sums))
 
 
-def _passes(code: Code, data: Any) -> Passes:
+def _passes(code: Code, data: Any) -> Encoding:
     named = isinstance(data["group"], str)
     group = FiniteGroup.named(data["group"]) if named else FiniteGroup(data["group"])
     passes = [
@@ -74,7 +86,7 @@ def _passes(code: Code, data: Any) -> Passes:
         )
         for one in data["passes"]
     ]
-    return Passes(tuple(passes), bool(data["unit_derived"]))
+    return Encoding(code, Passes(tuple(passes), bool(data["unit_derived"])))
 
 
 def _positions(pairs: Any, limit: int) -> Indices:

@@ -1,13 +1,18 @@
 """Systematic encoding, by running the plan on batches."""
 
+from functools import cached_property
 from typing import TypedDict
 
 import numpy as np
 
+from ...runtime.errors import InputError
 from ...runtime.progress import progress
+from ..algebra import gf2
 from ..algebra.gf2 import Bits, Indices
-from ..plan.plan import make_plan
+from ..algebra.reduction import Reduction
+from ..plan.plan import Plan, make_plan
 from ..plan.positions import reduction_for
+from ..plan.staircase import Staircase
 from ..plan.steps import pack_frames, packed_identity, unpack_frames
 from .encoder import Encoder
 from .encoding import Encoding, Systematic
@@ -30,44 +35,86 @@ class PlanCost(TypedDict):
 
 
 class SystematicEncoder(Encoder):
-    """`base_plan` encodes the whole code. `plan` is the same, or that of its `subcode`."""
+    """`base_plan` encodes the whole code. `plan` is the same, or that of its `subcode`.
 
-    message_positions: Indices
+    Both fill every column of H, and know nothing of shortening and puncturing.
+    """
+
+    message_positions: np.ndarray
 
     def __init__(self, encoding: Encoding) -> None:
         assert isinstance(encoding.mapping, Systematic)
         super().__init__(encoding.code, encoding.k)
-        self.message_positions, self.subcode = encoding.mapping.positions, encoding.mapping.subcode
+        self.encoding, self.n = encoding, encoding.n
+        self.message_positions = np.array(encoding.message_positions)
+        self._columns, self.subcode = encoding.mapping.positions, encoding.mapping.subcode
         self.whole_blocks = self.subcode is not None
-        given_up = self.subcode.positions if self.subcode else self.message_positions[:0]
-        reduction = reduction_for(self.code, np.union1d(self.message_positions, given_up))
-        self.base_plan = make_plan(reduction)
-        self.plan = make_plan(reduction, self.subcode) if self.subcode else self.base_plan
+        code = self.code
+        self.program: Plan | Staircase = (
+            Staircase(code)
+            if code._ends_in_staircase and np.array_equal(self._columns, np.arange(code.k))
+            else self.plan
+        )
+
+    @cached_property
+    def _reduction(self) -> Reduction:
+        given_up = self.subcode.positions if self.subcode else self._columns[:0]
+        return reduction_for(self.code, np.union1d(self._columns, given_up))
+
+    @cached_property
+    def base_plan(self) -> Plan:
+        return make_plan(self._reduction)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return make_plan(self._reduction, self.subcode) if self.subcode else self.base_plan
+
+    def words(self, messages: Bits) -> Bits:
+        words = np.empty((len(messages), self.code.n), np.uint8)
+        for start in range(0, len(messages), _BATCH_FRAMES):
+            batch = self.encoding.fill(messages[start : start + _BATCH_FRAMES])
+            packed = self.program.encode_packed(pack_frames(batch))
+            unpack_frames(packed, len(batch), out=words[start : start + len(batch)])
+        return words
 
     def _encode(self, messages: Bits) -> Bits:
-        codewords = np.empty((len(messages), self.n), np.uint8)
-        for start in range(0, len(messages), _BATCH_FRAMES):
-            batch = messages[start : start + _BATCH_FRAMES]
-            packed = self.plan.encode_packed(pack_frames(batch))
-            unpack_frames(packed, len(batch), out=codewords[start : start + len(batch)])
-        return codewords
+        return self.encoding.transmit(self.words(messages))
 
     def _recover(self, codewords: Bits) -> Bits:
-        return codewords[:, self.message_positions]
+        bits, positions = self.encoding.sent_message
+        messages = np.zeros((len(codewords), self.k), np.uint8)
+        messages[:, bits] = codewords[:, positions]
+        if len(bits) < self.k:
+            unsent, span = self._unsent_message
+            # What the sent message bits do not explain, the others must have caused.
+            rests = gf2.to_ints(codewords ^ self._encode(messages))
+            messages[:, unsent] = gf2.from_ints([span.reduce(one)[1] for one in rests], len(unsent))
+        return messages
+
+    @cached_property
+    def _unsent_message(self) -> tuple[Indices, gf2.Span]:
+        """The punctured message bits, and the span of their codewords."""
+        unsent = np.delete(np.arange(self.k), self.encoding.sent_message[0])
+        singles = (np.arange(self.k) == unsent[:, None]).view(np.uint8)
+        span = gf2.tagged_span(gf2.to_ints(self._encode(singles)))
+        if len(span) < len(unsent):
+            raise InputError(
+                f"with this puncturing, several messages of {self.code.name} give the same bits, "
+                "so none can be recovered. Puncture fewer bits."
+            )
+        return unsent, span
 
     def message_runs(self) -> list[list[int]]:
-        """The first and the last position of each run of message bits."""
-        return runs(self.message_positions)
+        """The first and the last position of each run of message bits in the codeword."""
+        return runs(self.encoding.sent_message[1])
 
     def cost(self) -> PlanCost:
-        plan = self.plan
+        plan, k = self.plan, len(self._columns)
         progress("counting the dense generator")
-        count = min(self.k, max(256, _COUNTING_BUDGET // (plan.xors + 16 * self.n)))
-        rows = np.arange(count) * self.k // count
-        parity = np.delete(
-            plan.encode_packed(packed_identity(self.k, rows)), self.message_positions, axis=0
-        )
-        ones = int(np.bitwise_count(parity).sum()) * self.k // count
+        count = min(k, max(256, _COUNTING_BUDGET // (plan.xors + 16 * plan.n)))
+        rows = np.arange(count) * k // count
+        parity = np.delete(plan.encode_packed(packed_identity(k, rows)), self._columns, axis=0)
+        ones = int(np.bitwise_count(parity).sum()) * k // count
         table_rows = plan.size_of(plan.table)
         return {
             "xors": plan.xors,
@@ -75,5 +122,5 @@ class SystematicEncoder(Encoder):
             "correction_rank": plan.size_of(plan.correction),
             "table_bits": table_rows**2,
             "dense_generator_xors": ones - int(parity.any(axis=1).sum()),
-            "dense_generator_exact": count == self.k,
+            "dense_generator_exact": count == k,
         }

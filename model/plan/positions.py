@@ -19,6 +19,8 @@ _SETS_TRIED = 8
 
 def default_positions(code: Code) -> Indices:
     """The message positions that a code gets unless others are asked for."""
+    if code._ends_in_staircase:
+        return np.arange(code.k)
     return np.setdiff1d(np.arange(code.n), _default_reduction(code).parity_positions)
 
 

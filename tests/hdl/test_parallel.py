@@ -26,7 +26,7 @@ def check(code, folder, **options):
 def assert_refuted(path, reason):
     folder = CoreFolder.open(path)
     with folder.scratch() as (scratch, sources), pytest.raises(Refuted, match=reason):
-        prove(scratch, sources, folder.top, folder.encoding, folder.manifest["latency"])
+        prove(scratch, sources, folder.top, folder.encoding, folder.manifest)
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,7 @@ from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup, InputError
-from ringldpc.jobs.folder.reader import CoreFolder
 from ringldpc.model.algebra import gf2
-from ringldpc.sim.runner import run_regression
-from ringldpc.sim.scenarios import ScenarioWriter, hexadecimal
-from ringldpc.sim.simulators import choose_simulator
 from ringldpc.synth.yosys import run_yosys
 from support import (
     EXPECTED,
@@ -22,6 +18,7 @@ from support import (
     designed_codes,
     few,
     named_code,
+    send_frames,
     unstructured_codes,
     wifi_vectors,
 )
@@ -85,23 +82,9 @@ def test_parity_at_the_front(tmp_path):
     assert core["message_positions"] == list(range(24, 48))
 
 
-def send_published(folder, messages, codewords):
-    core = CoreFolder.open(folder)
-    packets = ScenarioWriter(core.encoding, core.manifest, 1).packets(messages)
-    scenario = {
-        "packets": list(map(hexadecimal, packets)),
-        "codewords": list(map(hexadecimal, codewords)),
-        "frame_errors": 0,
-    }
-    with core.scratch() as (scratch, sources):
-        subject = (scratch, sources, core.top, core.manifest, core.code)
-        run = run_regression(*subject, {"back_to_back": scenario}, simulator=choose_simulator(None))
-    assert run.outcomes == {"back_to_back": None}
-
-
 def test_the_verilog_gives_the_published_wifi_codewords(tmp_path):
     ringldpc.generate(named_code("wifi_648_324.qc"), tmp_path, width=64)
-    send_published(tmp_path, *wifi_vectors())
+    send_frames(tmp_path, *wifi_vectors())
 
 
 @pytest.mark.slow
@@ -111,7 +94,7 @@ def test_the_verilog_gives_the_published_ccsds_generator(tmp_path):
     mixtures = np.random.default_rng(0).integers(2, size=(3, 7154))
     codewords = np.vstack([generator[::511], gf2.matmul(mixtures, generator)])
     ringldpc.generate(named_code("ccsds_c2.qc"), tmp_path, whole_blocks=True)
-    send_published(tmp_path, codewords[:, :7154], codewords)
+    send_frames(tmp_path, codewords[:, :7154], codewords)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ CORES = {
     "table": (UNSTRUCTURED, {}),
     "parallel": (NON_CYCLIC, {"arch": "parallel", "multiplier": "fft"}),
     "pmc": ("ex-21", {"arch": "pmc"}),
-    "sraa": ("unit-60", {"arch": "sraa"}),
+    "sraa": ("unit-60", {"arch": "sraa", "width": 24, "bit_order": "msb", "tkeep": True}),
 }
 needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
 

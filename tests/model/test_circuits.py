@@ -60,14 +60,14 @@ def test_each_multiplier_is_the_product_and_the_default_is_the_smallest(lift, se
 @given(designed_codes() | block_codes(), st.sampled_from([None, "chain", "direct"]))
 def test_the_unrolled_plan_is_a_generator(code, multiplier):
     encoder = ringldpc.encoder(code)
-    generator = matrix_of(unroll(encoder.plan, multiplier)[0]).T
+    generator = matrix_of(unroll(encoder, multiplier)[0]).T
     assert not code.syndrome(generator).any()
     assert (generator[:, encoder.message_positions] == np.eye(code.k)).all()
 
 
 @pytest.mark.parametrize("multiplier", ["fft", "chain"])
 def test_z8_2040_takes_a_seventh_of_the_dense_generator(multiplier):
-    circuit, methods = unroll(ringldpc.encoder("z8-2040").plan, multiplier)
+    circuit, methods = unroll(ringldpc.encoder("z8-2040"), multiplier)
     assert methods == [multiplier] * 2 and circuit.xors <= 40_000
 
 

@@ -10,15 +10,18 @@ from ringldpc.model.algebra import gf2
 from ringldpc.model.encoding.choose import choose_encoding
 from ringldpc.model.encoding.encoding import Encoding, Systematic
 from ringldpc.model.encoding.models import fast_model, golden_codewords
-from ringldpc.model.encoding.plain import plain_codewords
+from ringldpc.model.encoding.plain import plain_words
 from ringldpc.model.encoding.saved import encoding_from_data, encoding_to_data
-from support import block_codes, designed_codes, random_bits, seeds, unstructured_codes
+from support import block_codes, designed_codes, random_bits, seeds, trimmed, unstructured_codes
 
 KINDS = [{}, {"whole_blocks": True}, {"systematic": False}]
 
 
 @st.composite
 def encodings(draw):
+    if draw(st.booleans()):
+        code, options = draw(trimmed(designed_codes() | block_codes()))
+        return choose_encoding(code, **options)
     code = draw(designed_codes() | block_codes())
     try:
         return choose_encoding(code, **draw(st.sampled_from(KINDS)))
@@ -28,9 +31,9 @@ def encodings(draw):
 
 def assert_models_agree(encoding, seed=0):
     messages = random_bits(seed, 6, encoding.k)
-    plain = plain_codewords(encoding, messages)
+    plain = plain_words(encoding, messages)
     assert not (encoding.code.H.toarray().astype(int) @ plain.T % 2).any()
-    assert np.array_equal(fast_model(encoding).encode(messages), plain)
+    assert np.array_equal(fast_model(encoding).words(messages), plain)
 
 
 @settings(max_examples=100)
@@ -59,7 +62,7 @@ def test_positions_that_fix_no_codeword_are_refused():
     with pytest.raises(InputError, match=r"bit \d+ could still be 0 or 1"):
         fast_model(encoding)
     with pytest.raises(InputError, match="do not fix one codeword"):
-        plain_codewords(encoding, random_bits(0, 2, code.k))
+        plain_words(encoding, random_bits(0, 2, code.k))
 
 
 @pytest.mark.parametrize(("size", "model"), [(400, "plain"), (4000, "fast")])

@@ -117,7 +117,7 @@ def test_the_aligner_puts_each_message_bit_at_its_position(name, width):
     noisy[clocks[: len(beats)]] = beats
     inputs = [
         *steps(block.tail, tail, end),
-        (block.head, np.isin(np.arange(end), head)),
+        (block.head.valid, np.isin(np.arange(end), head)),
         (block.complete, np.arange(end) == clocks[len(beats) - 1]),
         (block.beats, late(noisy, block.data_delay)),
     ]

@@ -1,0 +1,34 @@
+"""The standards' codes, by name. A family's tables are read only when it is asked for."""
+
+from functools import cache
+from importlib import import_module
+
+from .entry import Entry
+
+# The start of a name, and the module whose `entries` has it.
+_MODULES = {
+    "ccsds": "ccsds",
+    "dvbs2": "dvb",
+    "dvbs2x": "dvb",
+    "dvbt2": "dvb",
+    "nr": "nr",
+    "wifi": "wifi",
+    "wimax": "wimax",
+}
+FAMILIES = tuple(_MODULES)
+
+
+@cache
+def _entries(module: str) -> list[Entry]:
+    return list(import_module(f".{module}", __name__).entries())
+
+
+def family(start: str) -> dict[str, Entry]:
+    """The codes whose name is `start`, or goes on from it with a hyphen."""
+    module = _MODULES.get(start.partition("-")[0])
+    entries = _entries(module) if module else []
+    return {one.name: one for one in entries if f"{one.name}-".startswith(f"{start}-")}
+
+
+def every_name() -> list[str]:
+    return [name for start in FAMILIES for name in family(start)]
