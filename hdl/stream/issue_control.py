@@ -5,6 +5,7 @@ from typing import Any
 from amaranth.hdl import Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import ceil_log2
 
 from ..naming import add_blocks
 from .step_counter import StepCounter
@@ -15,8 +16,9 @@ class IssueControl(wiring.Component):
     """Issues a frame's steps: those of the `message`, and then `tail_beats` of the `tail`.
 
     `allow`, `take`, `count` and `last` face a `MessageFramer`. The first `prefill_beats` beats only
-    fill the buffer, and are always allowed. Each later one is a message step. No step is issued
-    while `room` is low, which is the only way in which the pipeline waits.
+    fill the buffer, and may come during the tail of the frame before. Each later one is a message
+    step. Nothing is taken or issued while `room` is low, which is the only way in which the
+    pipeline waits.
 
     `head` marks the message steps that send a codeword beat: all, or with `single_step` none.
     `send` marks every step that sends one, `complete` the message's last beat, and `ending` the
@@ -47,17 +49,23 @@ class IssueControl(wiring.Component):
         m = Module()
         counter = StepCounter(self._tail_beats)
         add_blocks(m, counter=counter)
+        # A single step replaces the state, so it may come with the last read of the frame before.
+        free = ~counter.busy | counter.last if self._single_step else ~counter.busy
         filling = Const(0)
         if self._prefill_beats:
             filling = Signal(init=1)
-            with m.If(self.take):
-                m.d.sync += filling.eq(
-                    Mux(filling, self.count != self._prefill_beats - 1, self.last)
-                )
-        # A single step replaces the state, so it may come with the last read of the frame before.
-        free = ~counter.busy | counter.last if self._single_step else ~counter.busy
+            # While it fills the count is small, so its low bits are enough.
+            full = self.count[: ceil_log2(self._prefill_beats)] == self._prefill_beats - 1
+            m.d.sync += filling.eq(Mux(self.take, Mux(filling, ~full, self.last), filling))
+            if self._single_step:
+                free |= filling
+            else:
+                # `free | filling` from one flip-flop, which leaves the framer's `take` one LUT.
+                free = Signal(init=1)
+                must_wait = self.take & filling & full & counter.busy
+                m.d.sync += free.eq(counter.ending | free & ~must_wait)
         m.d.comb += [
-            self.allow.eq(filling | self.room & free),
+            self.allow.eq(self.room & free),
             self.message.count.eq(self.count),
             self.message.valid.eq(self.take & ~filling),
             self.complete.eq(self.take & self.last),

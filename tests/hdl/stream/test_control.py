@@ -45,7 +45,8 @@ def issued(block, in_beats, offered, room):
 
 @pytest.mark.parametrize("stalls", [False, True])
 @pytest.mark.parametrize(
-    ("in_beats", "prefill", "tail", "single"), [(4, 0, 2, False), (5, 2, 3, False), (2, 1, 3, True)]
+    ("in_beats", "prefill", "tail", "single"),
+    [(4, 0, 2, False), (5, 2, 3, False), (5, 1, 4, False), (7, 3, 4, False), (2, 1, 3, True)],
 )
 def test_steps_come_in_order_and_only_with_room(in_beats, prefill, tail, single, stalls):
     offered, room = random_bits(0, 2, 150) | (not stalls)
