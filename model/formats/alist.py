@@ -184,8 +184,8 @@ def _check_list_lengths(rows: list[Row], body: _Numbers, degrees: list[Indices])
 
 def non_binary(line: int) -> InputError:
     return InputError(
-        f"line {line} is from a non-binary alist, which pairs each index with a field element. "
-        "Only binary codes are read: give the binary image of H."
+        f"line {line} is from a non-binary alist or list of rows, which pairs each index with a "
+        "field element. Only binary codes are read: give the binary image of H."
     )
 
 

@@ -2,25 +2,26 @@
 
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
-from ..algebra.abelian import AbelianGroup
 from ..code import Code
 from ..limits import check_array_size, check_size
-from .circulants import code_from_ones
+from .reading import Reading
+from .variables import Sparse, Variable, code_from_array, code_from_sparse, code_from_variables
 
 
-def parse_npz(data: bytes, name: str, z: int | None) -> Code:
+def parse_npz(data: bytes, reading: Reading) -> Code:
     """A sparse matrix from `scipy.sparse.save_npz`, or one array from `numpy.savez`."""
-    with reading(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with reporting_damage(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.namelist()
         if not members or not all(member.endswith(".npy") for member in members):
             raise InputError(
@@ -32,30 +33,39 @@ def parse_npz(data: bytes, name: str, z: int | None) -> Code:
                 shapes[member.removesuffix(".npy")] = _checked_shape(file)
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             if "format" not in shapes or "shape" not in shapes:
-                return _from_dense(arrays[only_matrix(shapes)], name, z)
+                found = [Variable(key, shapes[key], partial(arrays.get, key)) for key in shapes]
+                return code_from_variables(found, reading)
             checks, length = arrays["shape"].tolist()
         check_size(checks, length, math.prod(shapes["data"]))
         from scipy.sparse import load_npz
 
-        return _from_sparse(load_npz(io.BytesIO(data)), name, z)
+        return _from_scipy(load_npz(io.BytesIO(data)), reading)
 
 
-def parse_npy(data: bytes, name: str, z: int | None) -> Code:
-    with reading(".npy"):
+def parse_npy(data: bytes, reading: Reading) -> Code:
+    with reporting_damage(".npy"):
         _checked_shape(io.BytesIO(data))
-        return _from_dense(np.load(io.BytesIO(data), allow_pickle=False), name, z)
+        return code_from_array(np.load(io.BytesIO(data), allow_pickle=False), reading, set())
 
 
-def parse_matrix_market(text: str, name: str, z: int | None) -> Code:
+def parse_matrix_market(text: str, reading: Reading) -> Code:
     from scipy.io import mminfo, mmread
 
     data = text.strip().encode() + b"\n"
-    with reading("Matrix Market"):
-        checks, length, entries, layout, *_ = mminfo(io.BytesIO(data))
+    with reporting_damage("Matrix Market"):
+        checks, length, entries, layout, kind, _ = mminfo(io.BytesIO(data))
         check_size(checks, length, entries if layout == "coordinate" else 0)
         check_array_size(8 * entries)
+        # scipy passes over whatever follows an entry on its line.
+        words = _count_words(re.sub(rb"%.*", b"", data))
+        if layout == "coordinate" and words > 3 + entries * {"pattern": 2, "complex": 4}.get(
+            kind, 3
+        ):
+            raise ValueError("more numbers than its header calls for")
         matrix = mmread(io.BytesIO(data))
-        return (_from_dense if isinstance(matrix, np.ndarray) else _from_sparse)(matrix, name, z)
+        if isinstance(matrix, np.ndarray):
+            return code_from_array(matrix, reading, set())
+        return _from_scipy(matrix, reading)
 
 
 def format_npz(code: Code) -> bytes:
@@ -67,7 +77,7 @@ def format_npz(code: Code) -> bytes:
 
 
 @contextmanager
-def reading(kind: str) -> Iterator[None]:
+def reporting_damage(kind: str) -> Iterator[None]:
     """The libraries answer a damaged file with errors of a dozen classes."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -96,57 +106,13 @@ def _checked_shape(file: IO[bytes]) -> tuple[int, ...]:
     return shape
 
 
-def only_matrix(shapes: dict[str, tuple[int, ...]]) -> str:
-    matrices = [key for key, shape in shapes.items() if len(shape) == 2 and shape != (1, 1)]
-    if len(matrices) == 1:
-        return matrices[0]
-    if "H" in matrices:
-        return "H"
-    found = f"the matrices {', '.join(matrices):.100}" if matrices else "no matrix"
-    raise InputError(f"the file holds {found}. Save one matrix alone, or name it H.")
-
-
-def _from_sparse(matrix: Any, name: str, z: int | None) -> Code:
+def _from_scipy(matrix: Any, reading: Reading) -> Code:
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)  # scipy's compiled loops trust the indices
     matrix = matrix.tocoo()
-    _check_numeric(matrix.data)
-    matrix = matrix.astype(np.float64)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    for index in np.flatnonzero(matrix.data != 1)[:1]:
-        raise InputError(
-            f"H is non-binary: row {matrix.row[index] + 1}, column {matrix.col[index] + 1} holds "
-            f"{matrix.data[index]:g}. Give a matrix of 0 and 1."
-        )
-    return code_from_ones(matrix.shape, matrix.row, matrix.col, name, z)
+    return code_from_sparse(Sparse(matrix.shape, matrix.row, matrix.col, matrix.data), reading)
 
 
-def _from_dense(array: np.ndarray, name: str, z: int | None) -> Code:
-    """H itself or, with `z`, a table of shifts."""
-    if array.ndim != 2:
-        raise InputError(f"the array has the shape {array.shape}. Save a matrix.")
-    _check_numeric(array)
-    shape = array.shape[0], array.shape[1]
-    wrong = (array != 0) & (array != 1)
-    if not wrong.any():
-        check_size(*shape, int(np.count_nonzero(array)))
-        rows, columns = np.nonzero(array)
-        return code_from_ones(shape, rows, columns, name, z)
-    if z is not None:
-        wrong = ~np.isfinite(array) | (array != np.floor(array))
-    if z is None or wrong.any():
-        row, column = np.unravel_index(wrong.argmax(), shape)
-        raise InputError(
-            f"H is non-binary: row {row + 1}, column {column + 1} holds {array[row, column]:g}. "
-            f"Give 0 and 1, or whole shifts and their circulant size with {flag('z')}."
-        )
-    check_size(shape[0] * z, shape[1] * z, int(np.count_nonzero(array >= 0)) * z)
-    rows, columns = np.nonzero(array >= 0)
-    shifts = array[rows, columns].astype(np.int64) % z
-    return Code(AbelianGroup((z,)), shape, np.column_stack([rows, columns, shifts]), name)
-
-
-def _check_numeric(array: np.ndarray) -> None:
-    if array.dtype.kind not in "biuf":
-        raise InputError(f"the matrix has the type {array.dtype}. Save it as integers.")
+def _count_words(data: bytes) -> int:
+    is_space = np.frombuffer(b" " + data, np.uint8) <= ord(" ")
+    return int(np.count_nonzero(is_space[:-1] & ~is_space[1:]))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ..algebra.gf2 import Indices
 
@@ -22,7 +23,7 @@ _INDICES = re.compile(r"[0-9]{1,9}+(?: ++[0-9]{1,9}+)++")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*|,0+)?([eE][-+]?\d+)?", re.ASCII)
 _PACKED_BITS = re.compile(r"[01]{2,}")
 _LIKE_A_NUMBER = re.compile(r"[-+(]?\d|#|(-+|-?inf|nan|n/a|na|null|x|\.+|true|false)$", re.I)
-_WORDS = {"-": ZERO_BLOCK, "--": ZERO_BLOCK, "true": 1, "false": 0}
+_WORDS = {"-": ZERO_BLOCK, "--": ZERO_BLOCK, "nan": ZERO_BLOCK, "true": 1, "false": 0}
 
 
 class Row(NamedTuple):
@@ -48,7 +49,15 @@ class StrayCell(InputError):
 
     def __init__(self, line: int, cells: list[str]) -> None:
         strays = [cell for cell in cells if _shifts(cell) is None]
-        self.width = len(cells)
+        self.line, self.cells, self.width = line, cells, len(cells)
+        self.whole_numbers = [int(cell) for cell in cells if re.fullmatch(r"-?[0-9]{1,9}", cell)]
+        self.counts_up = (
+            self.width > 3
+            and strays == cells[:1]
+            and any(
+                self.whole_numbers == list(range(first, first + self.width - 1)) for first in (0, 1)
+            )
+        )
         self.numbers = sum(_LIKE_A_NUMBER.match(cell) is not None for cell in cells)
         self.mostly_numbers = 2 * self.numbers > self.width
         if "," in strays[0]:
@@ -57,6 +66,10 @@ class StrayCell(InputError):
             cure = "The matrix was shortened for display: save all of it."
         elif "&" in strays[0]:
             cure = "Join only shifts with &, as in 3&17."
+        elif strays[0].lower().startswith("0x"):
+            cure = "If these are bits packed in hexadecimal, write H out as 0 and 1."
+        elif strays == cells[:1] and self.mostly_numbers and strays[0][0].isalpha():
+            cure = f"Fix it or, if the rows start with labels, give {flag('labels')} column."
         else:
             cure = "Write whole numbers, -1 for a zero block, and # before a comment."
         super().__init__(f"line {line} holds {strays[0][:24]!r}, not a whole number. {cure}")
@@ -88,9 +101,9 @@ def parse_row(line: int, text: str) -> Row | None:
     if values.max() > LARGEST_NUMBER:
         raise InputError(
             f"line {line} holds a number over the limit of {LARGEST_NUMBER:,}, or a row of bits "
-            "that is non-binary. Fix it there."
+            "that is non-binary. Fix it there. If it is a bit mask, write its shifts as 3&17."
         )
-    return Row(line, np.maximum(values, ZERO_BLOCK).astype(np.int32), columns, _gaps(text))
+    return Row(line, np.maximum(values, -LARGEST_NUMBER).astype(np.int32), columns, _gaps(text))
 
 
 def bits_of(characters: str) -> NDArray[np.int8]:

@@ -10,6 +10,14 @@ from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
 from ..code import Code
 from ..limits import check_size
+from .reading import Reading
+
+
+def read_ones(shape: tuple[int, int], rows: Indices, columns: Indices, reading: Reading) -> Code:
+    """As `code_from_ones`, for a file that does not say which of its sides has the checks."""
+    if reading.is_transposed(shape):
+        shape, rows, columns = (shape[1], shape[0]), columns, rows
+    return code_from_ones(shape, rows, columns, reading.name, reading.z)
 
 
 def code_from_ones(

@@ -1,23 +1,43 @@
 """Which format a file is in, by its content alone."""
 
 import re
-from itertools import islice
+from collections.abc import Callable
 from typing import Any
 
+from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ..code import Code
-from ..limits import check_size
-from .alist import has_degree_lists, non_binary, parse_alist
+from . import pchk
+from .alist import has_degree_lists, parse_alist
 from .arrays import parse_matrix_market, parse_npy, parse_npz
-from .cells import Row, bits_of
+from .cells import Row
 from .code_file import parse_code_file
-from .matlab import parse_mat
+from .lists import coordinate_order, is_peg, parse_coordinates, parse_peg, parse_row_lists
+from .lookalikes import refuse_lookalikes
+from .matlab import is_mat, parse_mat
+from .octave import is_octave, parse_octave
 from .reading import Reading
-from .rows import read_rows, stated_sizes
+from .rows import Sheet
+from .script import read_text
+from .sdfec import is_sdfec, parse_sdfec
 from .table import commonest_width, parse_table
 from .text import decode, plain
 
-_ARRAY_READERS = {b"PK\x03\x04": parse_npz, b"\x93NUMPY": parse_npy, b"MATLAB 5.0 MAT": parse_mat}
+_BINARY: dict[str, Callable[[bytes, Reading], Code]] = {
+    "mat": parse_mat,
+    "npy": parse_npy,
+    "npz": parse_npz,
+    "pchk": pchk.parse_pchk,
+}
+_TEXT: dict[str, Callable[[str, Reading], Code]] = {
+    "toml": lambda text, reading: parse_code_file(text, reading.name),
+    "sdfec": parse_sdfec,
+    "octave": parse_octave,
+    "mtx": parse_matrix_market,
+}
+FORMATS = ("alist", "shifts", "dense", "rows", "peg", "coordinates", *_TEXT, *_BINARY)
+
+_MARKS = {b"PK\x03\x04": "npz", b"\x93NUMPY": "npy", pchk.MARK: "pchk"}
 _OTHER_FILES = {
     (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf"): "a compressed file. Unpack it first.",
     (b"\x89PNG", b"\xff\xd8\xff", b"%PDF-"): "a picture or a PDF. Give the matrix as numbers.",
@@ -26,6 +46,8 @@ _OTHER_FILES = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle. Save H with save_npz.",
     (b"version https://git-lfs",): "a Git LFS pointer. Fetch the file with `git lfs pull`.",
     (b"<!DOCTYPE", b"<!doctype", b"<html"): "a web page. Download the raw file.",
+    (b"Octave-1-",): "Octave's binary format. Save H with the option -v7, or as text.",
+    (b"\x80G\0\0",): "a generator from Radford Neal's make-gen. Give the .pchk file.",
     (b"{\\rtf",): "rich text. Save it as plain text.",
 }
 _CODE_FILE_KEY = re.compile(r"""^[ \t"']*(format|lift|group)[ \t"']*=""", re.MULTILINE | re.I)
@@ -37,69 +59,90 @@ def parse_code(data: bytes, name: str, z: int | None = None, **options: Any) -> 
     >>> parse_code(b"1 2 4 0", "row", z=7)
     <Code 'row': 1×4 blocks over Z7>
     """
-    Reading(name, z, **options).check_all_taken()
-    for mark, reader in _ARRAY_READERS.items():
-        if data.startswith(mark):
-            return reader(data, name, z)
-    for marks, verdict in _OTHER_FILES.items():
-        if data[:256].lstrip().startswith(marks):
-            raise InputError(f"this is {verdict}")
+    reading = Reading(name, z, **options)
+    code = _parse(data, reading)
+    reading.check_all_taken()
+    code.warnings = tuple(reading.doubts)
+    return code
+
+
+def _parse(data: bytes, reading: Reading) -> Code:
+    kind = reading.take("format")
+    if kind not in (None, *FORMATS):
+        raise InputError(f"{flag('format')} is {kind!r}. Give one of: {', '.join(FORMATS)}.")
+    kind = kind or _binary_format(data)
+    if kind in _BINARY:
+        return _BINARY[kind](data, reading)
     text = plain(decode(data))
-    if text[:256].lstrip().lower().startswith("%%matrixmarket"):
-        return parse_matrix_market(text, name, z)
-    if "=" in text and _CODE_FILE_KEY.search(text):
-        return parse_code_file(text, name)
-    rows = _rows(text)
-    if _is_alist(rows):
-        return parse_alist(rows, text, name, z)
-    return parse_table(rows, name, z, stated_sizes(text, rows[0]))
-
-
-def _rows(text: str) -> list[Row]:
-    reader = read_rows(text)
-    rows = list(islice(reader, 1))
-    if not rows:
+    kind = kind or _text_format(text)
+    if kind in _TEXT:
+        return _TEXT[kind](text, reading)
+    sheet = read_text(text, reading)
+    if not sheet.rows:
         raise InputError(
             "the file holds no matrix. Give a code file, an alist, a table of shifts, "
             "a matrix of 0 and 1, or a scipy .npz."
         )
-    _check_first_row(rows[0])
-    rows += reader
-    return _unpack_bits(rows)
+    match kind or _numbers_format(sheet, reading):
+        case "alist":
+            return _parse_alist(sheet.rows, text, reading)
+        case "peg":
+            return parse_peg(sheet.rows, reading)
+        case "rows":
+            return parse_row_lists(sheet.rows, reading)
+        case "coordinates":
+            return parse_coordinates(sheet, reading)
+    return parse_table(sheet, reading)
 
 
-def _check_first_row(row: Row) -> None:
-    """Refuse a matrix past the limits before the rest of it is read."""
-    if row.packed:
-        check_size(1, len(row.packed))
-    elif row.width == 2:
-        check_size(*sorted(row.values[:2].tolist()))
-    elif row.values[:2].min() < 2:
-        check_size(1, row.width)
+def _binary_format(data: bytes) -> str | None:
+    if is_mat(data):
+        return "mat"
+    for marks, verdict in _OTHER_FILES.items():
+        if data[:256].lstrip().startswith(marks):
+            raise InputError(f"this is {verdict}")
+    return next((kind for mark, kind in _MARKS.items() if data.startswith(mark)), None)
 
 
-def _unpack_bits(rows: list[Row]) -> list[Row]:
-    """Rows of bits with nothing between them, perhaps under a header of the two sides."""
-    start = int(rows[0].width == 2)
-    body = rows[start:]
-    if any(row.width > 1 for row in body) or not any(row.packed for row in body):
-        return rows
-    for row in body:
-        if not (row.packed or row.is_bits):
-            raise InputError(f"line {row.line} is non-binary. Write H with 0 and 1 only.")
-    return rows[:start] + [_unpacked(row) for row in body]
+def _text_format(text: str) -> str | None:
+    if text[:256].lstrip().lower().startswith("%%matrixmarket"):
+        return "mtx"
+    if "=" in text and _CODE_FILE_KEY.search(text):
+        return "toml"
+    if is_octave(text):
+        return "octave"
+    return "sdfec" if is_sdfec(text) else None
 
 
-def _unpacked(row: Row) -> Row:
-    return Row(row.line, bits_of(row.packed)) if row.packed else row
+def _numbers_format(sheet: Sheet, reading: Reading) -> str | None:
+    """None for a table, whose entries then tell shifts from bits."""
+    if has_degree_lists(sheet.rows):
+        return "alist"
+    if coordinate_order(sheet):
+        return "coordinates"
+    refuse_lookalikes(sheet, reading.z)
+    if is_peg(sheet.rows):
+        return "peg"
+    return "alist" if _is_alist(sheet.rows) else None
+
+
+def _parse_alist(rows: list[Row], text: str, reading: Reading) -> Code:
+    if sum(row.width for row in rows[:2]) < 2:
+        raise InputError("an alist starts with the size of H. Write `columns rows`.")
+    try:
+        return parse_alist(rows, text, reading.name, reading.z)
+    except InputError as error:
+        if len(rows) < 4 or any(row.width != 2 for row in rows):
+            raise
+        raise InputError(
+            f"{error} If each line is the row and the column of a 1, give "
+            f"{flag('format')} coordinates."
+        ) from None
 
 
 def _is_alist(rows: list[Row]) -> bool:
-    if has_degree_lists(rows):
-        return True
-    head, widths = rows[0].values.tolist(), [row.width for row in rows[:4]]
-    if len(head) == 3 and widths == [3, 2, *head[:2]] and head[:2] != [2, 2]:
-        raise non_binary(rows[0].line)
+    """For one whose degree lists are left out, or damaged."""
+    head, widths = rows[0].values.tolist(), [row.width for row in rows[:2]]
     if widths[0] != 2 or len(head) != 2 or min(head) < 1:
         return False
     if len(rows) == 1 or widths[1] == 2:

@@ -1,10 +1,12 @@
 """One reading of a file: what the user settled beforehand, and the doubts that remain."""
 
+import re
 from typing import Any
 
 from ...runtime.arguments import flag, is_whole
 from ...runtime.errors import InputError
 
+_GENERATOR = re.compile(r"G(?:_\w*|\d*|s|sys)|[Gg]en(?:erator)?(?:_?[Mm]at\w*)?")
 _CHOICES = {
     "shifts": ("mod", "from-1", "masks"),
     "labels": ("none", "column", "row", "both"),
@@ -39,6 +41,14 @@ class Reading:
         self._taken.add(option)
         return self._options.get(option)
 
+    def peek(self, option: str) -> Any:
+        return self._options.get(option)
+
+    def for_one_array(self) -> "Reading":
+        """The same reading, once `matrix` has been obeyed."""
+        self._options.pop("matrix", None)
+        return self
+
     def doubt(self, message: str) -> None:
         if message not in self.doubts:
             self.doubts.append(message)
@@ -46,3 +56,42 @@ class Reading:
     def check_all_taken(self) -> None:
         for option in sorted(self._options.keys() - self._taken):
             raise InputError(f"{flag(option)} has no meaning for this kind of file. Leave it out.")
+
+    def choose(self, names: list[str]) -> int:
+        """Which of a file's matrices to read. A name may be empty, or occur twice."""
+        wanted = self.take("matrix")
+        if not names:
+            raise InputError("the file holds no matrix. Save H as a variable of its own.")
+        listed = ", ".join(name or "one with no name" for name in names)
+        ask = f"Give {flag('matrix')} a name, or a number from 1 to {len(names)}."
+        if wanted is not None:
+            numbers = [str(index + 1) for index in range(len(names))]
+            for keys in (names, numbers):
+                if keys.count(wanted) == 1:
+                    return keys.index(wanted)
+            raise InputError(f"{wanted!r} is not just one of the matrices {listed:.200}. {ask}")
+        if names.count("H") == 1:
+            return names.index("H")
+        others = [index for index, name in enumerate(names) if not _GENERATOR.fullmatch(name)]
+        if len(others) == 1:
+            return others[0]
+        if len(names) > 1:
+            raise InputError(f"the file holds the matrices {listed:.200}. {ask}")
+        self.doubt(
+            f"the only matrix is named {listed}, like a generator, but is read as H, which gives "
+            f"the dual code. Save H instead or, if this is H, give {flag('matrix')} {listed}."
+        )
+        return 0
+
+    def is_transposed(self, shape: tuple[int, int]) -> bool:
+        """Whether the columns of a matrix of this shape are the checks."""
+        side = self.take("checks_in")
+        if side is None and shape[0] > shape[1]:
+            listing = f" For a list of positions, give {flag('format')} coordinates."
+            self.doubt(
+                f"H has more rows than columns ({shape[0]}×{shape[1]}), so it may be transposed. "
+                f"Give {flag('checks_in')} columns if it is, or {flag('checks_in')} rows if not."
+                + listing
+                * (shape[1] in (2, 3))
+            )
+        return bool(side == "columns")

@@ -1,108 +1,75 @@
-"""A text file to rows of numbers, without its titles, comments and brackets."""
+"""Lines of text to rows of numbers. A line that is neither a row nor a title is refused."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
+from ...runtime.arguments import flag
 from ...runtime.errors import InputError
-from ..limits import MAX_LINES
-from .cells import Row, StrayCell, parse_row
+from ..limits import MAX_LINES, check_size
+from .cells import Row, StrayCell, bits_of, parse_row
+from .reading import Reading
 
 MAX_TITLE_LINES = 1000
 HEADER_NUMBERS = 3  # text may stand between a header and its table
 
-# A spreadsheet's error values begin with # too, and must not pass for comments.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])[^\n]*|%[^\n]*|//[^\n]*|/\*(?:[^*]|\*(?!/))*+\*/")
-_OPENING = re.compile(r"(?:^|=|array\(|matrix\()[ \t]*(?=[\[{][\s\[{.\"]*[-\d])", re.MULTILINE)
-_INNER_LIST = re.compile(r"[\[{]([^\[\]{}]*)[\]}]")
-_LIST_ON_EACH_LINE = re.compile(r"(?:[\[{][^\[\]{};]*+[\]}][\s,]*+){2,}+")
-_STATED_Z = re.compile(
-    r"\b(?:zc?|(?:block|circulant|lifting|expansion)[ _]?(?:size|factor))"
-    r"[\"=:,;\t ]+(\d{1,9})(?![\w/]|\.\d)",
-    re.IGNORECASE,
-)
+_RULE = re.compile(r"[\s|:+]*-[-\s|:+]*")
+_WORD_LABEL = re.compile(r"""^[\s|"']*[A-Za-z]\w*(?: \d+:|:)?""")
 
 Lines = Iterator[tuple[int, str]]
 
 
-def read_rows(text: str) -> Iterator[Row]:
-    """The rows, one at a time, so that a header past the limits stops the reading."""
+@dataclass
+class Sheet:
+    """A text file's numbers, and what stands around them."""
+
+    rows: list[Row]
+    headings: list[str] = field(default_factory=list)  # the cells of the last title
+    sizes: set[int] = field(default_factory=set)  # the circulant sizes that the text states
+    is_bracketed: bool = False  # then brackets, not blank lines, say where a table ends
+
+
+def read_sheet(lines: Iterable[tuple[int, str]], reading: Reading) -> Sheet:
+    sheet, numbers = Sheet([]), 0
     titles: list[tuple[StrayCell, bool]] = []
-    widths: set[int] = set()
-    count = numbers = 0
-    for line, cells in _lines(_without_comments(text)):
+    labelled, several = reading.peek("labels") in ("column", "both"), reading.peek("matrix")
+    for line, text in lines:
+        if numbers <= HEADER_NUMBERS and titles and "|" in text and _RULE.fullmatch(text):
+            continue  # Markdown's, under the headings
         try:
-            row = parse_row(line, cells)
+            row = _labelled_row(line, text) if labelled else parse_row(line, text)
         except StrayCell as stray:
-            if numbers > HEADER_NUMBERS or (count and stray.mostly_numbers):
-                raise
-            titles.append((stray, count > 0))
+            if several and not stray.mostly_numbers:
+                continue  # the title of the next table
+            if numbers > HEADER_NUMBERS or (sheet.rows and stray.mostly_numbers):
+                raise _with_other_cure(stray) from None
+            titles.append((stray, bool(sheet.rows)))
+            sheet.headings = stray.cells
             if len(titles) > MAX_TITLE_LINES:
                 raise titles[0][0] from None
             continue
         if row is None:
             continue
-        widths.add(row.width)
-        count, numbers = count + 1, numbers + row.width
-        if count > MAX_LINES:
+        if not sheet.rows:
+            _check_first_row(row)
+        if row.values[0] < 0 and _RULE.fullmatch(text):
+            reading.doubt(
+                f"line {line} holds only dashes, and is read as a row of zero blocks. "
+                "Delete it if it is a rule, or write -1 if not."
+            )
+        sheet.rows.append(row)
+        numbers += row.width
+        if len(sheet.rows) > MAX_LINES:
             raise InputError(
                 f"line {line} is over the limit of {MAX_LINES:,} lines of numbers. "
                 "Use a smaller code."
             )
-        yield row
-    if len(widths) < 2:
-        _check_titles(titles, max(widths, default=0))
+    _check_titles(titles, {row.width for row in sheet.rows}, reading)
+    sheet.rows = _unpack_bits(sheet.rows) if sheet.rows else []
+    return sheet
 
 
-def stated_sizes(text: str, first_row: Row) -> set[int]:
-    """The circulant sizes that the lines above the numbers state, as in `Z = 27`."""
-    above = text[:65536].split("\n")[: first_row.line - 1]
-    return {int(size) for size in _STATED_Z.findall("\n".join(above))}
-
-
-def _check_titles(titles: list[tuple[StrayCell, bool]], width: int) -> None:
-    """With no header to count the rows, a damaged row must not be dropped as a title."""
-    for title, follows_numbers in titles:
-        nearest = min(abs(title.width - width), abs(title.numbers - width))
-        as_wide = title.width > 6 or nearest <= 1 or width == 0
-        if follows_numbers or (title.mostly_numbers and as_wide):
-            raise title
-
-
-def _without_comments(text: str) -> str:
-    if not any(mark in text for mark in "#%/"):
-        return text
-    return _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
-
-
-def _lines(text: str) -> Lines:
-    end = max(text.rfind("]"), text.rfind("}")) + 1
-    opening = _OPENING.search(text) if "[" in text or "{" in text else None
-    if opening:
-        _check_closed(text, opening.end())
-    # Brackets that close before the numbers begin belong to a title.
-    if not opening or re.search(r"^[ \t\"]*-?\d", text[end:], re.MULTILINE):
-        yield from _numbered(text, 1)
-        return
-    start = opening.end()
-    yield from _numbered(text[: text.rfind("\n", 0, start) + 1], 1)
-    line, literal = text.count("\n", 0, start) + 1, text[start + 1 : end - 1]
-    if re.match(r"\s*[\[{]", literal):
-        yield from _nested_rows(literal, line)
-    elif _LIST_ON_EACH_LINE.fullmatch(text, start, end):
-        yield from _nested_rows(text[start:end], line)
-    else:
-        yield from _matlab_rows(literal, line)
-
-
-def _check_closed(text: str, start: int) -> None:
-    if any(text.count(left, start) > text.count(right, start) for left, right in ("[]", "{}")):
-        line = text.count("\n", 0, start) + 1
-        raise InputError(
-            f"the bracket on line {line} is never closed. The file is cut short: copy it again."
-        )
-
-
-def _numbered(text: str, line: int) -> Lines:
+def numbered(text: str, line: int = 1) -> Lines:
     position = 0
     for match in re.finditer(r"[^\n]+", text):
         line += match.start() - position
@@ -110,28 +77,59 @@ def _numbered(text: str, line: int) -> Lines:
         yield line, match[0]
 
 
-def _nested_rows(literal: str, line: int) -> Lines:
-    """Python, JSON and C: each inner list is a row, which may run over several lines."""
-    position = 0
-    for match in _INNER_LIST.finditer(literal):
-        between = literal[position : match.start()]
-        yield from _numbered(between, line)
-        line += between.count("\n")
-        yield line, match[1].replace("\n", " ")
-        line += match[1].count("\n")
-        position = match.end()
-    yield from _numbered(literal[position:], line)
+def _labelled_row(line: int, text: str) -> Row | None:
+    """A word that labels a row gives way to a number, which is dropped with the other labels."""
+    try:
+        return parse_row(line, text)
+    except StrayCell as stray:
+        if not stray.mostly_numbers or stray.counts_up:
+            raise
+    return parse_row(line, _WORD_LABEL.sub("0", text))
 
 
-def _matlab_rows(literal: str, first_line: int) -> Lines:
-    """A row ends at a semicolon or a line end, unless `...` continues it."""
-    carried: list[str] = []
-    for line, text in _numbered(literal, first_line):
-        text = text.strip()
-        carried.append(text.removesuffix("..."))
-        if not text.endswith("..."):
-            for cells in " ".join(carried).split(";"):
-                yield line, cells
-            carried = []
-    for cells in " ".join(carried).split(";"):
-        yield first_line + literal.count("\n"), cells
+def _with_other_cure(stray: StrayCell) -> InputError:
+    if stray.numbers > stray.width // 3:
+        return stray
+    return InputError(f"{stray} If it is the title of another table, choose with {flag('matrix')}.")
+
+
+def _check_first_row(row: Row) -> None:
+    """Refuse a matrix past the limits before the rest of it is read."""
+    if row.packed:
+        check_size(1, len(row.packed))
+    elif row.width == 2:
+        check_size(*sorted(row.values[:2].tolist()))
+    elif row.values[:2].min() < 2:
+        check_size(1, row.width)
+
+
+def _check_titles(titles: list[tuple[StrayCell, bool]], widths: set[int], reading: Reading) -> None:
+    """A damaged row must not be dropped as a title."""
+    width = max(widths, default=0)
+    for title, follows_numbers in titles:
+        if title.counts_up and widths:
+            continue  # headings, such as: row 0 1 2 3
+        nearest = min(abs(title.width - width), abs(title.numbers - width))
+        as_wide = title.width > 6 or nearest <= 1 or width == 0
+        if len(widths) < 2 and (follows_numbers or (title.mostly_numbers and as_wide)):
+            raise title
+        whole = len(title.whole_numbers)
+        if widths and (whole > max(2, title.width // 2) or (title.width == width <= 2 * whole)):
+            reading.doubt(
+                f"line {title.line} holds both words and numbers, and is passed over as a title. "
+                "Put # before it if it is one, or fix it if it is a row."
+            )
+
+
+def _unpack_bits(rows: list[Row]) -> list[Row]:
+    """Rows of bits with nothing between them, perhaps under a header of the two sides."""
+    start = int(rows[0].width == 2)
+    body = rows[start:]
+    if any(row.width > 1 for row in body) or not any(row.packed for row in body):
+        return rows
+    for row in body:
+        if not (row.packed or row.is_bits):
+            raise InputError(f"line {row.line} is non-binary. Write H with 0 and 1 only.")
+    return rows[:start] + [
+        Row(row.line, bits_of(row.packed)) if row.packed else row for row in body
+    ]

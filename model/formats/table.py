@@ -8,14 +8,16 @@ import numpy as np
 from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
-from ..algebra.abelian import AbelianGroup
 from ..code import Code
 from ..limits import check_size, check_written_size
 from .cells import ZERO_BLOCK, Row
-from .circulants import code_from_ones
+from .circulants import code_from_ones, read_ones
+from .layout import chosen_table, several_tables, split_tables, without_labels
+from .lookalikes import refuse_ragged
+from .reading import Reading
+from .rows import Sheet
+from .shifts import TELLING_LENGTH, circulant_size, code_from_shifts, doubt_negatives, titled_size
 
-# From this length on, a pattern in a row of shifts is no accident.
-_TELLING_LENGTH = 8
 _ADD_HEADER = "put the line `columns rows Z` above the table"
 
 
@@ -25,38 +27,73 @@ def commonest_width(rows: list[Row]) -> int:
     return max(counts, key=lambda width: (counts[width], width))
 
 
-def parse_table(rows: list[Row], name: str, z: int | None, titled_sizes: set[int]) -> Code:
-    """`titled_sizes` are the circulant sizes that titles or comments state."""
-    header, body = _split_header(rows)
+def parse_table(sheet: Sheet, reading: Reading) -> Code:
+    rows, name, kind = chosen_table(sheet, reading), reading.name, reading.peek("format")
+    header, body = ([], rows) if reading.peek("labels") in ("row", "both") else _split_header(rows)
     numbers = [int(value) for row in header for value in row.values]
+    tables = [body] if sheet.is_bracketed or reading.take("matrix") else split_tables(body)
+    if (
+        len(tables) > 1
+        and len({table[-1].width for table in tables}) > 1
+        and all(len(table) > 1 and table[-1].width == table[-2].width for table in tables)
+    ):
+        raise InputError(f"{several_tables(tables)}.")
+    if len(numbers) < 2 and kind is None:
+        refuse_ragged(body)
+    if not header or reading.peek("labels"):
+        body = without_labels(body, sheet.headings, reading)
     if not header:
-        _check_no_labels(body, name)
         _check_no_gaps(body, name)
     _check_widths(body, numbers)
     count: int | None
     stated: int | None
     if len(numbers) == 3:
-        count, stated = _read_header(numbers, header[0].line, body, name)
+        count, stated = _read_header(numbers, header[0].line, body, reading)
     else:
         count = _row_count(numbers, header[0].line, body) if len(numbers) == 2 else None
         stated = numbers[0] if len(numbers) == 1 else None
-        if stated is None and all(row.is_bits for row in body):
-            _check_row_count(body, count or len(body), spare=0)
-            return _from_bits(body, name, z)
-    if stated is not None and z not in (None, stated):
-        raise InputError(
-            f"{flag('z')} is {z}, but line {header[-1].line} gives Z = {stated}. "
-            f"Leave out {flag('z')}, or fix it."
+    as_shifts = kind == "shifts" or stated is not None or reading.take("shifts")
+    if kind == "dense" or (not as_shifts and all(row.is_bits for row in body)):
+        _check_row_count(body, count or len(body), spare=0)
+        code = _from_bits(body, reading)
+        if all(len(table) == code.lift.size for table in tables):
+            return code  # the gaps part its block rows
+    else:
+        if stated is None:
+            size = titled_size(sheet.sizes, "the text beside the table", reading)
+        else:
+            size = circulant_size({stated}, f"line {header[-1].line}", reading)
+        if len(numbers) == 1 and reading.z is None:
+            notice(f"{name}: the lone number on line {header[0].line} is read as Z = {stated}.")
+        if size is None:
+            raise _needs_size(body)
+        if not header and kind is None:
+            _doubt_lists(body, reading)
+        code = _with_puncture_row(body, count, size, reading)
+    if count is None and len(tables) > 1:
+        reading.doubt(
+            f"{several_tables(tables)}. They are read as one: if so, give {flag('matrix')} all."
         )
-    if len(numbers) == 1 and z is None:
-        notice(f"{name}: the lone number on line {header[0].line} is read as Z = {stated}.")
-    size = _size_of_bare_table(body, z, titled_sizes, name) if stated is None else stated
-    if size < 1:
-        raise InputError(f"the file gives Z = {size}. A circulant size is 1 or more.")
+    return code
+
+
+def _with_puncture_row(body: list[Row], count: int | None, size: int, reading: Reading) -> Code:
+    name, last, are_shifts = reading.name, body[-1], reading.take("shifts")
     if count is None:
-        count = len(body) - _ends_in_puncture_row(body, size)
+        count = len(body) - (not are_shifts and _ends_in_puncture_row(body, size))
+    elif not are_shifts and count == len(body) > 1 and last.is_bits and last.values.any():
+        if min(last.width, size) >= TELLING_LENGTH:
+            reading.doubt(
+                f"line {last.line} looks like a puncture row, but the header counts it as shifts. "
+                f"Check that no row is lost. If they are shifts, give {flag('shifts')} mod."
+            )
+    elif len(body) > count > len({row.values.tobytes() for row in body[:-1]}) and last.is_bits:
+        reading.doubt(
+            f"a row occurs twice, and line {last.line} is read as a puncture row. "
+            "Delete the one or the other."
+        )
     _check_row_count(body, count, spare=int(body[-1].is_bits))
-    code = _from_shifts(body[:count], size, name)
+    code = _from_shifts(body[:count], size, reading)
     if len(body) > count:
         notice(
             f"{name}: line {body[-1].line} is read as a puncture row, which drops "
@@ -136,17 +173,21 @@ def _check_no_gaps(body: list[Row], name: str) -> None:
         notice(f"{name}: column {inner[0] + 1} is empty in every row, and is passed over.")
 
 
-def _check_no_labels(body: list[Row], name: str) -> None:
-    first_column = np.array([row.values[0] for row in body])
-    for what, values in (("row", body[0].values), ("column", first_column)):
-        if len(values) > 3 and values[0] in (0, 1) and (np.diff(values) == 1).all():
-            cause = f"the first {what}, from line {body[0].line}, counts up like labels"
-            if len(values) >= _TELLING_LENGTH:
-                raise InputError(f"{cause}. Delete it or, if these are shifts, {_ADD_HEADER}.")
-            notice(f"{name}: {cause}, but is read as shifts. Delete it if it is not.")
+def _doubt_lists(body: list[Row], reading: Reading) -> None:
+    def ascends(row: Row) -> bool:
+        columns = np.trim_zeros(row.values, "b")
+        return len(columns) > 1 and columns[0] >= 0 and bool((np.diff(columns) > 0).all())
+
+    if len(body) > 2 and body[0].width > 2 and all(map(ascends, body)):
+        reading.doubt(
+            "every row ascends, like a list of columns, but is read as shifts. "
+            f"Give {flag('format')} rows or {flag('format')} shifts."
+        )
 
 
-def _read_header(numbers: list[int], line: int, body: list[Row], name: str) -> tuple[int, int]:
+def _read_header(
+    numbers: list[int], line: int, body: list[Row], reading: Reading
+) -> tuple[int, int]:
     """The number of block rows, and Z. The table's own width tells which number is which."""
     first, second, third = numbers
     width = body[0].width
@@ -161,7 +202,12 @@ def _read_header(numbers: list[int], line: int, body: list[Row], name: str) -> t
         if count in counts:
             return count, size
     if width in (second, third) and second + third - width in counts:
-        notice(f"{name}: the header on line {line} is read with Z first: Z = {first}.")
+        notice(f"{reading.name}: the header on line {line} is read with Z first: Z = {first}.")
+        if min(row.values.min() for row in body) >= 0 and not reading.peek("format"):
+            reading.doubt(
+                f"line {line} is read as Z and the table's size, but may be PEG's n, checks and "
+                f"row width. Give {flag('format')} shifts, or put each number on its own line."
+            )
         return second + third - width, first
     if readings:
         return readings[0]
@@ -193,25 +239,20 @@ def _check_row_count(body: list[Row], count: int, spare: int) -> None:
         )
 
 
-def _size_of_bare_table(body: list[Row], z: int | None, titled: set[int], name: str) -> int:
-    if len(titled) == 1:
-        (size,) = titled
-        if z is None:
-            notice(f"{name}: Z = {size} is taken from the text above the table.")
-        elif z != size:
-            raise InputError(
-                f"{flag('z')} is {z}, but the text above line {body[0].line} gives Z = {size}. "
-                f"Leave out {flag('z')}, or remove that text."
-            )
-        return size
-    if z is None:
-        row = next(row for row in body if not row.is_bits)
-        raise InputError(
-            f"line {row.line} holds more than 0 and 1, so this is a table of shifts or a "
-            f"non-binary matrix. For shifts, give the circulant size with {flag('z')}. "
-            "Only binary codes are read."
-        )
-    return z
+def _needs_size(body: list[Row]) -> InputError:
+    row = next((row for row in body if not row.is_bits), None)
+    if row is None:
+        return InputError(f"shifts need a circulant size. Give it with {flag('z')}.")
+    lists = ""
+    if min(one.values.min() for one in body) >= 0:
+        lists = f"For lists of each row's columns, give {flag('format')} rows. "
+        if row.width in (2, 3) and len(body) > row.width:
+            lists = f"For a row and a column on each line, give {flag('format')} coordinates. "
+    return InputError(
+        f"line {row.line} holds more than 0 and 1, so this is a table of shifts or a "
+        f"non-binary matrix. For shifts, give the circulant size with {flag('z')}. "
+        f"{lists}Only binary codes are read."
+    )
 
 
 def _ends_in_puncture_row(body: list[Row], size: int) -> bool:
@@ -219,7 +260,7 @@ def _ends_in_puncture_row(body: list[Row], size: int) -> bool:
     last = body[-1]
     if len(body) < 2 or size <= 2 or not last.is_bits or not last.values.any():
         return False
-    if min(last.width, size) < _TELLING_LENGTH:
+    if min(last.width, size) < TELLING_LENGTH:
         raise InputError(
             f"line {last.line} holds only 0 and 1, so it may be shifts or a puncture row. "
             f"To say which, {_ADD_HEADER}."
@@ -227,31 +268,26 @@ def _ends_in_puncture_row(body: list[Row], size: int) -> bool:
     return True
 
 
-def _from_bits(body: list[Row], name: str, z: int | None) -> Code:
+def _from_bits(body: list[Row], reading: Reading) -> Code:
+    for row in body if reading.peek("format") else ():
+        if not row.is_bits:
+            raise InputError(f"line {row.line} is non-binary. Write H with 0 and 1 only.")
     shape = len(body), body[0].width
     weights = [int(np.count_nonzero(row.values)) for row in body]
     check_size(*shape, sum(weights))
-    if shape[0] > shape[1]:
-        notice(f"{name}: H has more rows than columns. Transpose it if n is {shape[0]}.")
     columns = np.concatenate([np.flatnonzero(row.values) for row in body])
-    return code_from_ones(shape, np.repeat(np.arange(shape[0]), weights), columns, name, z)
+    return read_ones(shape, np.repeat(np.arange(shape[0]), weights), columns, reading)
 
 
-def _from_shifts(body: list[Row], size: int, name: str) -> Code:
+def _from_shifts(body: list[Row], size: int, reading: Reading) -> Code:
     shape = len(body), body[0].width
     count = sum(np.count_nonzero(row.values >= 0) for row in body)
     check_size(shape[0] * size, shape[1] * size, int(count) * size)
-    terms = []
+    terms, negatives = [], []
     for index, row in enumerate(body):
-        kept = np.flatnonzero(row.values >= 0)
-        columns, shifts = kept, row.values[kept] % size
-        if row.columns is not None:
-            columns = row.columns[kept]
-            keys, counts = np.unique(columns * size + shifts, return_counts=True)
-            for key in keys[counts > 1][:1]:
-                raise InputError(
-                    f"entry {key // size + 1} of line {row.line} has the shift {key % size} twice, "
-                    f"modulo {size}, and the two would cancel. List each once, or check Z."
-                )
-        terms.append(np.column_stack([np.full(len(kept), index), columns, shifts]))
-    return Code(AbelianGroup((size,)), shape, np.concatenate(terms), name)
+        kept, others = np.flatnonzero(row.values >= 0), row.values[row.values < 0]
+        columns = kept if row.columns is None else row.columns[kept]
+        terms.append(np.column_stack([np.full(len(kept), index), columns, row.values[kept]]))
+        negatives += [others.min(), others.max()] if len(others) else []
+    doubt_negatives(np.array(negatives), reading)
+    return code_from_shifts(shape, np.concatenate(terms), size, reading, [row.line for row in body])

@@ -142,6 +142,7 @@ SAVINGS = {
 
 def assert_is_h(code):
     assert code.lift.orders == (Z,) and np.array_equal(code.H.toarray(), H)
+    assert not code.warnings
 
 
 @pytest.mark.parametrize("dialect", [*TEXTS, *LITERALS])
@@ -188,13 +189,17 @@ def test_heavier_circulants():
         (TEXTS["Z in a comment"], "Z = 9 is taken"),
         ("10 3 9\n" + TABLE, "Z first: Z = 10"),
         ("1,,0,1\n0,,1,1\n", "column 2 is empty"),
-        (lines(H.T), "more rows than columns"),
     ],
     ids=lambda value: value[:12],
 )
 def test_a_reading_that_could_surprise_is_told(text, told, caplog):
     read(text)
     assert told in caplog.text
+
+
+def test_a_tall_matrix_is_a_doubt():
+    assert "more rows than columns" in read(lines(H.T)).warnings[0]
+    assert_is_h(parse_code(lines(H.T).encode(), "h", checks_in="columns"))
 
 
 def test_a_plain_file_gets_no_notice(caplog):
