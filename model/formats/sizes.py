@@ -16,7 +16,12 @@ _STATEMENT = re.compile(
     re.IGNORECASE,
 )
 _COMPUTED = re.compile(rf"^[ \t]*{SIZE_NAME}[ \t]*(?:[-+*/]=|=[ \t]*[A-Za-z(\[])", re.I | re.M)
-_OPERATIONS: dict[str, Callable[[int, int], int]] = {"*": operator.mul, "^": pow, "**": pow, "<<": operator.lshift}
+_OPERATIONS: dict[str, Callable[[int, int], int]] = {
+    "*": operator.mul,
+    "^": pow,
+    "**": pow,
+    "<<": operator.lshift,
+}
 
 
 def stated_sizes(text: str) -> set[int]:
