@@ -95,10 +95,11 @@ def _with_puncture_row(body: list[Row], count: int | None, size: int, reading: R
     _check_row_count(body, count, spare=int(body[-1].is_bits))
     code = _from_shifts(body[:count], size, reading)
     if len(body) > count:
+        code.file_punctured = tuple(np.flatnonzero(np.repeat(last.values == 0, size)).tolist())
         notice(
             f"{name}: line {body[-1].line} is read as a puncture row, which drops "
             f"{np.count_nonzero(body[-1].values == 0)} of {code.shape[1]} block columns. "
-            f"It is not applied: all {code.n} bits are still sent."
+            f"Without {flag('puncture')} file, all {code.n} bits are still sent."
         )
     return code
 

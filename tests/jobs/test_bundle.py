@@ -11,7 +11,7 @@ import ringldpc
 from ringldpc import VerificationError
 from ringldpc.sim.simulators import verilator_environment
 from ringldpc.synth.yosys import run_yosys
-from support import NON_CYCLIC, UNSTRUCTURED, edit
+from support import NON_CYCLIC, UNSTRUCTURED, assert_passes, edit
 
 CORES = {
     "stream": ("ex-96", {}),
@@ -71,6 +71,22 @@ def test_the_netlist_passes(bundles, name):
     assert ringldpc.verify(bundles / name, netlist=True, frames=1)["netlist"]
     cases = ElementTree.parse(bundles / name / "reports" / "junit.xml").findall(".//testcase")
     assert len(cases) == 4 + (name == "parallel") and not any(len(case) for case in cases)
+
+
+@needs_icarus
+@pytest.mark.parametrize("name", CORES)
+def test_no_register_needs_an_initial_value(bundles, name, tmp_path):
+    """An ASIC flow ignores them. Icarus then starts each register at X."""
+    folder = shutil.copytree(bundles / name, tmp_path / "core")
+    edit(folder / f"enc_{name}.v", r"initial \w+ = \S+;", "")
+    assert_passes(folder, frames=1)
+
+
+def test_ready_in_reset_is_found(bundles, tmp_path):
+    folder = shutil.copytree(bundles / "stream", tmp_path / "core")
+    edit(folder / "enc_stream.v", r"(message_ready = .*) & ~rst;", r"\1;")
+    with pytest.raises(VerificationError, match="s_axis_tready is high in reset"):
+        ringldpc.verify(folder, frames=1)
 
 
 def test_a_broken_netlist_fails_and_junit_says_so(bundles, tmp_path):
