@@ -12,7 +12,7 @@ from ..runtime.files import PathLike, read_bytes
 from .catalogue import code_names, code_path
 from .code import Code
 from .formats.detect import parse_code
-from .formats.reading import checked_options
+from .formats.reading import Reading, checked_options
 from .standards import every_name, family
 
 CodeLike = Code | PathLike
@@ -48,6 +48,8 @@ def load_code(
         labels=labels,
         checks_in=checks_in,
     )
+    if isinstance(source, Code):
+        Reading(source.name, **options).check_all_taken()
     code = source if isinstance(source, Code) else _read(source, options)
     if z is not None and not (code.lift.is_circulant and code.lift.size == z):
         raise InputError(
@@ -58,6 +60,7 @@ def load_code(
 
 def _read(source: PathLike, options: dict[str, Any]) -> Code:
     if isinstance(source, str) and source in family(source) and not _is_file(source):
+        Reading(source, **options).check_all_taken()
         return family(source)[source].code()
     path = _locate(source)
     data = read_bytes(path)

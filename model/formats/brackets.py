@@ -7,6 +7,8 @@ from ...runtime.errors import InputError
 from .rows import Lines, numbered
 
 _OPENING = re.compile(r"[\[{](?=[\s\[{.\"']*+(?:[-+\d]|nan\b|true\b|false\b))", re.IGNORECASE)
+# MATLAB's cell array of matrices, whose members must not pass for rows.
+_CELL_ARRAY = re.compile(r"\{[\s.]*\[[^\];\n]*+[;\n][^\]]*\d")
 _BRACKET = re.compile(r"[\[\]{}]")
 _INNER_LIST = re.compile(r"[\[{]([^\[\]{}]*)[\]}]")
 _BETWEEN_LISTS = re.compile(r"[\s,]*")
@@ -39,7 +41,7 @@ def find_literals(text: str) -> list[Literal]:
         follows = last is not None and _BETWEEN_LISTS.fullmatch(text, last.end, start)
         is_index = before.isalnum() or before == "_" or (before in ("]", "}") and not follows)
         is_array = is_index and re.match(r"\{[^{}]*,|\{\s*\{", text[start : start + 200])
-        if is_index and not is_array:
+        if (is_index and not is_array) or _CELL_ARRAY.match(text, start):
             position = start + 1
             continue
         position, depth = _closing(text, start)

@@ -42,7 +42,7 @@ _OTHER_FILES = {
     (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf"): "a compressed file. Unpack it first.",
     (b"\x89PNG", b"\xff\xd8\xff", b"%PDF-"): "a picture or a PDF. Give the matrix as numbers.",
     (b"\xd0\xcf\x11\xe0",): "an Office document. Save the table as CSV.",
-    (b"MATLAB 7.3", b"\x89HDF"): "an HDF5 file. In MATLAB, save H with the option -v7.",
+    (b"MATLAB 7.", b"\x89HDF"): "an HDF5 file. In MATLAB, save H with the option -v7.",
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle. Save H with save_npz.",
     (b"version https://git-lfs",): "a Git LFS pointer. Fetch the file with `git lfs pull`.",
     (b"<!DOCTYPE", b"<!doctype", b"<html"): "a web page. Download the raw file.",

@@ -8,10 +8,8 @@ from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from .cells import Row
 from .reading import Reading
-from .rows import HEADER_NUMBERS, Sheet
+from .rows import HEADER_NUMBERS, LABEL_HEADING, Sheet
 from .shifts import TELLING_LENGTH
-
-_LABEL_HEADINGS = ("row", "rows", "index", "idx", "layer", "check", "no", "no.", "i", "id")
 
 
 def split_tables(rows: list[Row]) -> list[list[Row]]:
@@ -51,6 +49,12 @@ def without_labels(body: list[Row], headings: list[str], reading: Reading) -> li
     labels = reading.take("labels") or _marked_labels(body, headings)
     if labels is None:
         _doubt_labels(body, reading)
+        named = filter(LABEL_HEADING.fullmatch, headings) if len(headings) == body[0].width else ()
+        for heading in named:
+            reading.doubt(
+                f"the column headed {heading!r} is read as part of the matrix. Delete it, or give "
+                f"{flag('labels')} column if it is the first. {flag('labels')} none keeps it."
+            )
     if labels in ("row", "both"):
         body = body[1:]
     if not body or (labels in ("column", "both") and min(row.width for row in body) < 2):
@@ -71,7 +75,7 @@ def _marked_labels(body: list[Row], headings: list[str]) -> str | None:
     has_empty_corner = len(body) > 1 and top.width == body[1].width - 1
     if has_empty_corner and _counts_up(top.values, 3) and _counts_up(_first_column(body[1:]), 2):
         return "both"
-    is_named = len(headings) == top.width and headings[0].lower() in _LABEL_HEADINGS
+    is_named = len(headings) == top.width and LABEL_HEADING.fullmatch(headings[0])
     return "column" if is_named and _counts_up(_first_column(body), 2) else None
 
 

@@ -44,10 +44,9 @@ class Reading:
     def peek(self, option: str) -> Any:
         return self._options.get(option)
 
-    def for_one_array(self) -> "Reading":
-        """The same reading, once `matrix` has been obeyed."""
-        self._options.pop("matrix", None)
-        return self
+    def forget(self, option: str) -> None:
+        """For an option that has been obeyed, and must not be again."""
+        self._options.pop(option, None)
 
     def doubt(self, message: str) -> None:
         if message not in self.doubts:
@@ -55,7 +54,7 @@ class Reading:
 
     def check_all_taken(self) -> None:
         for option in sorted(self._options.keys() - self._taken):
-            raise InputError(f"{flag(option)} has no meaning for this kind of file. Leave it out.")
+            raise InputError(f"{flag(option)} has no meaning for this kind of input. Leave it out.")
 
     def choose(self, names: list[str]) -> int:
         """Which of a file's matrices to read. A name may be empty, or occur twice."""

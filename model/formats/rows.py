@@ -13,6 +13,7 @@ from .reading import Reading
 MAX_TITLE_LINES = 1000
 HEADER_NUMBERS = 3  # text may stand between a header and its table
 
+LABEL_HEADING = re.compile(r"rows?|index|idx|layer|check|no\.?|i|id|weight|degree|sum|total", re.I)
 _RULE = re.compile(r"[\s|:+]*-[-\s|:+]*")
 _WORD_LABEL = re.compile(r"""^[\s|"']*[A-Za-z]\w*(?: \d+:|:)?""")
 
@@ -29,8 +30,10 @@ class Sheet:
     is_bracketed: bool = False  # then brackets, not blank lines, say where a table ends
 
 
-def read_sheet(lines: Iterable[tuple[int, str]], reading: Reading) -> Sheet:
-    sheet, numbers = Sheet([]), 0
+def read_sheet(
+    lines: Iterable[tuple[int, str]], reading: Reading, has_titles: bool = True
+) -> Sheet:
+    sheet, numbers, dashes = Sheet([]), 0, []
     titles: list[tuple[StrayCell, bool]] = []
     labelled, several = reading.peek("labels") in ("column", "both"), reading.peek("matrix")
     for line, text in lines:
@@ -39,12 +42,15 @@ def read_sheet(lines: Iterable[tuple[int, str]], reading: Reading) -> Sheet:
         try:
             row = _labelled_row(line, text) if labelled else parse_row(line, text)
         except StrayCell as stray:
+            if not has_titles:
+                raise
             if several and not stray.mostly_numbers:
                 continue  # the title of the next table
             if numbers > HEADER_NUMBERS or (sheet.rows and stray.mostly_numbers):
                 raise _with_other_cure(stray) from None
             titles.append((stray, bool(sheet.rows)))
-            sheet.headings = stray.cells
+            if stray.width != len(sheet.headings) or not LABEL_HEADING.fullmatch(sheet.headings[0]):
+                sheet.headings = stray.cells  # unless it is a row of units
             if len(titles) > MAX_TITLE_LINES:
                 raise titles[0][0] from None
             continue
@@ -52,19 +58,27 @@ def read_sheet(lines: Iterable[tuple[int, str]], reading: Reading) -> Sheet:
             continue
         if not sheet.rows:
             _check_first_row(row)
-        if row.values[0] < 0 and _RULE.fullmatch(text):
+        if "-" in text and "- " in text:
+            dashes.append((line, text.count("- ") == f"{text} ".replace(";", " ").count("- 1 ")))
+        if "-" in text and _RULE.fullmatch(text):
             reading.doubt(
                 f"line {line} holds only dashes, and is read as a row of zero blocks. "
                 "Delete it if it is a rule, or write -1 if not."
             )
         sheet.rows.append(row)
-        numbers += row.width
+        numbers += len(row.values)
         if len(sheet.rows) > MAX_LINES:
             raise InputError(
                 f"line {line} is over the limit of {MAX_LINES:,} lines of numbers. "
                 "Use a smaller code."
             )
-    _check_titles(titles, {row.width for row in sheet.rows}, reading)
+    if dashes and all(before_one for _, before_one in dashes):
+        reading.doubt(
+            f"line {dashes[0][0]} holds `- 1`, which is read as a zero block and a shift of 1. "
+            "Write -1 for a zero block."
+        )
+    if titles:
+        _check_titles(titles, {row.width for row in sheet.rows}, reading)
     sheet.rows = _unpack_bits(sheet.rows) if sheet.rows else []
     return sheet
 

@@ -36,6 +36,7 @@ _WRAPPER = (
     r"(?:[\w.]*(?:array|matrix|mat|tensor)|sparse|full|logical|double|single|gf2?|u?int\d+)\s*\("
 )
 _BEFORE = re.compile(rf"(?:{_WRAPPER}|new \w+|vec!|\.\.\.|[\s\\('&\[\]])*", re.IGNORECASE)
+_DECLARATION = re.compile(r"[\w:<>,\[\] \t]+")  # C++ needs no = before its braces
 _AFTER = re.compile(
     r"(?:,\s*(?:dtype\s*=\s*[\w.\"']+|[\w.]*(?:int|bool|float)\w*)|\.astype\([^()]*\)|[\s)])*"
     r"(?:\.reshape\(\(?(?P<rows>\d+), *(?P<columns>\d+)\)+)?"
@@ -64,7 +65,8 @@ def read_text(text: str, reading: Reading) -> Sheet:
     literal, outside = matrices[index], _outside(code, literals)
     _doubt_uses(outside, names[index], line_at(code, literal.end), reading)
     header = _header(outside, line_at(code, literal.start))
-    sheet = read_sheet(chain(header, literal_lines(code, literal)), reading.for_one_array())
+    reading.forget("matrix")
+    sheet = read_sheet(chain(header, literal_lines(code, literal)), reading, has_titles=False)
     sheet.is_bracketed = not literal.is_bare
     sheet.sizes = stated_sizes(text[:_CONTEXT] + "\n" + text[_CONTEXT:][-_CONTEXT:])
     if sheet.rows and not header:
@@ -136,7 +138,8 @@ def _sides(code: str, literal: Literal, text: str) -> list[int | None]:
 def _operations(code: str, literal: Literal) -> re.Match[str]:
     target = _target(code, literal)
     before = target[4] if target else code[code.rfind("\n", 0, literal.start) + 1 : literal.start]
-    if not _BEFORE.fullmatch(before.replace("return ", "")):
+    is_declared = code[literal.start] == "{" and _DECLARATION.fullmatch(before)
+    if not is_declared and not _BEFORE.fullmatch(before.replace("return ", "")):
         raise _computed(code, literal.start, repr(before.strip()[-24:]))
     after = _AFTER.match(code, literal.end)
     assert after is not None  # each part is optional

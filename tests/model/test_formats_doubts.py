@@ -61,6 +61,7 @@ def test_a_file_that_people_have(case):
     [
         (f"function P = f()\nsnr = [0.5 1];\nP = ...\n[...\n{TABLE}];\nZ = 8;\nend", {}),
         (f"Z = 8; P = [{TABLE}];\nH = ldpcQuasiCyclicMatrix(Z, P);", {}),
+        (f"std::vector<std::vector<int>> H{BRACES};", {"z": 8}),
         (f"A = [1 2; 3 4];\nB = [{TABLE}];", {"matrix": "B", "z": 8}),
         (f"P = [1 2; 3 4];\nP = [{TABLE}];", {"matrix": "2", "z": 8}),
         ("P = [3 6 -1; -1 4 2; 5 -1 3; 2 0 2; 0 0 -1; -1 0 0]';", {"z": 8}),
@@ -85,6 +86,7 @@ def test_a_script_or_a_sheet(text, options):
     [
         (f"P = [{TABLE}];\nP(P == 0) = -1;", "--matrix P", {"matrix": "P"}),
         ("3 -1 5 2\n6 -4 -1 0\n", "--shifts mod", {"shifts": "mod"}),
+        ("a,b,c,weight\n3,-1,5,2\n6,4,0,3\n", "--labels none", {"labels": "none"}),
         ("3 -1 50 2\n6 4 -1 0\n", "--shifts mod", {"shifts": "mod"}),
         ("4 2 8\n1 0 1 1\n0 1 1 0\n", "--shifts mod", {"shifts": "mod"}),
         ("0 3 -1 5\n1 6 4 -1\n2 -1 2 3\n", "--labels none", {"labels": "none"}),
@@ -111,6 +113,8 @@ def test_the_named_flag_silences_a_doubt(text, told, settled):
         (f"int h[4][6] = {BRACES};", {"z": 8}, "declared as 4×6"),
         (f"h = [{LISTS}, {LISTS}]", {"z": 8}, "3 dimensions"),
         ("int h[][2] = {{1, 2},\n#if A\n{3, 4},\n#endif\n{5, 6}};", {"z": 8}, "line 2 holds '#if'"),
+        ("H = [1:4; 2 3 4 5];", {"z": 8}, "holds '1:4'"),
+        (f"Hs = {{[{TABLE}], [{TABLE}]}};", {"z": 8}, "beside the array"),
         (TABLE, {"format": "csv"}, "one of: " + ", ".join(FORMATS)),
         ("1 0 1\n0 1 1\n", {"scale_from": 8}, "--scale-from has no meaning"),
     ],
@@ -118,6 +122,16 @@ def test_the_named_flag_silences_a_doubt(text, told, settled):
 def test_what_cannot_be_followed_is_refused(text, options, cause):
     with pytest.raises(InputError, match=cause):
         parse_code(text.encode(), "h", **options)
+
+
+def test_a_minus_sign_apart_from_its_one_is_a_doubt():
+    assert "`- 1`" in parse_code(b"3 - 1 5 2\n1 2 4 - 1\n", "h", 8).warnings[0]
+
+
+def test_a_built_in_code_takes_no_reading_option():
+    for source in ("ex-21", "wifi-648-r12", load_code("ex-21")):
+        with pytest.raises(InputError, match="--shifts has no meaning"):
+            load_code(source, shifts="from-1")
 
 
 @pytest.mark.parametrize("kind", FORMATS)
