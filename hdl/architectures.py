@@ -13,9 +13,9 @@ from ..runtime.arguments import flag
 from ..runtime.errors import InputError, Unsuited
 from .byte_lanes import ByteLanes
 from .core import Core
-from .parallel import ParallelCore
+from .parallel.core import ParallelCore
 from .pmc.core import PmcCore, check_buildable
-from .sraa import SraaCore
+from .sraa.core import SraaCore
 from .stream.core import stream_core
 
 

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ..model.algebra import gf2
 from ..model.encoding.encoder import Encoder
 from .axi import axi_ports
-from .bits import xor_all
+from .blocks.bits import xor_all
 from .facts import Facts, beats, in_port_order
 
 _BITS = 32

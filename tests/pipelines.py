@@ -3,7 +3,7 @@
 import numpy as np
 from amaranth.hdl import Value
 
-from ringldpc.hdl.bits import gather
+from ringldpc.hdl.blocks.bits import gather
 from support import run_amaranth
 
 

@@ -9,11 +9,11 @@ from ...model.algebra import gf2
 from ...model.code import Code
 from ...model.encoding.encoding import Encoding, Passes
 from ...runtime.errors import Unsuited
+from ..blocks.framer import MessageFramer
+from ..blocks.repeated import add_repeated
+from ..blocks.rom import lookup
 from ..core import DEFAULT_WIDTH, Core
 from ..facts import Details
-from ..framer import MessageFramer
-from ..repeated import add_repeated
-from ..rom import lookup
 from .coefficients import CoefficientTable
 from .control import PingPongControl
 from .partial import PartialMultiplier

@@ -8,7 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra.abelian import AbelianGroup
-from ..repeated import add_repeated
+from ..blocks.repeated import add_repeated
 from .monomial import MonomialMultiplier, broadcast_ports
 from .psi import pack_tuple, tuple_width
 

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from ...model.algebra.abelian import AbelianGroup
-from ..rom import lookup
+from ..blocks.rom import lookup
 
 
 def tuple_fields(lift: AbelianGroup) -> list[slice]:

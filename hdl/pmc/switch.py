@@ -9,7 +9,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra.groups import FiniteGroup
-from ..rom import lookup
+from ..blocks.rom import lookup
 from .demultiplexer import Demultiplexer
 
 

@@ -11,9 +11,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...model.circuits.accumulation import Accumulation, Rotations
 from ...model.circuits.sharing import LUT_INPUTS, share
-from ..bits import add_layers, delay, gather, sums
-from ..bus import Bus
-from ..naming import add_blocks
+from ..blocks.bits import add_layers, delay, gather, sums
+from ..blocks.bus import Bus
+from ..blocks.naming import add_blocks
 from .beat_mask import BeatMask
 from .beat_selects import BeatSelects
 from .message_buffer import buffer_bus

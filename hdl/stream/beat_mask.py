@@ -8,9 +8,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.circuits.accumulation import Schedule, Term
-from ..bits import gather
-from ..bus import Bus
-from ..naming import add_blocks
+from ..blocks.bits import gather
+from ..blocks.bus import Bus
+from ..blocks.naming import add_blocks
 from .beat_selects import BeatSelects
 from .steps import forward_steps, step_signature
 

@@ -10,9 +10,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.circuits.accumulation import Schedule
-from ..bits import delay
-from ..bus import Bus
-from ..rom import registered_lookup
+from ..blocks.bits import delay
+from ..blocks.bus import Bus
+from ..blocks.rom import registered_lookup
 from .steps import step_signature
 
 _MOST_PRODUCTS = 6

@@ -9,8 +9,8 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.circuits.table_program import Instruction
-from ..bits import delay
-from ..rom import BLOCK_RAM_LATENCY, registered_lookup
+from ..blocks.bits import delay
+from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
 
 
 def instruction_layout(instructions: Sequence[Instruction]) -> data.StructLayout:

@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from ..naming import add_blocks
+from ..blocks.naming import add_blocks
 from .step_counter import StepCounter
 from .steps import step_signature
 

@@ -6,8 +6,8 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..bits import delay
-from .steps import pushed_beats
+from ..blocks.bits import delay
+from ..blocks.output_queue import pushed_beats
 
 
 class LanePacker(wiring.Component):

@@ -9,9 +9,9 @@ from amaranth.lib.wiring import In, Out
 from ...model.circuits.accumulation import Term
 from ...model.circuits.readout import Readout, all_terms, lane_sums
 from ...model.circuits.sharing import share
-from ..bits import Bit, add_network, delay, hold
-from ..bus import Bus
-from ..naming import add_blocks
+from ..blocks.bits import Bit, add_network, delay, hold
+from ..blocks.bus import Bus
+from ..blocks.naming import add_blocks
 from .beat_mask import BeatMask
 from .message_buffer import buffer_bus
 from .steps import forward_steps, step_signature

@@ -6,8 +6,8 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..bits import bits_of, delay, delay_bits, hold
-from ..bus import Bus
+from ..blocks.bits import bits_of, delay, delay_bits, hold
+from ..blocks.bus import Bus
 from .beat_mask import BeatMask
 
 

@@ -7,9 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ..bits import delay
-from ..naming import name_ports
-from ..rom import BLOCK_RAM_LATENCY
+from ..blocks.bits import delay
+from ..blocks.naming import name_ports
+from ..blocks.rom import BLOCK_RAM_LATENCY
 from .steps import step_signature
 
 

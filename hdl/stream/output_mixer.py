@@ -8,10 +8,10 @@ from amaranth.lib.wiring import In, Out
 
 from ...model.circuits.readout import LaneTerms, all_terms, lane_sums
 from ...model.circuits.sharing import share
-from ..bits import add_network, delay, delay_bits, gather
-from ..bus import Bus
+from ..blocks.bits import add_network, delay, delay_bits, gather
+from ..blocks.bus import Bus
+from ..blocks.output_queue import pushed_beats
 from .beat_mask import term_bus
-from .steps import pushed_beats
 
 
 class OutputMixer(wiring.Component):

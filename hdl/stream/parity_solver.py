@@ -9,9 +9,9 @@ from amaranth.lib.wiring import In, Out
 from ...model.circuits.accumulation import Term
 from ...model.circuits.readout import Readout, all_terms
 from ...model.circuits.sharing import share
-from ..bits import add_layers, delay, register
-from ..bus import Bus
-from ..naming import add_blocks
+from ..blocks.bits import add_layers, delay, register
+from ..blocks.bus import Bus
+from ..blocks.naming import add_blocks
 from .beat_mask import BeatMask, term_bus
 from .steps import forward_steps, step_signature
 

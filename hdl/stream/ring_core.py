@@ -8,16 +8,16 @@ from amaranth.lib import wiring
 
 from ...model.circuits.readout import Readout
 from ...model.encoding.encoding import Encoding
+from ..blocks.framer import MessageFramer
+from ..blocks.naming import add_blocks, name_ports
+from ..blocks.output_queue import OutputQueue
 from ..core import Core
 from ..facts import Details
-from ..framer import MessageFramer
-from ..naming import add_blocks, name_ports
 from .accumulators import SyndromeAccumulators
 from .issue_control import IssueControl
 from .message_aligner import MessageAligner
 from .message_buffer import MessageBuffer
 from .output_mixer import OutputMixer
-from .output_queue import OutputQueue
 from .parity_solver import ParitySolver
 from .steps import forward_steps
 

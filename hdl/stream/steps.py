@@ -1,23 +1,17 @@
-"""The two interfaces inside the pipeline. Neither has a `ready`, as the pipeline never stalls."""
+"""The steps inside the pipeline. They have no `ready`, as the pipeline never stalls."""
 
 from typing import Any
 
 from amaranth.hdl import Module
-from amaranth.lib import stream, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
-from ..bits import delay
-from ..core import beat_stream
+from ..blocks.bits import delay
 
 
 def step_signature(steps: int) -> wiring.Signature:
     """`valid` marks the clocks on which a part of the frame takes its step number `count`."""
     return wiring.Signature({"count": Out(range(max(2, steps))), "valid": Out(1)})
-
-
-def pushed_beats(width: int) -> stream.Signature:
-    """A `beat_stream` whose receiver must take every beat."""
-    return stream.Signature(beat_stream(width).members["payload"].shape, always_ready=True)
 
 
 def forward_steps(m: Module, source: Any, sink: Any, clocks: int = 0, name: str = "") -> None:

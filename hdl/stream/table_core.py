@@ -8,16 +8,16 @@ from amaranth.lib import wiring
 
 from ...model.circuits.table_program import TableProgram
 from ...model.encoding.encoding import Encoding
-from ..bits import bits_of, delay, delay_bits
+from ..blocks.bits import bits_of, delay, delay_bits
+from ..blocks.framer import MessageFramer
+from ..blocks.naming import add_blocks, name_ports
+from ..blocks.output_queue import OutputQueue
 from ..core import Core
 from ..facts import Details
-from ..framer import MessageFramer
-from ..naming import add_blocks, name_ports
 from .accumulators import SyndromeAccumulators
 from .instruction_rom import InstructionRom
 from .lane_packer import LanePacker
 from .message_store import MessageStore
-from .output_queue import OutputQueue
 from .step_counter import StepCounter
 from .table_parity import TableParity
 

@@ -8,9 +8,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.circuits.sharing import LUT_INPUTS
-from ..bits import Bit, bits_of, delay, gather, register, words
-from ..bus import Bus
-from ..rom import BLOCK_RAM_LATENCY, registered_lookup
+from ..blocks.bits import Bit, bits_of, delay, gather, register, words
+from ..blocks.bus import Bus
+from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
 
 
 class TableParity(wiring.Component):

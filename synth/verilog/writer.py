@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from amaranth.lib import wiring
 
-from ...hdl.repeated import SharedModules
+from ...hdl.blocks.repeated import SharedModules
 from .modules import Design
 from .names import SEPARATOR, Scope
 from .netlist import Netlist

@@ -8,7 +8,7 @@ import ringldpc
 from ringldpc import InputError
 from ringldpc.cli.main import main
 from ringldpc.hdl.architectures import ARCHITECTURES, Architecture
-from ringldpc.hdl.framer import MessageFramer
+from ringldpc.hdl.blocks.framer import MessageFramer
 from ringldpc.model.algebra import gf2
 from ringldpc.model.encoding.models import fast_model
 

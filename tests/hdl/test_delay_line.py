@@ -5,8 +5,8 @@ from amaranth.sim import Simulator
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from ringldpc.hdl.bits import bits_of, gather
-from ringldpc.hdl.delay_line import delay_line
+from ringldpc.hdl.blocks.bits import bits_of, gather
+from ringldpc.hdl.parallel.delay_line import delay_line
 
 
 @settings(max_examples=8)

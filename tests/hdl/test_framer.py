@@ -1,4 +1,4 @@
-from ringldpc.hdl.framer import MessageFramer
+from ringldpc.hdl.blocks.framer import MessageFramer
 from support import run_amaranth
 
 

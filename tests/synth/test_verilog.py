@@ -19,7 +19,7 @@ from hypothesis import given
 
 import ringldpc
 from ringldpc.hdl.axi import AxiShell
-from ringldpc.hdl.rom import registered_lookup
+from ringldpc.hdl.blocks.rom import registered_lookup
 from ringldpc.sim.simulators import verilator_environment
 from ringldpc.synth.verilog.writer import to_verilog
 from support import NON_CYCLIC, few, run_amaranth, seeds

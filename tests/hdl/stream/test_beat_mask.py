@@ -3,7 +3,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pipelines import late, to_int, trace
 
-from ringldpc.hdl.bus import Bus
+from ringldpc.hdl.blocks.bus import Bus
 from ringldpc.hdl.stream.beat_mask import BeatMask
 from ringldpc.hdl.stream.beat_selects import BeatSelects
 from ringldpc.model.circuits.accumulation import Term

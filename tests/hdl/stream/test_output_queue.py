@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ringldpc.hdl.stream.output_queue import OutputQueue
+from ringldpc.hdl.blocks.output_queue import OutputQueue
 from support import random_bits, run_amaranth
 
 

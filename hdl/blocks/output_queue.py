@@ -3,14 +3,18 @@
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Mux, Signal, signed
-from amaranth.lib import wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from ..core import beat_stream
-from ..naming import name_ports
-from .steps import pushed_beats
+from .naming import name_ports
+
+
+def pushed_beats(width: int) -> stream.Signature:
+    """A `beat_stream` whose receiver must take every beat."""
+    return stream.Signature(beat_stream(width).members["payload"].shape, always_ready=True)
 
 
 class OutputQueue(wiring.Component):

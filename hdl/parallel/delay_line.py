@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
-from .bits import WORD, Bit, bits_of, gather, hold
-from .naming import name_ports
+from ..blocks.bits import WORD, Bit, bits_of, gather, hold
+from ..blocks.naming import name_ports
 
 # The depth of an FPGA's smallest RAM, which is made of LUTs.
 RING_CLOCKS = 16

@@ -6,7 +6,7 @@ from amaranth.hdl import Module, Mux, ResetSignal, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .core import Core, beat_stream
+from ..core import Core, beat_stream
 
 
 class MessageFramer(wiring.Component):

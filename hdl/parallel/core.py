@@ -4,17 +4,17 @@ from typing import Any
 
 from amaranth.hdl import Cat, Module, Mux, ResetSignal, Signal
 
-from ..model.circuits.pipeline import cut
-from ..model.circuits.unroll import unroll
-from ..model.encoding.encoding import Encoding
-from ..model.encoding.systematic import SystematicEncoder
-from ..runtime.errors import InputError
-from ..runtime.progress import notice
-from .bits import Bit, bits_of, gather, hold, sums, words
-from .core import Core
+from ...model.circuits.pipeline import cut
+from ...model.circuits.unroll import unroll
+from ...model.encoding.encoding import Encoding
+from ...model.encoding.systematic import SystematicEncoder
+from ...runtime.errors import InputError
+from ...runtime.progress import notice
+from ..blocks.bits import Bit, bits_of, gather, hold, sums, words
+from ..blocks.framer import MessageFramer
+from ..core import Core
+from ..facts import Details, beats
 from .delay_line import delay_line, split_delay
-from .facts import Details, beats
-from .framer import MessageFramer
 
 # Each LUT has a flip-flop beside it, and with fewer of them a core is too dense to route.
 DEFAULT_LEVELS = 1

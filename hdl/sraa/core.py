@@ -4,15 +4,15 @@ from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from ..model.circuits.generator_rows import plan_generator_rows
-from ..model.encoding.encoding import Encoding
-from ..model.encoding.runs import runs
-from ..model.encoding.systematic import SystematicEncoder
-from .bits import gather
-from .core import DEFAULT_WIDTH, Core
-from .facts import Details
-from .framer import MessageFramer
-from .rom import lookup
+from ...model.circuits.generator_rows import plan_generator_rows
+from ...model.encoding.encoding import Encoding
+from ...model.encoding.runs import runs
+from ...model.encoding.systematic import SystematicEncoder
+from ..blocks.bits import gather
+from ..blocks.framer import MessageFramer
+from ..blocks.rom import lookup
+from ..core import DEFAULT_WIDTH, Core
+from ..facts import Details
 
 _MOST_RANGES = 4
 
