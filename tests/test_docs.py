@@ -1,25 +1,75 @@
-"""The examples in the docs and the docstrings run."""
+"""The examples in the docs and the docstrings run, links lead somewhere, and the API is listed."""
 
 import doctest
 import importlib
+import re
+import shlex
+import shutil
+import subprocess
+import sys
 
 import pytest
 
 from support import ROOT
 
-PAGES = [
-    page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if ">>>" in page.read_text()
-]
+PAGES = {page: page.read_text() for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 MODULES = [path for path in ROOT.glob("model/**/*.py") if ">>>" in path.read_text()]
 
 
-@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
+def pages_with(mark):
+    chosen = [page for page, text in PAGES.items() if mark in text]
+    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
+
+
+def save_files(page, folder):
+    """Those that the page tells its reader to save."""
+    for name, text in re.findall(r"Save this as `(\S+)`:\s+```\w+\n(.*?)```", PAGES[page], re.S):
+        (folder / name).write_text(text)
+
+
+@pages_with(">>>")
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = page.read_text().replace("```", "")
+    save_files(page, tmp_path)
+    text = PAGES[page].replace("```", "")
     test = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
     result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
     assert result.attempted and not result.failed
+
+
+@pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus Verilog is not installed")
+def test_the_tutorials_commands_print_what_it_shows(tmp_path):
+    page = ROOT / "docs" / "tutorial.md"
+    save_files(page, tmp_path)
+    blocks = re.findall(r"```console\n\$ (.*?)\n(.*?)```", PAGES[page], re.S)
+    assert len(blocks) == PAGES[page].count("```console") > 0
+    define = f'ringldpc() {{ {shlex.quote(sys.executable)} -m ringldpc "$@"; }}; '
+    for command, shown in blocks:
+        run = subprocess.run(
+            define + command, shell=True, cwd=tmp_path, capture_output=True, text=True, timeout=120
+        )
+        assert (run.returncode, run.stdout.split()) == (0, shown.split()), run.stderr
+
+
+@pages_with("](")
+def test_links(page):
+    prose = re.sub(r"```.*?```|`[^`]*`", "", PAGES[page], flags=re.S)
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+        linked = (page.parent / file).resolve() if file else page
+        assert linked.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]
+
+
+@pytest.mark.parametrize("module", ["", ".fast", ".paper", ".reports"])
+def test_the_reference_has_every_public_name(module):
+    reference = PAGES[ROOT / "docs" / "api.md"]
+    section = reference.split(f"\n## `ringldpc{module}`\n")[1].split("\n## ")[0]
+    first_cells = " ".join(re.findall(r"^\| (.*?) \|", section, re.M))
+    listed = re.findall(r"`(\w+)", first_cells) + re.findall(r"^### (\w+)$", section, re.M)
+    listed += re.findall(r"^## `ringldpc\.(\w+)`", reference, re.M)
+    assert not set(importlib.import_module(f"ringldpc{module}").__all__) - set(listed)
 
 
 @pytest.mark.parametrize("path", sorted(MODULES), ids=lambda path: path.name)
