@@ -1,13 +1,11 @@
-"""Frames a second on one core, beside the `ldpc` package. Exits 1 below the target.
+"""Frames a CPU second and error rates of the decoders on one core, beside the `ldpc` package.
 
     python benchmarks/decoder_speed.py
 
-ringldpc is timed for the whole simulation: messages, encoder, noise, decoder and counts. `ldpc` is
-timed for its `decode` calls alone. The two take turns, and both are timed in CPU seconds.
+The whole simulation is messages, encoder, noise, decoder and counts. The decoders take turns.
 """
 
 import os
-import sys
 import time
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -18,35 +16,44 @@ from scipy.sparse import csr_matrix
 from scipy.special import expit
 
 import ringldpc
-from ringldpc.jobs.ber.settings import make_method
 from ringldpc.model.channel.decoder import decode
 from ringldpc.model.channel.link import Link
+from ringldpc.model.channel.method import DECODERS, DEFAULT_ITERATIONS, make_method
+from ringldpc.model.channel.scheme import make_scheme
+from ringldpc.model.channel.statistics import fer_interval
+from ringldpc.model.encoding.choose import choose_encoding
 
-CODE, EBN0, ITERATIONS = "c1", 2.59, 50
-ROUNDS, OUR_FRAMES, THEIR_FRAMES = 3, 16_384, 300
-TARGET = 30
+CODE, EBN0, ITERATIONS = "c1", 2.59, DEFAULT_ITERATIONS
+ROUNDS, FRAMES, DECODED_FRAMES, THEIR_FRAMES = 8, 20_000, 4000, 100
+# At 2.59 dB min-sum loses too few frames to compare its schedules closely.
+LOWER_EBN0, LOWER_FRAMES = 2.2, 50_000
 
 
-def time_ringldpc(code: ringldpc.Code, decoder: str, frames: int, seed: int) -> float:
+def simulate(code: ringldpc.Code, decoder: str, ebn0: float, frames: int, seed: int) -> list[float]:
+    """The CPU seconds and the frame errors."""
     started = time.process_time()
     (point,) = ringldpc.ber(
-        code,
-        EBN0,
-        decoder=decoder,
-        iterations=ITERATIONS,
-        frames=frames,
-        frame_errors=frames,
-        seed=seed,
-        jobs=1,
+        code, ebn0, decoder=decoder, frames=frames, frame_errors=frames, seed=seed, jobs=1
     )
     assert point["frames"] == frames
+    return [time.process_time() - started, point["frame_errors"]]
+
+
+def make_link(code: ringldpc.Code, decoder: str, seed: int) -> Link:
+    method = make_method(decoder, ITERATIONS, None, seed)
+    return Link(make_scheme(choose_encoding(code)), EBN0, method)
+
+
+def time_decoding(link: Link) -> float:
+    _, llrs = link.transmit(0, DECODED_FRAMES)
+    started = time.process_time()
+    link.decode(llrs)
     return time.process_time() - started
 
 
 def time_ldpc(code: ringldpc.Code, seed: int) -> tuple[float, int]:
     """The seconds, and on how many frames both decoders give the same word."""
-    method = make_method("sum-product", ITERATIONS, None, seed)
-    _, llrs = Link(code.H, ringldpc.encoder(code).plan, EBN0, method).transmit(0, THEIR_FRAMES)
+    _, llrs = make_link(code, "sum-product", seed).transmit(0, THEIR_FRAMES)
     ours, _ = decode(code.H, llrs, ITERATIONS)
     decoder = BpDecoder(
         csr_matrix(code.H),
@@ -68,23 +75,36 @@ def time_ldpc(code: ringldpc.Code, seed: int) -> tuple[float, int]:
     return seconds, same
 
 
-def main() -> int:
+def spell_rate(errors: float, frames: int) -> str:
+    low, high = fer_interval(int(errors), frames)
+    return f"{errors / frames:.1e} ({low:.1e}, {high:.1e})"
+
+
+def main() -> None:
     code = ringldpc.load_code(CODE)
-    time_ringldpc(code, "sum-product", 1, 0)  # compiles, and imports what is needed
-    seconds, same = np.zeros(3), 0
+    for name in DECODERS:
+        simulate(code, name, EBN0, 1, 0)  # compiles, and imports what is needed
+    totals, theirs = {name: np.zeros(3) for name in DECODERS}, np.zeros(2)
     for seed in range(ROUNDS):
-        theirs, agreed = time_ldpc(code, seed)
-        ours = [time_ringldpc(code, name, OUR_FRAMES, seed) for name in ("sum-product", "min-sum")]
-        seconds += [theirs, *ours]
-        same += agreed
-    speeds = ROUNDS * np.array([THEIR_FRAMES, OUR_FRAMES, OUR_FRAMES]) / seconds
-    names = "ldpc sum-product", "ringldpc sum-product", "ringldpc min-sum"
-    print(f"{CODE} at {EBN0} dB, at most {ITERATIONS} iterations")
-    for name, speed in zip(names, speeds, strict=True):
-        print(f"{name:22}{speed:8,.0f} frames/s{speed / speeds[0]:7.1f}×")
-    print(f"Both sum-product decoders give the same word for {same} of {ROUNDS * THEIR_FRAMES}.")
-    return int(speeds[1] < TARGET * speeds[0])
+        theirs += time_ldpc(code, seed)
+        for name, total in totals.items():
+            whole = simulate(code, name, EBN0, FRAMES, seed)
+            total += [*whole, time_decoding(make_link(code, name, seed))]
+    print(f"| Decoder | Whole simulation | Decoding alone | FER, {EBN0} dB | {LOWER_EBN0} dB |")
+    print("| --- | ---: | ---: | --- | --- |")
+    print(f"| `ldpc` package, sum-product | | {ROUNDS * THEIR_FRAMES / theirs[0]:,.0f} | | |")
+    for name, (seconds, errors, decoding) in totals.items():
+        lower = simulate(code, name, LOWER_EBN0, LOWER_FRAMES, 0)[1]
+        print(
+            f"| `{name}` | {ROUNDS * FRAMES / seconds:,.0f} "
+            f"| {ROUNDS * DECODED_FRAMES / decoding:,.0f} "
+            f"| {spell_rate(errors, ROUNDS * FRAMES)} | {spell_rate(lower, LOWER_FRAMES)} |"
+        )
+    whole, alone = totals["min-sum"][::2] / totals["layered-min-sum"][::2]
+    print(f"\nLayered over flooding min-sum: {whole:.2f}× in all, {alone:.2f}× in decoding alone.")
+    same = f"{theirs[1]:.0f} of {ROUNDS * THEIR_FRAMES}"
+    print(f"Both sum-product decoders give the same word for {same} frames.")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

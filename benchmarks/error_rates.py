@@ -19,10 +19,12 @@ import numpy as np
 import ringldpc
 from ringldpc.jobs.ber.plot import as_png, draw_curves
 from ringldpc.jobs.ber.point import Point, spell_patterns
-from ringldpc.jobs.ber.settings import make_method
 from ringldpc.model.channel.decoder import decode
 from ringldpc.model.channel.link import Link
+from ringldpc.model.channel.method import make_method
+from ringldpc.model.channel.scheme import make_scheme
 from ringldpc.model.channel.statistics import ber_interval, shannon_limit
+from ringldpc.model.encoding.choose import choose_encoding
 from ringldpc.runtime.files import write_file
 
 ROOT = Path(__file__).parent.parent
@@ -143,8 +145,8 @@ def decode_unsaturated(code: ringldpc.Code, llrs: np.ndarray, iterations: int) -
 def print_saturation_trial(name: str, ebn0: float, thousands: int) -> None:
     """Decode again, without saturation, every frame that the fast decoder did not find easy."""
     code = ringldpc.load_code(name)
-    plan = ringldpc.encoder(code).plan
-    link = Link(code.H, plan, ebn0, make_method("sum-product", 50, None, 0))
+    scheme = make_scheme(choose_encoding(code))
+    link = Link(scheme, ebn0, make_method("sum-product", 50, None, 0))
     frames = 1000 * thousands
     bit_errors: dict[str, list[int]] = {"saturated": [], "unsaturated": []}
     for first in range(0, frames, 1000):
@@ -154,7 +156,7 @@ def print_saturation_trial(name: str, ebn0: float, thousands: int) -> None:
         for frame in np.flatnonzero(used > EASY_ITERATIONS):
             again[frame] = decode_unsaturated(code, llrs[frame], 50)
         for counts, decoded in zip(bit_errors.values(), (words, again), strict=True):
-            wrong = (decoded != sent)[:, plan.message_positions].sum(axis=1)
+            wrong = (decoded != sent)[:, scheme.message].sum(axis=1)
             counts += wrong[wrong > 0].tolist()
     for kind, counts in bit_errors.items():
         low, high = ber_interval(counts, frames, code.k)

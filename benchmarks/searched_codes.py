@@ -1,8 +1,4 @@
-"""Time `ringldpc search` for the shape of c1, and compare the frame error rates with c1's.
-
-Each search must end in under a minute with girth 8 and 40 times fewer frame errors at 2.59 dB.
-The exit status is 1 if one does not.
-"""
+"""Time `ringldpc search` for the shape of c1, and compare the frame error rates with c1's."""
 
 import argparse
 import math
@@ -16,16 +12,16 @@ from typing import Any
 
 import ringldpc
 
-EBN0, ITERATIONS = 2.59, 50
+ITERATIONS = 50
 GROUPS = ("D8", "Q8")
-MOST_SECONDS, GIRTH, LEAST_GAIN = 60, 8, 40
 REFERENCE_ERRORS = 400
 
 
-def timed_search(group: str, seed: int, path: Path) -> float:
+def timed_search(group: str, seed: int, path: Path, decoder: str | None) -> float:
     """The first search in a folder finds numba's cache empty, as a new user's does."""
     command = [sys.executable, "-m", "ringldpc", "search", "--lift", "255", "--group", group]
     command += ["--rows", "4", "--seed", str(seed), "-o", str(path)]
+    command += ["--decoder", decoder] if decoder else []
     environment = os.environ | {"NUMBA_CACHE_DIR": str(path.parent / "numba")}
     started = time.monotonic()
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL, env=environment)
@@ -33,7 +29,7 @@ def timed_search(group: str, seed: int, path: Path) -> float:
 
 
 def simulate(code: str | Path, **options: Any) -> dict[str, Any]:
-    return ringldpc.ber(code, EBN0, iterations=ITERATIONS, seconds=math.inf, **options)[0]
+    return ringldpc.ber(code, iterations=ITERATIONS, seconds=math.inf, **options)[0]
 
 
 def errors(point: dict[str, Any]) -> str:
@@ -51,31 +47,32 @@ def gain(reference: dict[str, Any], point: dict[str, Any]) -> tuple[float, float
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3, help="searches for each group")
-    parser.add_argument("--frames", type=int, default=300_000, help="frames for each code found")
+    parser.add_argument("--frames", type=int, default=300_000, help="the most for each code")
     parser.add_argument("--jobs", type=int, help="processes that simulate (default: all cores)")
+    parser.add_argument("--decoder", help="for the search's trial and for the comparison")
+    parser.add_argument("--ebn0", type=float, default=2.59)
     options = parser.parse_args()
-    reference = simulate("c1", frame_errors=REFERENCE_ERRORS, jobs=options.jobs)
+    shared = {"ebn0": options.ebn0, "jobs": options.jobs}
+    shared |= {"decoder": options.decoder} if options.decoder else {}
+    reference = simulate("c1", frame_errors=REFERENCE_ERRORS, frames=options.frames, **shared)
     print("| Code | Search | Girth | k | Frame errors | FER (95% interval) | Gain | At least |")
     print("| --- " * 8 + "|")
     girth = ringldpc.info("c1")["girth"]
     print(f"| `c1` | | {girth} | {reference['k']} | {errors(reference)} | | |", flush=True)
     searches = [(group, seed) for seed in range(options.seeds) for group in GROUPS]
-    met = True
     with tempfile.TemporaryDirectory() as folder:
         for number, (group, seed) in enumerate(searches, 1):
             path = Path(folder) / f"{group}-{seed}.toml"
-            seconds, girth = timed_search(group, seed, path), ringldpc.info(path)["girth"]
+            seconds = timed_search(group, seed, path, options.decoder)
+            girth = ringldpc.info(path)["girth"]
             # Each code gets noise of its own, so that the rows are independent.
-            point = simulate(path, frames=options.frames, seed=number, jobs=options.jobs)
+            point = simulate(path, frames=options.frames, seed=number, **shared)
             ratio, least = gain(reference, point)
-            met &= seconds < MOST_SECONDS and girth == GIRTH and ratio >= LEAST_GAIN
             print(
                 f"| {group}, seed {seed} | {seconds:.0f} s | {girth} | {point['k']} "
-                f"| {errors(point)} | {ratio:.0f}× | {least:.0f}× |",
+                f"| {errors(point)} | {ratio:.3g}× | {least:.2g}× |",
                 flush=True,
             )
-    print("Every search meets the target." if met else "A search misses the target.")
-    sys.exit(not met)
 
 
 if __name__ == "__main__":

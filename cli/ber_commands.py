@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from typer import Argument, Option
 from typer.core import TyperCommand
@@ -12,6 +12,8 @@ import ringldpc
 
 from ..jobs.ber import settings
 from ..jobs.ber.point import Point, printable, spell_patterns
+from ..jobs.options import EncodingOptions
+from ..model.channel import method
 from ..runtime.errors import InputError
 from .options import Json, ReadOptions, Seed, with_flags
 from .output import print_json, print_tables, say, showing_progress
@@ -19,6 +21,17 @@ from .output import print_json, print_tables, say, showing_progress
 if TYPE_CHECKING:
     from ..model.code import Code
     from ..synth.tables import Table
+
+DECODER_HELP = "sum-product, min-sum or layered-min-sum."
+ITERATIONS_HELP = "The most iterations for a frame."
+MinSumFactor = Annotated[
+    float | None,
+    Option(
+        metavar="X",
+        help="What min-sum scales its messages by.",
+        show_default=str(method.DEFAULT_MIN_SUM_FACTOR),
+    ),
+]
 
 
 class BerCommand(TyperCommand):
@@ -48,20 +61,15 @@ def _is_number(word: str) -> bool:
 
 @with_flags
 def ber(
-    codes: Annotated[list[str], Argument(metavar="CODE...", help="Catalogue names or files.")],
+    codes: Annotated[
+        list[str], Argument(metavar="CODE...", help="Files, or names from `ringldpc codes`.")
+    ],
     ebn0: Annotated[list[float], Option("--ebn0", metavar="X...", help="Eb/N0 values, in dB.")],
-    decoder: Annotated[str, Option(help="sum-product or min-sum.")] = "sum-product",
+    decoder: Annotated[str, Option(help=DECODER_HELP)] = method.DEFAULT_DECODER,
     iterations: Annotated[
-        int, Option(metavar="N", help="The most iterations for a frame.")
-    ] = settings.DEFAULT_ITERATIONS,
-    min_sum_factor: Annotated[
-        float | None,
-        Option(
-            metavar="X",
-            help="What min-sum scales its messages by.",
-            show_default=str(settings.DEFAULT_MIN_SUM_FACTOR),
-        ),
-    ] = None,
+        int, Option(metavar="N", help=ITERATIONS_HELP)
+    ] = method.DEFAULT_ITERATIONS,
+    min_sum_factor: MinSumFactor = None,
     frame_errors: Annotated[
         int, Option(metavar="N", help="End a point at this many frame errors.")
     ] = settings.DEFAULT_FRAME_ERRORS,
@@ -90,6 +98,7 @@ def ber(
     *,
     reading: ReadOptions,
     as_json: Json = False,
+    **options: Unpack[EncodingOptions],
 ) -> None:
     """Simulate bit and frame error rates, with BPSK over AWGN."""
     with showing_progress():
@@ -107,6 +116,7 @@ def ber(
             jobs=jobs,
             scheduler=scheduler,
             output=output,
+            **options,
         )
     if as_json:
         print_json(points)

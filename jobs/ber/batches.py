@@ -66,5 +66,5 @@ def _next_size(link: Link, count: int, batch: Batch, frames_left: float) -> int:
     # Encoding a code with no structure costs much for each batch, and little for each frame.
     wanted = max(_BATCH_SECONDS, 2 * (batch.seconds - batch.decoding_seconds))
     by_time = count * wanted / max(batch.decoding_seconds, 1e-6)
-    size = min(by_time, _BATCH_BITS / link.plan.n, max(frames_left, 4 * _FIRST_BATCH))
+    size = min(by_time, _BATCH_BITS / link.scheme.program.n, max(frames_left, 4 * _FIRST_BATCH))
     return max(int(size) // GROUP, 1) * GROUP

@@ -6,23 +6,24 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from ...model.channel.baseline import random_baseline
+from ...model.channel.baseline import baseline_for
 from ...model.channel.link import Link
+from ...model.channel.method import DEFAULT_DECODER, DEFAULT_ITERATIONS, make_method
+from ...model.channel.scheme import make_scheme
 from ...model.channel.statistics import ber_interval, fer_interval, shannon_limit
 from ...model.code import Code
 from ...model.encoding.choose import choose_encoding
-from ...model.encoding.systematic import SystematicEncoder
 from ...model.load import CodeLike, load_code
-from ...model.plan.plan import Plan
 from ...runtime.arguments import real_number
 from ...runtime.errors import InputError
 from ...runtime.files import PathLike
 from ...runtime.progress import notice, progress
 from ...runtime.workers import WorkerPool, count_jobs, worker_pool
+from ..options import EncodingOptions, with_options
 from . import settings
 from .batches import extend_tally
 from .point import Point
@@ -34,12 +35,13 @@ _SAVE_SECONDS = 2.0
 _PATTERNS_SHOWN = 5
 
 
+@with_options
 def ber(
     codes: CodeLike | Iterable[CodeLike],
     ebn0: float | Iterable[float],
     *,
-    decoder: str = "sum-product",
-    iterations: int = settings.DEFAULT_ITERATIONS,
+    decoder: str = DEFAULT_DECODER,
+    iterations: int = DEFAULT_ITERATIONS,
     min_sum_factor: float | None = None,
     frame_errors: int = settings.DEFAULT_FRAME_ERRORS,
     frames: int | None = None,
@@ -49,14 +51,16 @@ def ber(
     jobs: int | None = None,
     scheduler: str | None = None,
     output: PathLike | None = None,
+    **options: Unpack[EncodingOptions],
 ) -> list[Point]:
     """Simulate each code at each Eb/N0, in dB. Returns a dictionary for each point, code by code.
 
     A point ends at `frame_errors`, `frames` or `seconds`, whichever comes first. Unless time ends
     it, a seed gives the same counts for any `jobs` or `scheduler`. `baseline` adds a random code
     like each one. The folder `output` gets CSV, JSON and a plot, and lets a later call resume.
+    `shorten`, `puncture` and `whole_blocks` apply to every code, on top of a standard's own.
     """
-    method = settings.make_method(decoder, iterations, min_sum_factor, seed)
+    method = make_method(decoder, iterations, min_sum_factor, seed)
     stop = settings.make_stop(frame_errors, frames, seconds)
     alone = count_jobs(jobs) == 1 and scheduler is None
     sources = _listed(codes, "code")
@@ -68,18 +72,19 @@ def ber(
         raise InputError(
             f"that is over the limit of {settings.MAX_POINTS:,} points. Ask for fewer."
         )
-    loaded = [load_code(source) for source in sources]
+    encodings = [choose_encoding(load_code(source), **options) for source in sources]
     folder = None if output is None else check_folder(output)
+    if baseline:
+        encodings = [one for own in encodings for one in (own, baseline_for(own, seed))]
+    names = _distinct_names([encoding.code for encoding in encodings])
     points: list[Point] = []
     with nullcontext() if alone else worker_pool(jobs, scheduler) as pool:
-        if baseline:
-            loaded = [one for code in loaded for one in (code, random_baseline(code, seed=seed))]
-        plans = [_plan(code) for code in loaded]
+        schemes = [make_scheme(encoding) for encoding in encodings]
         try:
-            for name, code, plan in zip(_distinct_names(loaded), loaded, plans, strict=True):
+            for name, scheme in zip(names, schemes, strict=True):
                 for level in levels:
-                    link = Link(code.H, plan, level, method)
-                    label = f"point {len(points) + 1} of {len(loaded) * len(levels)}, {name}"
+                    link = Link(scheme, level, method)
+                    label = f"point {len(points) + 1} of {len(names) * len(levels)}, {name}"
                     tally = _simulate(label, link, stop, pool, folder)
                     points.append(_point(name, link, tally.cut(stop), stop))
         except KeyboardInterrupt:
@@ -97,12 +102,6 @@ def _listed(given: Any, what: str) -> list[Any]:
     if not listed:
         raise InputError(f"there is nothing to simulate. Give at least one {what}.")
     return listed
-
-
-def _plan(code: Code) -> Plan:
-    if not len(code.terms):
-        raise InputError(f"H of {code.name} is all zeros, so nothing can be decoded. Add a check.")
-    return SystematicEncoder(choose_encoding(code)).plan
 
 
 def _distinct_names(codes: list[Code]) -> list[str]:
@@ -148,16 +147,16 @@ def _simulate(
 
 
 def _point(name: str, link: Link, tally: Tally, stop: Stop) -> Point:
-    frames, failures, k = tally.frames, tally.failures, link.k
+    frames, failures, k = tally.frames, tally.failures, link.scheme.k
     bit_errors = [failure.message_errors for failure in failures]
     fer_low, fer_high = fer_interval(len(failures), frames)
     ber_low, ber_high = ber_interval(bit_errors, frames, k)
-    limit = shannon_limit(k / link.plan.n)
+    limit = shannon_limit(k / link.scheme.n)
     patterns = Counter((failure.wrong_bits, failure.unsatisfied_checks) for failure in failures)
     commonest = sorted(patterns.items(), key=lambda item: (-item[1], item[0]))[:_PATTERNS_SHOWN]
     return {
         "code": name,
-        "n": link.plan.n,
+        "n": link.scheme.n,
         "k": k,
         "ebn0": link.ebn0,
         "frames": frames,

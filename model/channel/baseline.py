@@ -1,12 +1,16 @@
 """A random code in MacKay's style: given degrees, no structure, and no 4-cycles."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...runtime.arguments import MAX_SEED, whole_number
+from ...runtime.arguments import MAX_SEED, flag, whole_number
 from ...runtime.errors import InputError
 from ...runtime.progress import notice, progress
 from ..algebra.abelian import AbelianGroup
 from ..code import Code
+from ..encoding.choose import choose_encoding
+from ..encoding.encoding import Encoding
 from ..load import CodeLike, load_code
 
 MAX_BASELINE_ONES = 262_144
@@ -43,6 +47,21 @@ def random_baseline(code: CodeLike, *, seed: int = 0) -> Code:
         notice(f"{name} keeps some 4-cycles: H is too dense for a random search to remove them.")
     terms = np.column_stack([graph.rows, graph.columns, np.zeros(len(rows), np.int64)])
     return Code(AbelianGroup((1,)), (original.checks, original.n), terms, name)
+
+
+def baseline_for(encoding: Encoding, seed: int) -> Encoding:
+    """A random code like the part of H that is not shortened, with the same padding."""
+    code = encoding.code
+    if encoding.punctured:
+        raise InputError(
+            f"{code.name} is punctured, and a random code is no fair match: which bits it can "
+            f"spare depends on its graph, not on its degrees. Leave out {flag('baseline')}."
+        )
+    if encoding.shortened:
+        left = code.H[:, np.delete(np.arange(code.n), list(encoding.shortened))].tocoo()
+        terms = np.column_stack([*left.coords, np.zeros(left.nnz, np.int64)])
+        code = Code(AbelianGroup((1,)), left.shape, terms, code.name)
+    return replace(choose_encoding(random_baseline(code, seed=seed)), padding=encoding.padding)
 
 
 class _Graph:

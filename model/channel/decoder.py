@@ -1,43 +1,59 @@
-"""Flooding belief propagation on 16 frames at once. A lane takes a new frame when its own ends.
+"""Belief propagation on 16 frames at once. A lane takes a new frame when its own ends.
 
 numba's cache watches this file alone, so edit it too when the code that it calls has changed.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
+from numba import njit, types
+from numba.extending import overload
+from numpy.typing import ArrayLike, NDArray
 
 from ...runtime.compiled import cached_njit
 from ..algebra.gf2 import Bits, Indices
-from . import min_sum, sum_product
-from .graph import IDLE, Floats, Graph, State, idle_state, make_graph
-from .lanes import LANES
+from . import layered_min_sum, min_sum, sum_product
+from .fixed_channel import Steps, quantize
+from .graph import IDLE, Floats, Graph, Lanes, State, idle_state, make_graph
+from .vectors import LANES
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+UNDECIDED = 2
 _EDGE_VISITS_A_CALL = 10**7  # compiled code cannot see Ctrl-C, so it returns this often
 
 
 def decode(
-    H: "csr_array", llrs: Floats, iterations: int, min_sum_factor: float | None = None
+    H: "csr_array",
+    llrs: Floats | Steps,
+    iterations: int,
+    min_sum_factor: float | None = None,
+    *,
+    layered: bool = False,
+    erased: ArrayLike = (),
 ) -> tuple[Bits, Indices]:
     """The decided word, and the iterations used, for each row of ln(P(0)/P(1)).
 
-    The rule is sum-product, or normalized min-sum if a factor is given. A frame ends at the first
-    iteration that satisfies every check. Its result does not depend on the other frames.
+    The rule is sum-product, or normalized min-sum if a factor is given, which `layered` needs.
+    The columns `erased` hold 0, and one of which the decoder learns nothing comes out `UNDECIDED`.
+    A frame ends at the first iteration that satisfies every check and leaves no bit undecided.
+    Its result does not depend on the other frames.
     """
-    inputs = np.ascontiguousarray(llrs, np.float32)
+    if layered:
+        inputs: Lanes = np.ascontiguousarray(llrs if llrs.dtype == np.int16 else quantize(llrs))
+    else:
+        inputs = np.ascontiguousarray(llrs, np.float32)
     if inputs.ndim != 2 or inputs.shape[1] != H.shape[1] or iterations < 1:
         raise ValueError(f"expected rows of {H.shape[1]} values, and at least one iteration")
     factor = float(min_sum_factor or 0)
+    if layered and not factor:
+        raise ValueError("the layered schedule needs a min-sum factor")
     if not factor:
         inputs = inputs.clip(-sum_product.LARGEST_LLR, sum_product.LARGEST_LLR)
         np.exp(inputs, out=inputs)
-    graph = make_graph(H)
-    state = idle_state(graph)
+    graph = make_graph(H, erased)
+    state = idle_state(graph, layered)
     words, used = np.empty(inputs.shape, np.uint8), np.zeros(len(inputs), np.int64)
     rounds, started = 1 + _EDGE_VISITS_A_CALL // (H.nnz + sum(H.shape)), 0
     while started < len(inputs) or (state.frame_of_lane != IDLE).any():
@@ -49,7 +65,7 @@ def decode(
 def _advance(
     graph: Graph,
     state: State,
-    inputs: Floats,
+    inputs: Lanes,
     words: Bits,
     used: Indices,
     started: int,
@@ -64,33 +80,62 @@ def _advance(
         for lane in range(LANES):
             state.fresh[0, lane] = -1 if frames[lane] == IDLE else 1
             if frames[lane] == IDLE and started < len(inputs):
-                _fill(state.channel, state.beliefs, lane, inputs[started])
+                _fill(state.beliefs, lane, inputs[started])
+                if len(state.channel):
+                    _fill(state.channel, lane, inputs[started])
                 frames[lane] = started
                 started += 1
             busy += frames[lane] != IDLE
         if not busy:
             break
-        if factor:
-            min_sum.update_checks(graph, state, factor)
-            min_sum.update_bits(graph, state)
-        else:
-            sum_product.update_checks(graph, state)
-            sum_product.update_bits(graph, state)
+        _iterate(graph, state, factor)
         unsatisfied = _unsatisfied_lanes(graph, state.decisions)
         for lane in range(LANES):
             frame = frames[lane]
             if frame != IDLE:
                 used[frame] += 1
-                if used[frame] == iterations or not unsatisfied >> lane & 1:
+                last = used[frame] == iterations
+                if last or not unsatisfied >> lane & 1:
                     _read(state.decisions, lane, words[frame])
-                    frames[lane] = IDLE
+                    no_opinion = 0 if factor else 1  # as an LLR, or as a ratio
+                    if _all_decided(graph, state, lane, no_opinion, words[frame]) or last:
+                        frames[lane] = IDLE
     return started
 
 
+def _flood(graph: Graph, state: State, factor: float) -> None:
+    if factor:
+        min_sum.update_checks(graph, state, factor)
+        min_sum.update_bits(graph, state)
+    else:
+        sum_product.update_checks(graph, state)
+        sum_product.update_bits(graph, state)
+
+
+def _iterate(graph: Graph, state: State, factor: float) -> None:
+    """The type of the state picks the schedule, so that only the one in use is compiled."""
+    raise TypeError("this runs only in compiled code")
+
+
+@overload(_iterate, strict=False, jit_options={"error_model": "numpy"})
+def _schedule(graph: Any, state: Any, factor: Any) -> Any:
+    return layered_min_sum.iterate if state[0].dtype == types.int16 else _flood
+
+
 @njit(error_model="numpy")
-def _fill(channel: Floats, beliefs: Floats, lane: int, frame: Floats) -> None:
+def _all_decided(graph: Graph, state: State, lane: int, no_opinion: int, word: Bits) -> bool:
+    """Marks in `word` those that are not."""
+    beliefs, decided = state.beliefs, True
+    for bit in graph.erased:
+        if beliefs[bit, lane] == no_opinion:
+            word[bit], decided = UNDECIDED, False
+    return decided
+
+
+@njit(error_model="numpy")
+def _fill(memory: Lanes, lane: int, frame: Lanes) -> None:
     for bit in range(len(frame)):
-        channel[bit, lane] = beliefs[bit, lane] = frame[bit]
+        memory[bit, lane] = frame[bit]
 
 
 @njit(error_model="numpy")

@@ -1,17 +1,18 @@
 """The Tanner graph and the decoder's memory, as arrays that compiled code can take."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from .lanes import LANES, lane_array
+from .vectors import LANES, lane_array
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 Floats = NDArray[np.float32]
 Unsigned = NDArray[np.uint32]  # spares numba its test for a negative index
+Lanes = NDArray[Any]  # a column for each lane: floats, or 16-bit integers if layered
 
 IDLE = -1
 
@@ -23,34 +24,34 @@ class Graph(NamedTuple):
     bit_of_edge: Unsigned
     bit_starts: Unsigned
     edges_by_bit: Unsigned
+    erased: Unsigned  # the bits that are never sent
 
 
 class State(NamedTuple):
-    """Each array of floats has a column for each lane."""
-
-    channel: Floats
-    beliefs: Floats
-    messages: Floats  # from checks to bits
-    scratch: Floats
-    fresh: Floats  # negative where the messages are an earlier frame's, which saves clearing them
+    channel: Lanes  # empty if layered: there the beliefs hold it
+    beliefs: Lanes
+    messages: Lanes  # from checks to bits
+    scratch: Lanes
+    fresh: Lanes  # negative where the messages are an earlier frame's, which saves clearing them
     decisions: NDArray[np.uint16]  # for each bit, a mask of the lanes in which it is 1
     frame_of_lane: NDArray[np.int64]
 
 
-def make_graph(H: "csr_array") -> Graph:
+def make_graph(H: "csr_array", erased: ArrayLike) -> Graph:
     bit_starts = np.concatenate([[0], np.bincount(H.indices, minlength=H.shape[1]).cumsum()])
-    parts = H.indptr, H.indices, bit_starts, np.argsort(H.indices, kind="stable")
-    return Graph(*(part.astype(np.uint32) for part in parts))
+    parts = H.indptr, H.indices, bit_starts, np.argsort(H.indices, kind="stable"), erased
+    return Graph(*(np.array(part, np.uint32) for part in parts))
 
 
-def idle_state(graph: Graph) -> State:
+def idle_state(graph: Graph, layered: bool) -> State:
     n = len(graph.bit_starts) - 1
+    dtype = np.int16 if layered else np.float32
     return State(
-        channel=lane_array(n),
-        beliefs=lane_array(n),
-        messages=lane_array(len(graph.bit_of_edge)),
-        scratch=lane_array(3 * int(np.diff(graph.check_starts).max())),
-        fresh=lane_array(1),
+        channel=lane_array(0 if layered else n, dtype),
+        beliefs=lane_array(n, dtype),
+        messages=lane_array(len(graph.bit_of_edge), dtype),
+        scratch=lane_array(3 * int(np.diff(graph.check_starts).max()), dtype),
+        fresh=lane_array(1, dtype),
         decisions=np.zeros(n, np.uint16),
         frame_of_lane=np.full(LANES, IDLE, np.int64),
     )

@@ -1,21 +1,16 @@
-"""A numba type for 16 single-precision numbers, one for each frame in flight.
-
-Left to itself, the compiler keeps loops over lanes in memory and uses half of a wide register.
-An LLVM vector stays in registers, and is split to suit whatever processor it meets.
-"""
+"""Operations on 16 single-precision numbers at once, for compiled code."""
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
-from numba.extending import intrinsic, models, overload, register_model
-from numpy.typing import NDArray
+from numba.extending import overload
 
-LANES = 16
+from .vectors import LANES, Vectors
+
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 _SIGN_BIT = _INTEGERS([-(2**31)] * LANES)
@@ -24,69 +19,8 @@ _FRACTION_MASK = _INTEGERS([2**23 - 1] * LANES)
 _ONE = _INTEGERS([127 << 23] * LANES)
 
 
-class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
-
-
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _FLOATS)
-
-
-_lanes = _LanesType()
-_intrinsic: Any = intrinsic  # callers leave out the first argument, which mypy cannot follow
-
-
-def lane_array(rows: int) -> NDArray[np.float32]:
-    """Ones, which keep an idle lane finite, with each row on a cache line of its own."""
-    spare = np.ones((rows + 1) * LANES, np.float32)
-    start = -spare.ctypes.data // spare.itemsize % LANES
-    return spare[start : start + rows * LANES].reshape(rows, LANES)
-
-
-def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, _FLOATS.as_pointer()), [arguments[1]])
-
-
-@_intrinsic
-def load(typing: Any, array: Any, row: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_row_pointer(context, builder, signature, arguments), align=4)
-
-    return _lanes(array, types.intp), emit
-
-
-@_intrinsic
-def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _row_pointer(context, builder, signature, arguments), align=4)
-
-    return types.void(array, types.intp, _lanes), emit
-
-
-def _unary(build: Callable[..., Any], argument: Any = _lanes, result: Any = _lanes) -> Any:
-    def typed(typing: Any, a: Any) -> Any:
-        return result(argument), lambda context, builder, _, values: build(builder, *values)
-
-    return _intrinsic(typed)
-
-
-def _binary(build: Callable[..., Any]) -> Any:
-    def typed(typing: Any, a: Any, b: Any) -> Any:
-        return _lanes(_lanes, _lanes), lambda context, builder, _, values: build(builder, *values)
-
-    return _intrinsic(typed)
-
-
-def _ternary(build: Callable[..., Any]) -> Any:
-    def typed(typing: Any, a: Any, b: Any, c: Any) -> Any:
-        signature = _lanes(_lanes, _lanes, _lanes)
-        return signature, lambda context, builder, _, values: build(builder, *values)
-
-    return _intrinsic(typed)
+_floats = Vectors("FloatLanes", _FLOATS)
+_unary, _binary, _ternary = _floats.unary, _floats.binary, _floats.ternary
 
 
 def _on_bits(build: Callable[..., Any]) -> Callable[..., Any]:
@@ -97,11 +31,6 @@ def _on_bits(build: Callable[..., Any]) -> Callable[..., Any]:
         return builder.bitcast(build(builder, *patterns), _FLOATS)
 
     return on_floats
-
-
-def _repeat(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_FLOATS, None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(_INTEGERS, None))
 
 
 def _multiply_add(builder: Any, *values: Any) -> Any:
@@ -128,7 +57,7 @@ def _scale(builder: Any, value: Any, power: Any) -> Any:
     return builder.bitcast(builder.add(builder.bitcast(value, _INTEGERS), shifted), _FLOATS)
 
 
-repeat = _unary(_repeat, argument=types.float32)
+load, store, repeat = _floats.load(), _floats.store(), _floats.repeat(types.float32)
 multiply_add = _ternary(_multiply_add)  # a·b + c
 minimum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
@@ -139,6 +68,10 @@ magnitude = _unary(_on_bits(lambda builder, a: builder.and_(a, builder.not_(_SIG
 with_sign = _binary(_on_bits(lambda builder, a, b: builder.xor(a, builder.and_(b, _SIGN_BIT))))
 # b wherever a is negative, and c elsewhere
 if_negative = _ternary(lambda builder, a, b, c: builder.select(_is_negative(builder, a), b, c))
+# b wherever a is 0, and c elsewhere
+if_zero = _ternary(
+    lambda builder, a, b, c: builder.select(builder.fcmp_ordered("==", a, _FLOATS(None)), b, c)
+)
 
 # A positive normal number a is scale(mantissa(a), exponent(a)), with the mantissa from 1 to 2.
 mantissa = _unary(_on_bits(lambda builder, a: builder.or_(builder.and_(a, _FRACTION_MASK), _ONE)))
@@ -151,7 +84,7 @@ def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
 
     @overload(symbol)
     def _(a, b):  # type: ignore[no-untyped-def]  # numba wants the lambda's very signature
-        return (lambda a, b: operation(a, b)) if a == b == _lanes else None
+        return (lambda a, b: operation(a, b)) if a == b == _floats.type else None
 
 
 _define_operator(operator.add, "fadd")

@@ -2,6 +2,15 @@
 
 from dataclasses import dataclass
 
+from ...runtime.arguments import MAX_SEED, flag, real_number, whole_number
+from ...runtime.errors import InputError
+
+DECODERS = ("sum-product", "min-sum", "layered-min-sum")
+DEFAULT_DECODER = "sum-product"
+DEFAULT_ITERATIONS = 50
+DEFAULT_MIN_SUM_FACTOR = 0.75
+MAX_ITERATIONS = 10_000
+
 
 @dataclass(frozen=True)
 class Method:
@@ -11,3 +20,26 @@ class Method:
     iterations: int
     min_sum_factor: float | None
     seed: int
+
+    @property
+    def layered(self) -> bool:
+        return self.decoder == "layered-min-sum"
+
+
+def make_method(decoder: str, iterations: int, factor: float | None, seed: int) -> Method:
+    if decoder not in DECODERS:
+        raise InputError(f"unknown decoder {decoder!r}. Use one of: {', '.join(DECODERS)}.")
+    if decoder != "sum-product":
+        given = DEFAULT_MIN_SUM_FACTOR if factor is None else factor
+        factor = real_number("min_sum_factor", given, 0.01, 1)
+    elif factor is not None:
+        raise InputError(
+            f"{flag('min_sum_factor')} is for min-sum. "
+            f"Add {flag('decoder')} min-sum, or layered-min-sum."
+        )
+    return Method(
+        decoder,
+        whole_number("iterations", iterations, 1, MAX_ITERATIONS),
+        factor,
+        whole_number("seed", seed, 0, MAX_SEED),
+    )

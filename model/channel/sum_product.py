@@ -12,6 +12,7 @@ from .graph import Graph, State
 from .lanes import (
     exponent,
     if_negative,
+    if_zero,
     load,
     mantissa,
     maximum,
@@ -39,6 +40,7 @@ def update_checks(graph: Graph, state: State) -> None:
     starts, bits = graph.check_starts, graph.bit_of_edge
     beliefs, messages, scratch = state.beliefs, state.messages, state.scratch
     one, fresh = repeat(1.0), load(state.fresh, 0)
+    any_erased = len(graph.erased) > 0
     for check in range(len(starts) - 1):
         first, degree = np.int64(starts[check]), np.int64(starts[check + 1] - starts[check])
         sign, even, odd = one, one, repeat(_ALMOST_NEVER)
@@ -65,6 +67,8 @@ def update_checks(graph: Graph, state: State) -> None:
             wrong = multiply_add(even_before, odd, odd_before * even)
             others = with_sign(sign, load(messages, edge))
             ratio = if_negative(others, wrong, right) / if_negative(others, right, wrong)
+            if any_erased:  # rounding must not turn an erasure into a faint opinion
+                ratio = if_zero(even_before - odd_before, one, if_zero(even - odd, one, ratio))
             store(messages, edge, ratio)
             even, odd = multiply_add(odd, odds, even), multiply_add(even, odds, odd)
             if place & _RESCALE_MASK == _RESCALE_MASK:

@@ -10,9 +10,11 @@ from ...runtime.errors import InputError
 from ...runtime.progress import notice, progress
 from ..algebra.abelian import AbelianGroup
 from ..algebra.groups import FiniteGroup
+from ..channel.method import DEFAULT_DECODER, DEFAULT_ITERATIONS, Method, make_method
 from ..code import Code
 from ..construct.arguments import GroupLike, LiftLike, as_group, as_lift, check_time_limit, spelled
 from ..limits import check_size
+from .trial import Trial
 
 DEFAULT_TIME_LIMIT = 50.0
 # The rest of the time limit is kept for the choice among the finalists.
@@ -31,6 +33,7 @@ class SearchFacts(TypedDict):
     girth: int
     cycles: dict[str, int]
     trapping_set: list[int] | None
+    trial: Trial | None
     seed: int
     tried: int
     complete: bool
@@ -45,18 +48,47 @@ def search(
     seed: int = 0,
     effort: float = 1.0,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    decoder: str | None = None,
+    iterations: int | None = None,
+    min_sum_factor: float | None = None,
 ) -> Code:
     """A code of `rows` block rows of W, with the largest girth found and few short cycles.
 
     H is `lift` and G is `group`. The search chooses the exponents and the rows, and does work in
     proportion to `effort`. A seed always gives the same code, unless `time_limit` seconds pass
     first: then the search logs a warning and returns its best.
+
+    Given any of `decoder`, `iterations` and `min_sum_factor`, which are as in `ber`, a short
+    simulation with that decoder chooses among the finalists.
     """
-    return search_with_facts(lift, group, rows, seed=seed, effort=effort, time_limit=time_limit)[0]
+    method = trial_method(decoder, iterations, min_sum_factor, seed)
+    return search_with_facts(
+        lift, group, rows, seed=seed, effort=effort, time_limit=time_limit, method=method
+    )[0]
+
+
+def trial_method(
+    decoder: str | None, iterations: int | None, factor: float | None, seed: int
+) -> Method | None:
+    if decoder is None and iterations is None and factor is None:
+        return None
+    return make_method(
+        DEFAULT_DECODER if decoder is None else decoder,
+        DEFAULT_ITERATIONS if iterations is None else iterations,
+        factor,
+        seed,
+    )
 
 
 def search_with_facts(
-    lift: LiftLike, group: GroupLike, rows: int, *, seed: int, effort: float, time_limit: float
+    lift: LiftLike,
+    group: GroupLike,
+    rows: int,
+    *,
+    seed: int,
+    effort: float,
+    time_limit: float,
+    method: Method | None = None,
 ) -> tuple[Code, SearchFacts]:
     """The code, and the facts of the search."""
     started = time.monotonic()
@@ -65,11 +97,20 @@ def search_with_facts(
     _check_settings(seed, effort, time_limit)
     progress("loading the search, which is compiled on its first use")
     from .descent import Descents
-    from .finalists import choose
+    from .finalists import MOST_ENTRIES_FOR_RANK, choose, choose_by_trial
 
+    if method and (entries := int(rows) * group.order * lift.size**2) > MOST_ENTRIES_FOR_RANK:
+        raise InputError(
+            f"the matrix would have {entries:,} entries, over the limit of "
+            f"{MOST_ENTRIES_FOR_RANK:,} for a trial. Leave out the decoder's options."
+        )
     descents = Descents(lift, group, int(rows), int(seed), effort)
     descended = descents.run(started + _SHARE_FOR_DESCENTS * time_limit)
-    winner, chosen = choose(descents.best, started + time_limit)
+    finalists, chosen = choose(descents.best, started + time_limit)
+    winner, trial = finalists[0], None
+    if method and chosen:
+        winner, trial = choose_by_trial(finalists, method, effort, started + time_limit)
+        chosen = trial is not None
     if not (descended and chosen):
         notice(
             f"the search stopped for its limit of {time_limit:g} s. This is its best, and may "
@@ -91,6 +132,7 @@ def search_with_facts(
         "girth": girth,
         "cycles": {str(girth): shortest} | ({} if longer is None else {str(girth + 2): longer}),
         "trapping_set": [len(trap.bits), trap.unsatisfied] if trap else None,
+        "trial": trial,
         "seed": int(seed),
         "tried": descents.tried,
         "complete": descended and chosen,

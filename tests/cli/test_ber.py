@@ -84,3 +84,9 @@ def test_a_stopped_run_resumes_to_the_same_result(ber, tmp_path):
     (whole,) = ringldpc.ber("unit-216", 5, frame_errors=wanted, jobs=1)
     assert resumed | {"seconds": 0} == whole | {"seconds": 0}
     assert all((tmp_path / f"ber.{kind}").exists() for kind in ("csv", "json", "png"))
+
+
+def test_the_encoding_flags_reach_the_simulation(ber):
+    lists = "--shorten", "0-2", "--puncture", "19,20", "--decoder", "layered-min-sum"
+    (point,) = json.loads(ber("ex-21", *lists, "--ebn0", 3, "--json", *QUICK).out)
+    assert (point["n"], point["k"], point["decoder"]) == (16, 11, "layered-min-sum")

@@ -53,3 +53,10 @@ def test_every_core_is_generated_from_a_result(tmp_path, arch):
     ringldpc.export(code, tmp_path / "found.toml")
     core = ringldpc.generate(tmp_path / "found.toml", tmp_path / "core", arch=arch)
     assert (core["n"], core["k"]) == (code.n, code.k)
+
+
+def test_the_decoder_options_reach_the_trial(tmp_path):
+    options = "--decoder", "layered-min-sum", "--iterations", 7, "--min-sum-factor", 0.5
+    result = run_command("search", *SMALL, *options, "-o", tmp_path / "found.toml", "--json")
+    trial = json.loads(result.stdout)["trial"]
+    assert (trial["decoder"], trial["iterations"], trial["min_sum_factor"]) == options[1::2]

@@ -15,9 +15,11 @@ import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, ber, random_baseline
 from ringldpc.jobs.ber import batches
 from ringldpc.jobs.ber.plot import draw_curves
-from ringldpc.jobs.ber.settings import make_method
 from ringldpc.model.channel.link import Link
+from ringldpc.model.channel.method import DECODERS, make_method
+from ringldpc.model.channel.scheme import make_scheme
 from ringldpc.model.channel.statistics import ber_interval, fer_interval, shannon_limit
+from ringldpc.model.encoding.choose import choose_encoding
 from support import designed_codes, sample, seeds
 
 
@@ -32,13 +34,15 @@ def plain_code(matrix, name="plain"):
 
 
 @pytest.mark.parametrize("ebn0", [-2.0, 4.0])
-def test_a_repetition_code_is_as_good_as_no_code(ebn0):
+@pytest.mark.parametrize("options", [{}, {"decoder": "layered-min-sum", "min_sum_factor": 1}])
+def test_a_repetition_code_is_as_good_as_no_code(ebn0, options):
     """Its graph is a tree, so decoding is exact. This pins the scale of Eb/N0 and of the noise."""
     code = plain_code([[1, 1, 0], [0, 1, 1]])
-    (point,) = ber(code, ebn0, frame_errors=4000, jobs=1)
+    (point,) = ber(code, ebn0, frame_errors=4000, jobs=1, **options)
     assert point["ber"] == pytest.approx(norm.sf(math.sqrt(2 * 10 ** (ebn0 / 10))), rel=0.05)
-    assert point["undetected_errors"] == 4000
-    assert point["patterns"] == [{"wrong_bits": 3, "unsatisfied_checks": 0, "frames": 4000}]
+    if not options:  # fixed point can tie
+        assert point["undetected_errors"] == 4000
+        assert point["patterns"] == [{"wrong_bits": 3, "unsatisfied_checks": 0, "frames": 4000}]
 
 
 @pytest.mark.parametrize(
@@ -52,9 +56,9 @@ def test_wimax_agrees_with_aff3ct(ebn0, published):
     assert abs(math.log(point["fer"] / published)) < 3 * math.sqrt(1 / 100 + 1 / 300)
 
 
-@given(designed_codes(), seeds, st.integers(0, 70), st.integers(1, 70))
-def test_frames_are_codewords_however_they_are_batched(code, seed, first, count):
-    link = Link(code.H, ringldpc.encoder(code).plan, 1.0, make_method("min-sum", 5, None, seed))
+@given(designed_codes(), seeds, st.integers(0, 70), st.integers(1, 70), st.sampled_from(DECODERS))
+def test_frames_are_codewords_however_they_are_batched(code, seed, first, count, decoder):
+    link = Link(make_scheme(choose_encoding(code)), 1.0, make_method(decoder, 5, None, seed))
     words, llrs = link.transmit(0, 140)
     some_words, some_llrs = link.transmit(first, count)
     assert words.any() and not code.syndrome(words).any()
@@ -109,11 +113,15 @@ def test_saved_progress_serves_other_limits_but_no_other_method(tmp_path, monkey
         {"frames": 33},
         {"iterations": 1},
         {"decoder": "min-sum"},
+        {"decoder": "layered-min-sum"},
         {"seed": 1},
+        {"puncture": [59]},
+        {"puncture": [58]},
+        {"shorten": [0]},
     ):
         resumed = ber("unit-60", 3, jobs=1, output=tmp_path, **options)
         assert counts(resumed) == counts(ber("unit-60", 3, jobs=1, **options))
-    assert len(list((tmp_path / "progress").iterdir())) == 4
+    assert len(list((tmp_path / "progress").iterdir())) == 8
     for damage in ("{", "[]", '{"frames": 1, "seconds": 0, "failures": [[5, 1, 1, 1]]}'):
         for path in (tmp_path / "progress").iterdir():
             path.write_text(damage)
@@ -160,6 +168,9 @@ def test_progress_is_logged(caplog):
         ({"decoder": "osd"}, "sum-product, min-sum"),
         ({"min_sum_factor": 0.8}, "--decoder min-sum"),
         ({"decoder": "min-sum", "min_sum_factor": 0}, "--min-sum-factor"),
+        ({"puncture": "21"}, "0 to 20"),
+        ({"shorten": "20"}, "parity bit"),
+        ({"puncture": "20", "baseline": True}, "Leave out --baseline"),
         ({"output": "curve.png"}, "takes a folder"),
         ({"output": f"{__file__}/below"}, "cannot write"),
     ],

@@ -5,12 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
+from scipy.stats import chisquare, norm
 
 import ringldpc
-from ringldpc.jobs.ber.settings import make_method
-from ringldpc.model.channel.decoder import decode
+from ringldpc.model.channel.decoder import UNDECIDED, decode
 from ringldpc.model.channel.link import Link, run_batch
+from ringldpc.model.channel.method import make_method
+from ringldpc.model.channel.scheme import make_scheme
+from ringldpc.model.encoding.choose import choose_encoding
 from support import seeds
+
+RULES = [{}, {"min_sum_factor": 0.75}, {"min_sum_factor": 0.75, "layered": True}]
 
 
 def tanh_rule(heard):
@@ -53,9 +58,9 @@ def agreement(H, llrs, iterations, factor=None):
     return np.mean(same_word & (used == [count for _, count in plain]))
 
 
-def make_link(name, ebn0):
-    code = ringldpc.load_code(name)
-    return Link(code.H, ringldpc.encoder(code).plan, ebn0, make_method("sum-product", 50, None, 0))
+def make_link(name, ebn0, decoder="sum-product"):
+    scheme = make_scheme(choose_encoding(ringldpc.load_code(name)))
+    return Link(scheme, ebn0, make_method(decoder, 50, None, 0))
 
 
 @given(seeds, st.integers(1, 12), st.integers(2, 24), st.integers(1, 40), st.booleans())
@@ -73,7 +78,7 @@ def test_any_small_matrix(seed, checks, n, frames, use_min_sum):
 @pytest.mark.parametrize("factor", [None, 0.75])
 def test_the_waterfall(factor):
     link = make_link("c1", 1.8)
-    assert agreement(link.H, link.transmit(0, 40)[1], 15, factor) >= 0.95
+    assert agreement(link.scheme.H, link.transmit(0, 40)[1], 15, factor) >= 0.95
 
 
 def test_the_error_floor():
@@ -83,11 +88,11 @@ def test_the_error_floor():
     assert len(failures) >= 5
     for failure in failures:
         (sent,), (llrs,) = link.transmit(failure.frame, 1)
-        word, _ = plain_decode(link.H, llrs, 50)
+        word, _ = plain_decode(link.scheme.H, llrs, 50)
         assert (
             (failure.wrong_bits, failure.unsatisfied_checks) == (8, 4) == ((word != sent).sum(), 4)
         )
-        assert (word == decode(link.H, llrs[None], 50)[0][0]).all()
+        assert (word == decode(link.scheme.H, llrs[None], 50)[0][0]).all()
 
 
 @pytest.mark.slow
@@ -97,9 +102,9 @@ def test_the_floor_is_neither_higher_nor_lower_than_in_double_precision():
     lost = np.zeros((2, 2), int)
     for first in range(0, 20_000, 4000):
         sent, llrs = link.transmit(first, 4000)
-        words, used = decode(link.H, llrs, 50)
+        words, used = decode(link.scheme.H, llrs, 50)
         for frame in np.flatnonzero(used > 12):
-            plain, _ = plain_decode(link.H, llrs[frame], 50)
+            plain, _ = plain_decode(link.scheme.H, llrs[frame], 50)
             lost[int((words[frame] != sent[frame]).any()), int((plain != sent[frame]).any())] += 1
     assert lost[1, 1] >= 50 and lost[0, 1] + lost[1, 0] <= 0.05 * lost[1, 1]
 
@@ -108,9 +113,9 @@ def test_a_frame_does_not_feel_its_neighbours():
     link = make_link("unit-216", 3.0)
     llrs = link.transmit(0, 100)[1]
     order = np.random.default_rng(0).permutation(100)
-    for factor in (None, 0.75):
-        words, used = decode(link.H, llrs, 30, factor)
-        shuffled_words, shuffled_used = decode(link.H, llrs[order], 30, factor)
+    for rule in RULES:
+        words, used = decode(link.scheme.H, llrs, 30, **rule)
+        shuffled_words, shuffled_used = decode(link.scheme.H, llrs[order], 30, **rule)
         assert used.min() < 10 and used.max() == 30
         assert (words[order] == shuffled_words).all() and (used[order] == shuffled_used).all()
 
@@ -132,3 +137,67 @@ def test_a_heavy_bit_does_not_overflow(votes_for_one):
 def test_compiled_code_is_never_given_the_wrong_shape():
     with pytest.raises(ValueError, match="rows of 21"):
         decode(ringldpc.load_code("ex-21").H, np.ones((1, 20)), 5)
+
+
+def plain_layered(H, steps, iterations, factor):
+    """In whole steps of 1/32, a check at a time."""
+    beliefs, messages = steps.astype(int), np.zeros(H.nnz, int)
+    for used in range(1, iterations + 1):
+        for edges in map(slice, H.indptr, H.indptr[1:]):
+            bits = H.indices[edges]
+            heard = (beliefs[bits] - messages[edges]).clip(-32768, 32767)
+            others = np.where(np.eye(len(bits), dtype=bool), 8191, heard)
+            sizes = ((abs(others).min(axis=1, initial=8191) + 0.5) * factor).astype(int)
+            beliefs[bits] = (heard + sizes * (-1) ** (others < 0).sum(axis=1)).clip(-32768, 32767)
+            messages[edges] = beliefs[bits] - heard
+        if used == iterations or not (H @ (beliefs < 0).astype(int) % 2).any():
+            return beliefs < 0, used
+
+
+@given(seeds, st.sampled_from([3, 100, 20_000]), st.sampled_from([0.5, 0.75, 1]))
+def test_the_layered_decoder_bit_for_bit(seed, size, factor):
+    """The small inputs are full of zeros and ties, and the large ones saturate."""
+    rng = np.random.default_rng(seed)
+    dense = rng.random((rng.integers(1, 10), 16)) < 0.25
+    dense[0, 0] = True
+    H = csr_array(dense.astype(np.uint8))
+    steps = rng.normal(size / 2, size, (20, 16)).clip(-32767, 32767).astype(np.int16)
+    for row, word, used in zip(steps, *decode(H, steps, 4, factor, layered=True), strict=True):
+        expected, count = plain_layered(H, row, 4, factor)
+        assert (word == expected).all() and used == count
+
+
+def test_layers_halve_the_iterations():
+    link = make_link("c1", 2.59)
+    sent, llrs = link.transmit(0, 200)
+    (flooded, many), (layered, few) = (decode(link.scheme.H, llrs, 50, **one) for one in RULES[1:])
+    assert (flooded == sent).all() and (layered == sent).all() and few.sum() < 0.6 * many.sum()
+
+
+def test_the_fixed_point_noise_is_gaussian_into_its_tails():
+    link = make_link("c1", 2.59, "layered-min-sum")
+    sent, steps = link.transmit(0, 4000)
+    mean = 32 * 4 * 1031 / 2040 * 10**0.259
+    deviation, towards_sent = (64 * mean) ** 0.5, np.where(sent, -steps, steps)
+    edges = np.r_[-1e9, np.round(mean + deviation * np.arange(-4.5, 4.6, 0.25)) + 0.5, 1e9]
+    expected = np.diff(norm.cdf(edges, mean, deviation)) * steps.size
+    assert chisquare(np.histogram(towards_sent, edges)[0], expected).pvalue > 1e-3
+    noise = towards_sent - mean
+    for lag in (1, 4, 2040, 32 * 2040):
+        assert abs(np.mean(noise.flat[lag:] * noise.flat[:-lag])) < 2e-3 * deviation**2
+
+
+@pytest.mark.parametrize("rule", RULES)
+@given(seeds)
+def test_erasures_are_filled_as_far_as_peeling_goes_and_no_further(rule, seed):
+    rng, code = np.random.default_rng(seed), ringldpc.load_code("unit-60")
+    encoder, dense = ringldpc.encoder(code), code.H.toarray().astype(int)
+    sent = encoder.encode(rng.integers(2, size=(4, encoder.k)))
+    unknown = rng.random(code.n) < rng.uniform(0.1, 0.6)
+    erased = np.flatnonzero(unknown)
+    llrs = (1 - 2.0 * sent) * rng.choice([6.1, 7.3, 9.7, np.inf], sent.shape)
+    llrs[:, erased] = 0
+    for _ in erased:
+        unknown &= ~dense[dense @ unknown == 1].any(axis=0)
+    words, _ = decode(code.H, llrs, 60, erased=erased, **rule)
+    assert (words == np.where(unknown, UNDECIDED, sent)).all()

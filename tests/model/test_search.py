@@ -4,20 +4,22 @@ import itertools
 import logging
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ringldpc import AbelianGroup, Code, Design, FiniteGroup, InputError, load_code, search
+from ringldpc import AbelianGroup, Code, Design, FiniteGroup, InputError, ber, load_code, search
 from ringldpc.model.algebra import gf2
 from ringldpc.model.analysis import four_cycles, girth, six_cycles
 from ringldpc.model.search.cycles import CycleCounter, Cycles
 from ringldpc.model.search.descent import Candidate
-from ringldpc.model.search.finalists import choose
+from ringldpc.model.search.finalists import Finalist, choose, choose_by_trial
 from ringldpc.model.search.moves import RedundantMoves, SingleMoves
 from ringldpc.model.search.rows import noncommuting_rows
+from ringldpc.model.search.search import search_with_facts, trial_method
 from ringldpc.model.search.trapping import tightest_sets, worst_trapping_set
 from support import groups, lifts, seeds
 
@@ -165,7 +167,7 @@ def test_the_floor_of_c1_is_found():
 
 def winner_of(*entries):
     """Each entry is a design, and the cycles that it is said to have."""
-    return choose([Candidate(*entry) for entry in entries], NEVER)[0].design
+    return choose([Candidate(*entry) for entry in entries], NEVER)[0][0].design
 
 
 def test_among_equals_a_trapping_set_outweighs_the_dimension():
@@ -242,3 +244,44 @@ def test_bad_input_is_refused(change, phrase):
 def test_the_shape_of_c1_reaches_girth_eight_at_its_rate(name, seed):
     code = search(255, name, 4, seed=seed, effort=0.25, time_limit=NEVER)
     assert girth(code) == 8 and code.k >= load_code("c1").k
+
+
+def test_only_a_clear_lead_in_the_trial_changes_the_winner():
+    good = search(31, "D6", 3, effort=0.02).design
+    bad = replace(good, exponents=(0, 0, 0, *good.exponents[3:]))
+    good, bad, twin = (Finalist(Candidate(one, None)) for one in (good, bad, good))
+    method = trial_method("layered-min-sum", None, None, 0)
+    for finalists in ([bad, good], [good, bad], [good, twin]):
+        assert choose_by_trial(finalists, method, 0.1, NEVER)[0] is good
+
+
+def test_the_trial_is_seeded_bounded_and_counts_as_ber_does():
+    def run(**settings):
+        method = trial_method("layered-min-sum", 10, 0.8, 3)
+        settings = {"seed": 3, "effort": 0.05, "time_limit": NEVER, "method": method, **settings}
+        return search_with_facts(31, "D6", 3, **settings)
+
+    (code, facts), (plain, plain_facts) = run(), run(method=None)
+    trial = facts["trial"]
+    assert plain_facts["trial"] is None and len(trial["frame_errors"]) > 1
+    options = {"decoder": "layered-min-sum", "iterations": 10, "min_sum_factor": 0.8, "seed": 3}
+    limits = {"frames": trial["frames"], "frame_errors": trial["frames"], "jobs": 1}
+    (point,) = ber(plain, trial["ebn0"], **limits, **options)
+    assert point["frame_errors"] == trial["frame_errors"][0] > 0
+    assert search(31, "D6", 3, effort=0.05, **options).design == code.design
+    late = run(time_limit=1e-9)[1]
+    assert late["trial"] is None and not late["complete"]
+
+
+@pytest.mark.parametrize(
+    ("lift", "options", "phrase"),
+    [
+        (7, {"decoder": "osd"}, "layered-min-sum"),
+        (7, {"iterations": 0}, "--iterations"),
+        (7, {"min_sum_factor": 0.8}, "--decoder min-sum"),
+        (4096, {"iterations": 5}, "Leave out the decoder's options"),
+    ],
+)
+def test_a_trial_that_cannot_run_is_refused(lift, options, phrase):
+    with pytest.raises(InputError, match=phrase):
+        search(lift, "D6", 3, **options)
