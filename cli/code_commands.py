@@ -1,6 +1,7 @@
 """Commands that work on a code alone."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Unpack
 
@@ -9,8 +10,9 @@ from typer import Argument, Option
 import ringldpc
 
 from ..jobs.options import BIT_ORDERS, EncodingOptions, one_of
+from ..runtime.errors import InputError
 from ..runtime.progress import notice
-from .options import CodeArgument, Json, ReadOptions, with_flags
+from .options import CodeArgument, CodesArgument, Json, ReadOptions, with_flags
 from .output import print_facts, print_json, print_tables, say, showing_progress
 
 
@@ -85,7 +87,7 @@ def export(
 
 @with_flags
 def encode(
-    code: CodeArgument,
+    code: CodesArgument,
     arch: Annotated[
         str | None, Option(help="Encode as this core does.", show_default="systematic")
     ] = None,
@@ -97,6 +99,14 @@ def encode(
     ] = None,
     recover: Annotated[
         bool, Option("--recover", help="Read codewords, and write their messages.")
+    ] = False,
+    fields: Annotated[
+        bool,
+        Option(
+            "--fields",
+            help="Each line starts with a code, shorten and puncture, as for multi.",
+            show_default="if there are several codes",
+        ),
     ] = False,
     frames_as: Annotated[
         str,
@@ -113,15 +123,27 @@ def encode(
     **options: Unpack[EncodingOptions],
 ) -> None:
     """Encode a file of frames in software, as the core would."""
-    from ..jobs.frames import encode_file
+    from ..jobs.encode import mixed_encoder
+    from ..jobs.frames import encode_file, encode_mixed_file
     from ..model.formats.frames import FORMS, PACKED_FORMS
+    from ..model.load import load_codes
 
     one_of("frames_as", FORMS)(frames_as)
     one_of("bit_order", BIT_ORDERS)(bit_order)
     with showing_progress():
-        encoder = ringldpc.encoder(ringldpc.load_code(code, **reading), arch, **options)
+        loaded = load_codes(code, **reading)
+        if fields or len(loaded) > 1:
+            if recover or frames_as not in ("bits", "hex"):
+                raise InputError(
+                    "lines with fields are encoded as bits or hex. Name one code for the rest."
+                )
+            run = partial(encode_mixed_file, mixed_encoder(loaded, arch, options))
+        else:
+            run = partial(
+                encode_file, ringldpc.encoder(loaded[0], arch, **options), recover=recover
+            )
         if bit_order != "lsb" and frames_as not in PACKED_FORMS:
             notice("--bit-order changes nothing here. It is for --frames-as hex and bytes.")
     typing_frames = source is None and sys.stdin.isatty()
     with showing_progress(live=not typing_frames and bool(output or not sys.stdout.isatty())):
-        encode_file(encoder, source, output, recover=recover, form=frames_as, bit_order=bit_order)
+        run(source, output, form=frames_as, bit_order=bit_order)

@@ -8,8 +8,17 @@ from typer.core import TyperCommand
 
 import ringldpc
 
-from ..jobs.options import DEFAULT_ARCH, CoreOptions
-from .options import CodeArgument, FolderArgument, Json, OutputFolder, ReadOptions, Seed, with_flags
+from ..jobs.options import CoreOptions
+from ..model.load import load_codes
+from .options import (
+    CodesArgument,
+    FolderArgument,
+    Json,
+    OutputFolder,
+    ReadOptions,
+    Seed,
+    with_flags,
+)
 from .output import print_json, print_tables, say, showing_progress
 
 if TYPE_CHECKING:
@@ -17,7 +26,13 @@ if TYPE_CHECKING:
     from ..jobs.verify import VerifyReport
     from ..synth.reports import FpgaReport, GateReport
 
-Arch = Annotated[str, Option(help="The core: one of those listed below.")]
+Arch = Annotated[
+    str | None,
+    Option(
+        help="The core: one of those listed below.",
+        show_default="stream, or multi for several codes and for DVB",
+    ),
+]
 Simulator = Annotated[
     str | None, Option(help="icarus or verilator.", show_default="icarus, if it is installed")
 ]
@@ -36,9 +51,9 @@ class ListsArchitectures(TyperCommand):
 
 @with_flags
 def build(
-    code: CodeArgument,
+    code: CodesArgument,
     output: OutputFolder,
-    arch: Arch = DEFAULT_ARCH,
+    arch: Arch = None,
     *,
     reading: ReadOptions,
     simulator: Simulator = None,
@@ -48,7 +63,7 @@ def build(
 ) -> None:
     """Generate a core, verify it and count its gates."""
     with showing_progress():
-        loaded = ringldpc.load_code(code, **reading)
+        loaded = load_codes(code, **reading)
         result = ringldpc.build(
             loaded, output, arch=arch, simulator=simulator, waves=waves, **options
         )
@@ -61,9 +76,9 @@ def build(
 
 @with_flags
 def generate(
-    code: CodeArgument,
+    code: CodesArgument,
     output: OutputFolder,
-    arch: Arch = DEFAULT_ARCH,
+    arch: Arch = None,
     *,
     reading: ReadOptions,
     as_json: Json = False,
@@ -71,9 +86,7 @@ def generate(
 ) -> None:
     """Write a core's Verilog and core.json."""
     with showing_progress():
-        manifest = ringldpc.generate(
-            ringldpc.load_code(code, **reading), output, arch=arch, **options
-        )
+        manifest = ringldpc.generate(load_codes(code, **reading), output, arch=arch, **options)
     if as_json:
         return print_json(manifest)
     _print_core(manifest, output)
@@ -142,8 +155,11 @@ def bitstream(
 
 def _print_core(core: "Manifest", folder: Path) -> None:
     clocks = core["clocks_per_frame"]
+    count = len(core.get("codes", []))
+    among = f"{count} codes on {core['arch']}. The longest is " if count > 1 else ""
+    arch = "" if among else f" on {core['arch']}"
     say(
-        f"Wrote {folder / core['files'][0]}: ({core['n']},{core['k']}) on {core['arch']}, "
+        f"Wrote {folder / core['files'][0]}: {among}({core['n']},{core['k']}){arch}, "
         f"{clocks} clock{'s' * (clocks > 1)} a frame, latency {core['latency']}."
     )
     if core.get("table_bits"):

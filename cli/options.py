@@ -14,6 +14,12 @@ from ..runtime.arguments import flag
 CodeArgument = Annotated[
     str, Argument(metavar="CODE", help="A file, or a name from `ringldpc codes`.")
 ]
+CodesArgument = Annotated[
+    list[str],
+    Argument(
+        metavar="CODE...", help="A file or a name. For multi, several, or a family such as nr."
+    ),
+]
 FolderArgument = Annotated[Path, Argument(metavar="DIR", help="A core folder.")]
 OutputFolder = Annotated[Path, Option("-o", "--output", metavar="DIR", help="The core folder.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON value.")]

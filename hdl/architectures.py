@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """The table of architectures. A new core needs its class and one entry here."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +13,7 @@ from ..runtime.arguments import flag
 from ..runtime.errors import InputError, Unsuited
 from .byte_lanes import ByteLanes
 from .core import Core
+from .multi.core import MultiCore
 from .parallel.core import ParallelCore
 from .pmc.core import PmcCore, check_buildable
 from .sraa.core import SraaCore
@@ -21,7 +22,7 @@ from .stream.core import stream_core
 
 @dataclass(frozen=True)
 class Architecture:
-    # It takes an Encoding, and as keywords those of `options` that the user gave.
+    # It takes an Encoding or a list of them, and those of `options` that the user gave.
     core: Callable[..., Core]
     summary: str
     options: tuple[str, ...] = ("width",)
@@ -29,6 +30,7 @@ class Architecture:
     refusals: Mapping[str, str] = field(default_factory=dict)
     # Raises `Unsuited` from the code's shape alone, before any long work.
     limits: Callable[[Code], None] = lambda code: None
+    several_codes: bool = False
     systematic: bool = True  # else it takes the paper's passes
     bit_serial: bool = False  # a wider port does not make it faster
     unrolled: bool = False  # its datapath is only XORs and delays, which can be proved
@@ -62,7 +64,22 @@ ARCHITECTURES = {
     "sraa": Architecture(
         SraaCore, "the classic shift-register encoder, a bit each clock", bit_serial=True
     ),
+    "multi": Architecture(
+        MultiCore,
+        "many codes in one core, chosen for each frame",
+        options=("width", "tkeep"),
+        several_codes=True,
+        compared_up_to=0,
+    ),
 }
+# `ByteLanes` gives these to any core that does not have them itself.
+_FOR_EVERY_CORE = ("bit_order", "tkeep")
+
+
+def default_architecture(codes: Sequence[Code]) -> str:
+    """Only an engine with RAM can hold several codes, or one of DVB's."""
+    is_dvb = codes[0].standard is not None and codes[0].lift.size == 1
+    return "multi" if len(codes) > 1 or is_dvb else "stream"
 
 
 def architecture(name: str) -> Architecture:
@@ -79,24 +96,27 @@ def check_options(name: str, given: Mapping[str, Any]) -> None:
             cure = f"Leave out {flag(option)}, or use another --arch."
             raise InputError(f"{name} {chosen.refusals[option]}. {cure}")
         others = [other for other, entry in ARCHITECTURES.items() if option in entry.options]
-        if others and name not in others:
+        if others and name not in others and option not in _FOR_EVERY_CORE:
             raise InputError(
                 f"{name} has no {flag(option)}. Leave it out, or add --arch {' or '.join(others)}."
             )
 
 
 def make_core(
-    name: str, code: Code, encoding: Callable[[], Encoding], given: Mapping[str, Any]
+    name: str, codes: Sequence[Code], encoding: Callable[[Code], Encoding], given: Mapping[str, Any]
 ) -> Core:
-    """`encoding` is called only once the code is known to be within the limits."""
+    """`encoding` is called only once a code is known to be within the limits."""
     chosen = architecture(name)
+    if len(codes) > 1 and not chosen.several_codes:
+        raise InputError(f"{name} holds one code, not {len(codes)}. Name one, or use --arch multi.")
     with refusing_unsuited():
-        chosen.limits(code)
-        core = chosen.core(
-            encoding(), **{key: given[key] for key in chosen.options if key in given}
-        )
+        for code in codes:
+            chosen.limits(code)
+        encodings = [encoding(code) for code in codes]
+        options = {key: given[key] for key in chosen.options if key in given}
+        core = chosen.core(encodings if chosen.several_codes else encodings[0], **options)
     bit_order, tkeep = given.get("bit_order", "lsb"), bool(given.get("tkeep"))
-    return ByteLanes(core, bit_order, tkeep) if tkeep or bit_order != "lsb" else core
+    return ByteLanes(core, bit_order, tkeep) if tkeep != core.tkeep or bit_order != "lsb" else core
 
 
 @contextmanager

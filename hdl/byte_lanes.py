@@ -16,7 +16,9 @@ class ByteLanes(Core):
 
     def __init__(self, core: Core, bit_order: str, tkeep: bool) -> None:
         self._core, self.bit_order, self.tkeep = core, bit_order, tkeep
+        self.user = core.user
         super().__init__(core.encoding, core.in_width, core.out_width)
+        self.encodings = core.encodings
         self.latency, self.clocks_per_frame = core.latency, core.clocks_per_frame
         self.passes_ready = core.passes_ready
 
@@ -35,12 +37,12 @@ class ByteLanes(Core):
         for source, sink in ((self.message, core.message), (core.codeword, self.codeword)):
             m.d.comb += [
                 sink.p.data.eq(self._ordered(source.p.data)),
-                sink.p.last.eq(source.p.last),
+                *(sink.p[key].eq(source.p[key]) for key, _ in source.p.shape() if key != "data"),
                 sink.valid.eq(source.valid),
                 source.ready.eq(sink.ready),
             ]
         m.d.comb += self.frame_error.eq(core.frame_error)
-        if self.tkeep:
+        if self.tkeep and not core.tkeep:
             partial, whole = last_keep(self.n, self.out_width), 2 ** (self.out_width // 8) - 1
             m.d.comb += self.codeword.p.keep.eq(Mux(core.codeword.p.last, partial, whole))
         return m

@@ -11,10 +11,12 @@ from .facts import Details, Facts, beats
 DEFAULT_WIDTH = 8
 
 
-def beat_stream(width: int, keep: bool = False) -> stream.Signature:
+def beat_stream(
+    width: int, keep: bool = False, user: data.Layout | None = None
+) -> stream.Signature:
     """Frames, `width` bits at a time. `last` marks a frame's last beat."""
-    fields = {"data": width, "last": 1} | ({"keep": width // 8} if keep else {})
-    return stream.Signature(data.StructLayout(fields))
+    fields = {"data": width, "last": 1, "keep": keep and width // 8, "user": user}
+    return stream.Signature(data.StructLayout({key: one for key, one in fields.items() if one}))
 
 
 class Core(wiring.Component):
@@ -22,7 +24,8 @@ class Core(wiring.Component):
 
     `frame_error` pulses for each early or missing `last`. With no stalls, `latency` counts the
     clocks from taking the first message beat to offering the first codeword beat, and a frame
-    starts every `clocks_per_frame` clocks. `name` is the name that its top module takes.
+    starts every `clocks_per_frame` clocks. `arch` names its architecture, `title` its code or
+    codes, and `name` its top module.
     """
 
     message: Any
@@ -30,19 +33,21 @@ class Core(wiring.Component):
     frame_error: Any
     latency: int
     clocks_per_frame: int
-    name = "ldpc"
+    arch = title = name = "ldpc"
     bit_order = "lsb"
     tkeep = False
+    user: data.Layout | None = None  # the fields that go with each frame, if there are any
     passes_ready = False  # whether codeword.ready reaches message.ready combinationally
 
     def __init__(self, encoding: Encoding, in_width: int, out_width: int) -> None:
         self.encoding, self.n, self.k = encoding, encoding.n, encoding.k
+        self.encodings: tuple[Encoding, ...] = (encoding,)
         self.in_width, self.out_width = in_width, out_width
         self.in_beats, self.out_beats = beats(self.k, in_width), beats(self.n, out_width)
         super().__init__(
             {
-                "message": In(beat_stream(in_width)),
-                "codeword": Out(beat_stream(out_width, self.tkeep)),
+                "message": In(beat_stream(in_width, user=self.user)),
+                "codeword": Out(beat_stream(out_width, self.tkeep, self.user)),
                 "frame_error": Out(1),
             }
         )

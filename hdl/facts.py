@@ -1,10 +1,22 @@
 """What a core states about itself. Benches and reports read this without importing Amaranth."""
 
+from collections.abc import Sequence
 from typing import TypedDict
 
 import numpy as np
 
 from ..model.algebra.gf2 import Bits
+
+
+class CodeFacts(TypedDict):
+    """One code of a `multi` core. Back to back, its frames take at most `clocks_per_frame`."""
+
+    name: str
+    n: int
+    k: int
+    clocks_per_frame: int
+    latency: int
+    max_shorten: int
 
 
 class Details(TypedDict, total=False):
@@ -17,6 +29,10 @@ class Details(TypedDict, total=False):
     lut_depth: int
     passes: int
     unit_derived: bool
+    codes: list[CodeFacts]
+    tuser: dict[str, list[int]]
+    word_bits: int
+    instructions: int
 
 
 class Facts(Details):
@@ -42,3 +58,22 @@ def last_keep(bits: int, width: int) -> int:
 def in_port_order(padded: Bits, bit_order: str) -> Bits:
     """Rows of whole bytes, as they stand on `tdata`. Doing this twice undoes it."""
     return padded[..., np.arange(padded.shape[-1]) ^ 7] if bit_order == "msb" else padded
+
+
+def lead_code(sizes: Sequence[tuple[int, int]]) -> int:
+    """Which (k, n) stands for a `multi` core as a whole: the first with the longest message."""
+    return sizes.index(max(sizes))
+
+
+def lead_user(facts: Facts) -> int:
+    """The `tuser` of a whole frame of that code."""
+    return pack_user(facts, lead_code([(code["k"], code["n"]) for code in facts["codes"]]))
+
+
+def pack_user(facts: Facts, code: int, shorten: int = 0, puncture: int = 0) -> int:
+    fields = {"code": code, "shorten": shorten, "puncture": puncture}
+    return sum(value << facts["tuser"][name][0] for name, value in fields.items())
+
+
+def user_width(facts: Facts) -> int:
+    return sum(width for _, width in facts.get("tuser", {}).values())

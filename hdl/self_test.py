@@ -11,7 +11,7 @@ from ..model.algebra import gf2
 from ..model.encoding.encoder import Encoder
 from .axi import axi_ports
 from .blocks.bits import xor_all
-from .facts import Facts, beats, in_port_order
+from .facts import Facts, beats, in_port_order, lead_user
 
 _BITS = 32
 _POLYNOMIAL = 0x04C11DB7  # CRC-32's, which is primitive
@@ -46,7 +46,7 @@ class SelfTest(wiring.Component):
     ) -> None:
         self._top, self._active_low = top, leds_active_low
         self._in_width, self._out_width = facts["in_width"], facts["out_width"]
-        self._bit_order, self._tkeep = facts["bit_order"], facts["tkeep"]
+        self._facts, self._bit_order = facts, facts["bit_order"]
         self._in_beats = beats(encoder.k, self._in_width)
         self._out_beats = beats(encoder.n, self._out_width)
         self.frames = max(_LEAST_FRAMES, beats(_LEAST_BEATS, self._out_beats))
@@ -76,7 +76,7 @@ class SelfTest(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.domains.sync = sync = ClockDomain(reset_less=True)
-        members = axi_ports(self._in_width, self._out_width, self._tkeep)
+        members = axi_ports(self._facts)
         port = {name: Signal(member.shape, name=name) for name, member in members.items()}
         m.submodules.core = Instance(
             self._top,
@@ -128,6 +128,8 @@ class SelfTest(wiring.Component):
             port["s_axis_tvalid"].eq(port["aresetn"] & (frame != self.frames)),
             port["s_axis_tlast"].eq(beat == self._in_beats - 1),
         ]
+        if "s_axis_tuser" in port:
+            m.d.comb += port["s_axis_tuser"].eq(lead_user(self._facts))
         with m.If(port["s_axis_tvalid"] & port["s_axis_tready"]):
             m.d.sync += [
                 pattern.eq(_shift(pattern)),

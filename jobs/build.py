@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TypedDict, Unpack
 
-from ..model.load import CodeLike
+from ..model.load import CodesLike
 from ..runtime.files import PathLike
 from ..sim.simulators import choose_simulator
 from ..synth.reports import GateReport
@@ -12,7 +12,7 @@ from .folder.ledger import Ledger
 from .folder.manifest import Manifest
 from .folder.publish import check_destination, staged
 from .generate import render
-from .options import DEFAULT_ARCH, CoreOptions, with_options
+from .options import CoreOptions, with_options
 from .synthesize import synthesize
 from .verify import VerifyReport, verify
 
@@ -25,10 +25,10 @@ class BuildReport(TypedDict):
 
 @with_options
 def build(
-    code: CodeLike,
+    code: CodesLike,
     folder: PathLike,
     *,
-    arch: str = DEFAULT_ARCH,
+    arch: str | None = None,
     simulator: str | None = None,
     waves: bool = False,
     **options: Unpack[CoreOptions],
@@ -40,7 +40,7 @@ def build(
     """
     check_destination(Path(folder))
     simulator = choose_simulator(simulator)
-    manifest, files = render(core(code, arch, **options), arch)
+    manifest, files = render(core(code, arch, **options))
     with staged(Path(folder), files) as stage:
         verified = verify(stage, simulator=simulator, waves=waves)
         report = synthesize(stage)

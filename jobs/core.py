@@ -1,23 +1,46 @@
 """From a code to an Amaranth component."""
 
+from itertools import takewhile
 from typing import Unpack
 
-from ..hdl.architectures import check_options, make_core
+from ..hdl.architectures import check_options, default_architecture, make_core
 from ..hdl.core import Core
-from ..model.load import CodeLike, load_code
-from ..runtime.progress import notice
+from ..model.code import Code
+from ..model.encoding.encoding import Encoding
+from ..model.load import CodesLike, load_codes
+from ..runtime.progress import notice, progress
 from ..synth.verilog.names import default_module_name
 from .encode import encoding_for
-from .options import DEFAULT_ARCH, CoreOptions, with_options
+from .options import CoreOptions, with_options
 
 
 @with_options
-def core(code: CodeLike, arch: str = DEFAULT_ARCH, **options: Unpack[CoreOptions]) -> Core:
-    """The encoder as a component for your own Amaranth design. It needs no platform."""
-    check_options(arch, options)
-    loaded = load_code(code)
-    made = make_core(arch, loaded, lambda: encoding_for(loaded, arch, options), options)
-    made.name = options.get("name") or default_module_name(loaded.name, arch)
-    if (standard := loaded.standard) and "bit_order" not in options and standard.bit_order != "lsb":
-        notice(f"{loaded.name} is sent top bit first. For its bytes, add --bit-order msb.")
+def core(code: CodesLike, arch: str | None = None, **options: Unpack[CoreOptions]) -> Core:
+    """The encoder as a component for your own Amaranth design. It needs no platform.
+
+    `arch` defaults to `stream`, and to `multi` for a family, a list of codes or a DVB code.
+    """
+    codes = load_codes(code)
+    chosen = default_architecture(codes) if arch is None else arch
+    check_options(chosen, options)
+
+    def encoding(one: Code) -> Encoding:
+        progress(f"choosing the encoding of {one.name}")
+        return encoding_for(one, chosen, options)
+
+    made = make_core(chosen, codes, encoding, options)
+    made.arch, made.title = chosen, _title([one.name for one in codes])
+    made.name = options.get("name") or default_module_name(made.title, chosen)
+    orders = {one.standard.bit_order for one in codes if one.standard}
+    if "bit_order" not in options and orders == {"msb"}:
+        notice("the standard takes each byte's top bit first. For that, set --bit-order msb.")
     return made
+
+
+def _title(names: list[str]) -> str:
+    """The family that these codes share, or else the first of them."""
+    if len(names) == 1:
+        return names[0]
+    words = zip(*(name.split("-") for name in names), strict=False)
+    shared = "-".join(same[0] for same in takewhile(lambda same: len(set(same)) == 1, words))
+    return shared or f"{names[0]} and {len(names) - 1} more"

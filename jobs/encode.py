@@ -1,7 +1,7 @@
 """From a code to its encoding, and to the software encoder."""
 
-from collections.abc import Mapping
-from typing import Any, Unpack
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Unpack, overload
 
 from numpy.typing import ArrayLike
 
@@ -10,8 +10,10 @@ from ..model.code import Code
 from ..model.encoding.choose import choose_encoding
 from ..model.encoding.encoder import Encoder
 from ..model.encoding.encoding import Encoding
+from ..model.encoding.mixed import MixedEncoder
 from ..model.encoding.models import fast_model
-from ..model.load import CodeLike, load_code
+from ..model.load import CodeLike, CodesLike, load_code, load_codes
+from ..runtime.errors import InputError
 from .options import EncodingOptions, encoding_options, with_options
 
 
@@ -34,9 +36,55 @@ def encoder(code: CodeLike, arch: str | None = None, **options: Unpack[EncodingO
     return fast_model(encoding_for(load_code(code), arch, options))
 
 
-@with_options
+@overload
 def encode(
     code: CodeLike, messages: ArrayLike, arch: str | None = None, **options: Unpack[EncodingOptions]
-) -> Bits:
-    """Encode one message, or each row of a batch, as the core `arch` does."""
-    return encoder(code, arch, **options).encode(messages)
+) -> Bits: ...
+@overload
+def encode(
+    code: CodesLike,
+    messages: Iterable[ArrayLike],
+    arch: str | None = None,
+    *,
+    fields: Iterable[Sequence[int | str]],
+    **options: Unpack[EncodingOptions],
+) -> list[Bits]: ...
+
+
+@with_options
+def encode(
+    code: CodesLike,
+    messages: Any,
+    arch: str | None = None,
+    *,
+    fields: Iterable[Sequence[int | str]] | None = None,
+    **options: Unpack[EncodingOptions],
+) -> Bits | list[Bits]:
+    """Encode one message, or each row of a batch, as the core `arch` does.
+
+    With `fields`, each message has its own (code, shorten, puncture) as in `multi`, where the code
+    is an index into a family or a list, or a name. The result is then a list.
+    """
+    if fields is None:
+        (only, *others) = load_codes(code)
+        if others:
+            raise InputError("there are several codes. Give each message's as its `fields`.")
+        return encoder(only, arch, **options).encode(messages)
+    mixed, fields, messages = (
+        mixed_encoder(load_codes(code), arch, options),
+        list(fields),
+        list(messages),
+    )
+    if len(fields) != len(messages):
+        raise InputError(
+            f"there are {len(messages)} messages and {len(fields)} fields. Give one each."
+        )
+    return mixed.encode([mixed.frame(*pair) for pair in zip(fields, messages, strict=True)])
+
+
+def mixed_encoder(
+    codes: Sequence[Code], arch: str | None, options: Mapping[str, Any]
+) -> MixedEncoder:
+    if arch not in (None, "multi"):
+        raise InputError(f"{arch} has no fields for each frame. Leave out --arch.")
+    return MixedEncoder([encoding_for(code, None, options) for code in codes])

@@ -1,14 +1,20 @@
 """Encoding a file of frames, in constant memory."""
 
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from typing import BinaryIO, TypeVar
 
 from ..model.algebra.gf2 import Bits
 from ..model.encoding.encoder import Encoder, NotACodeword
-from ..model.formats.frames import format_frames, read_frames
+from ..model.encoding.frame_fields import FrameFields
+from ..model.encoding.mixed import MixedEncoder
+from ..model.formats.frames import format_frames, read_frames, read_labelled_frames
 from ..runtime.files import PathLike, explained, replacing
 from ..runtime.progress import notice, progress
+
+Batch = TypeVar("Batch")
 
 
 def encode_file(
@@ -21,9 +27,9 @@ def encode_file(
     bit_order: str,
 ) -> None:
     """None stands for standard input or output. A file is replaced only once all went well."""
-    done = 0
+    done, length = 0, encoder.n if recover else encoder.k
     with replacing(output) if output else nullcontext(sys.stdout.buffer) as sink:
-        for frames in _batches(source, encoder.n if recover else encoder.k, form, bit_order):
+        for frames in _batches(source, lambda file: read_frames(file, length, form, bit_order)):
             try:
                 result = encoder.recover(frames) if recover else encoder.encode(frames)
             except NotACodeword as error:
@@ -35,9 +41,40 @@ def encode_file(
         notice("the input holds no frames.")
 
 
-def _batches(source: PathLike | None, length: int, form: str, bit_order: str) -> Iterator[Bits]:
+def encode_mixed_file(
+    encoder: MixedEncoder,
+    source: PathLike | None,
+    output: PathLike | None,
+    form: str,
+    bit_order: str,
+) -> None:
+    """The same for lines that each start with their frame's fields."""
+
+    def fields(words: list[str]) -> FrameFields:
+        return encoder.fields(
+            [int(word) if re.fullmatch("[0-9]{1,9}", word) else word for word in words]
+        )
+
+    def read(file: BinaryIO) -> Iterator[list[tuple[list[str], Bits]]]:
+        longest = max(one.k for one in encoder.encodings)
+        return read_labelled_frames(
+            file, lambda words: encoder.length(fields(words)), longest, form, bit_order
+        )
+
+    done = 0
+    with replacing(output) if output else nullcontext(sys.stdout.buffer) as sink:
+        for batch in _batches(source, read):
+            for codeword in encoder.encode([(fields(words), message) for words, message in batch]):
+                sink.write(format_frames(codeword[None], form, bit_order))
+            done += len(batch)
+            progress(f"{done:,} frames")
+
+
+def _batches(
+    source: PathLike | None, read: Callable[[BinaryIO], Iterator[Batch]]
+) -> Iterator[Batch]:
     with (
         explained("read", source or "standard input"),
         open(source, "rb") if source else nullcontext(sys.stdin.buffer) as file,
     ):
-        yield from read_frames(file, length, form, bit_order)
+        yield from read(file)

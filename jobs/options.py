@@ -15,7 +15,6 @@ from ..runtime.arguments import flag, is_whole
 from ..runtime.errors import InputError
 from ..synth.verilog.names import check_module_name
 
-DEFAULT_ARCH = "stream"
 MULTIPLIERS = ("fft", "chain", "direct")
 BIT_ORDERS = ("lsb", "msb")
 MAX_WIDTH = 512

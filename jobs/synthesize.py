@@ -56,7 +56,15 @@ def measure(core: CoreFolder, family: str, place: bool) -> FpgaReport:
     pace = core.manifest["k"] / core.manifest["clocks_per_frame"]
     with core.scratch() as (scratch, sources):
         figures = measure_fpga(scratch, sources, core.top, family, place, pace)
-    return {**_subject(core, family, ["yosys", *[f"nextpnr-{family}"] * place]), **figures}
+    report: FpgaReport = {
+        **_subject(core, family, ["yosys", *[f"nextpnr-{family}"] * place]),
+        **figures,
+    }
+    if (mhz := report["mhz"]) and (codes := core.manifest.get("codes")):
+        report["mbps_by_code"] = {
+            one["name"]: round(mhz * one["k"] / one["clocks_per_frame"], 1) for one in codes
+        }
+    return report
 
 
 def _count_gates(core: CoreFolder) -> GateReport:

@@ -6,6 +6,7 @@ from typing import TypedDict
 from ..runtime.errors import InputError, ToolError, VerificationError
 from ..runtime.files import PathLike, write_file
 from ..sim.junit import junit_xml
+from ..sim.mixed_scenarios import MixedScenarioWriter
 from ..sim.proof import Proof, Refuted, prove
 from ..sim.runner import frames_checked, run_regression
 from ..sim.scenarios import ScenarioWriter, default_frames
@@ -52,7 +53,9 @@ def verify(
     core = CoreFolder.open(folder)
     simulator = choose_simulator(simulator)
     top, facts, frames = core.top, core.manifest, frames or default_frames(core.manifest)
-    writer = ScenarioWriter(core.encoding, facts, seed)
+    writer: ScenarioWriter | MixedScenarioWriter = ScenarioWriter(core.encoding, facts, seed)
+    if "codes" in facts:
+        writer = MixedScenarioWriter(core.encodings, facts, seed)
     scenarios = writer.all(frames)
 
     def save_junit(outcomes: dict[str, str | None]) -> None:
@@ -74,7 +77,6 @@ def verify(
                 scenarios,
                 simulator=simulator,
                 seed=seed,
-                frames=frames,
                 waves=waves,
                 idle_in_reset=facts["format"] > 1,
             )

@@ -3,6 +3,7 @@
 import difflib
 import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from .formats.reading import Reading, checked_options
 from .standards import every_name, family
 
 CodeLike = Code | PathLike
+CodesLike = CodeLike | Sequence[CodeLike]
 
 
 def load_code(
@@ -58,6 +60,29 @@ def load_code(
     return code
 
 
+def is_family(source: CodeLike) -> bool:
+    members = family(source) if isinstance(source, str) and not _is_file(source) else {}
+    return bool(members) and source not in members
+
+
+def load_codes(sources: CodesLike, **reading: Any) -> list[Code]:
+    """The codes in the order given, with all of a family in the place of its name.
+
+    Among several, the options for reading are for the files alone.
+    """
+    listed = [sources] if isinstance(sources, Code | str | os.PathLike) else sources
+    names = [
+        one for source in listed for one in (family(str(source)) if is_family(source) else [source])
+    ]
+    if not names:
+        raise InputError("there is no code. Give at least one.")
+    is_file = [not isinstance(one, Code) and _is_file(os.fspath(one)) for one in names]
+    return [
+        load_code(name, **(reading if file or not any(is_file) else {}))
+        for name, file in zip(names, is_file, strict=True)
+    ]
+
+
 def _read(source: PathLike, options: dict[str, Any]) -> Code:
     if isinstance(source, str) and source in family(source) and not _is_file(source):
         Reading(source, **options).check_all_taken()
@@ -77,7 +102,7 @@ def _read(source: PathLike, options: dict[str, Any]) -> Code:
 def _locate(source: PathLike) -> Path:
     if isinstance(source, str) and source in code_names():
         return code_path(source)
-    if isinstance(source, str) and not _is_file(source) and (members := family(source)):
+    if is_family(source) and (members := family(str(source))):
         raise InputError(
             f"{source} is a family of {len(members)} codes. Name one, such as "
             f"{next(iter(members))}: `ringldpc codes {source}` lists them."

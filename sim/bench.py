@@ -8,9 +8,9 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
-from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
-from ..hdl.facts import beats, last_keep
+from ..hdl.facts import beats
 from .simulators import PROGRESS_MARK
 
 PERIOD_NS = 10
@@ -24,12 +24,15 @@ class Bench:
         self.out_beats = beats(self.facts["n"], self.facts["out_width"])
         self._idle_in_reset = job["idle_in_reset"]
         self._frame = 0
-        self._patience = 2 * (self.facts["latency"] + self.facts["clocks_per_frame"])
-        self._patience += 20 * (self.in_beats + self.out_beats) + 1000
+        self._patience = 1000 + max(
+            2 * (code["latency"] + code["clocks_per_frame"])
+            + 20 * beats(code["k"] + code["n"], self.facts["in_width"])
+            for code in self.facts.get("codes", [self.facts])
+        )
         # The clock of every beat on each side, and the number of pulses, since the last reset.
         self.taken: list[int] = []
         self.sent: list[int] = []
-        self.frame_errors = 0
+        self.frame_errors = self._beats_checked = 0
 
     def require(self, condition: object, problem: str) -> None:
         if not condition:
@@ -64,6 +67,14 @@ class Bench:
         self.source.set_pause_generator(_pauses(self.seed * 2))
         self.sink.set_pause_generator(_pauses(self.seed * 2 + 1))
 
+    async def first_beat(self) -> None:
+        """Wait for the clock on which the core takes a beat."""
+        for _ in range(self._patience):
+            await RisingEdge(self.dut.aclk)
+            if self.dut.s_axis_tvalid.value and self._read("s_axis_tready"):
+                return
+        self.require(False, "s_axis_tready stays low")
+
     async def refuse_a_beat(self) -> None:
         """Lower `m_axis_tready` until further notice, and wait for the core to offer a beat."""
         self.sink.pause = True
@@ -73,16 +84,21 @@ class Bench:
                 return
         self.require(False, "m_axis_tvalid waits for m_axis_tready")
 
-    def send(self, packet: str) -> None:
-        self.source.send_nowait(bytes.fromhex(packet))
+    def send(self, packet: int) -> None:
+        frame = AxiStreamFrame(bytes.fromhex(self.scenario["packets"][packet]))
+        if users := self.scenario.get("packet_users"):
+            frame.tuser = [
+                user for user in users[packet] for _ in range(self.facts["in_width"] // 8)
+            ]
+        self.source.send_nowait(frame)
 
     async def run(self) -> None:
         """Send the whole scenario, and check all that comes back."""
-        for packet in self.scenario["packets"]:
+        for packet in range(len(self.scenario["packets"])):
             self.send(packet)
         for frame in range(len(self.scenario["codewords"])):
             await self.expect(frame)
-        await self.finish(len(self.scenario["codewords"]))
+        await self.finish()
 
     async def expect(self, frame: int) -> None:
         self._frame, codewords = frame, self.scenario["codewords"]
@@ -95,32 +111,40 @@ class Bench:
             received = None
         self.require(received is not None, f"no whole codeword came in {self._patience} clocks")
         assert received is not None
-        self._check(bytes(received.tdata), bytes.fromhex(codewords[frame]))
+        self._check(received, bytes.fromhex(codewords[frame]))
+        if users := self.scenario.get("codeword_users"):
+            self.require(set(received.tuser) == {users[frame]}, "m_axis_tuser is not the frame's")
 
-    async def finish(self, frames: int) -> None:
+    async def finish(self) -> None:
         await ClockCycles(self.dut.aclk, 8 + min(self.facts["latency"], 64))
-        self.require(len(self.sent) == frames * self.out_beats, "beats follow the last codeword")
+        self.require(len(self.sent) == self._beats_checked, "beats follow the last codeword")
         expected = self.scenario["frame_errors"]
         self.require(
             self.frame_errors == expected,
             f"frame_error pulsed {self.frame_errors} times, not {expected}",
         )
 
-    def _check(self, received: bytes, expected: bytes) -> None:
-        count = len(received) * 8 // self.facts["out_width"]
-        self.require(count == self.out_beats, f"tlast came on beat {count} of {self.out_beats}")
+    def _check(self, frame: AxiStreamFrame, expected: bytes) -> None:
+        received, size = bytes(frame.tdata), self.facts["out_width"] // 8
+        count, due = len(received) // size, beats(len(expected), size)
+        self.require(count == due, f"tlast came on beat {count} of {due}")
+        self._beats_checked += count
+        if self.facts["tkeep"]:
+            marked = [index < len(expected) for index in range(len(received))]
+            self.require(frame.tkeep == marked, "m_axis_tkeep does not mark the codeword's bytes")
         wrong = int.from_bytes(received, "little") ^ int.from_bytes(expected, "little")
         flip = 7 if self.facts["bit_order"] == "msb" else 0
         bits = [bit ^ flip for bit in range(wrong.bit_length()) if wrong >> bit & 1]
         self.require(not bits, f"first wrong bit {min(bits, default=0)}, of {len(bits)} wrong")
 
-    def _offered(self) -> tuple[int, int]:
-        last = self._read("m_axis_tlast")
-        if self.facts["tkeep"]:
-            width, keep = self.facts["out_width"], self._read("m_axis_tkeep")
-            wanted = last_keep(self.facts["n"] if last else width, width)
-            self.require(keep == wanted, f"m_axis_tkeep is {keep:#b}, not {wanted:#b}")
-        return self._read("m_axis_tdata"), last
+    def _offered(self) -> list[int]:
+        ports = [
+            "data",
+            "last",
+            *["keep"] * self.facts["tkeep"],
+            *["user"] * ("tuser" in self.facts),
+        ]
+        return [self._read(f"m_axis_t{port}") for port in ports]
 
     def _read(self, port: str) -> int:
         text = str(getattr(self.dut, port).value)
@@ -138,7 +162,7 @@ class Bench:
                 if self._idle_in_reset:
                     self.require(not self._read("s_axis_tready"), "s_axis_tready is high in reset")
                 was_reset, stalled = True, None
-                self.taken, self.sent, self.frame_errors = [], [], 0
+                self.taken, self.sent, self.frame_errors, self._beats_checked = [], [], 0, 0
                 continue
             valid = self._read("m_axis_tvalid")
             offered = self._offered() if valid else None

@@ -28,7 +28,24 @@ async def back_to_back(dut: Any) -> None:
     measured += [("clocks_per_frame", later - earlier) for earlier, later in pairwise(starts)]
     for key, clocks in measured:
         stated = bench.facts[key]
-        bench.require(clocks == stated, f"{key} is {clocks}, and core.json says {stated}")
+        # multi states the longest time between frames, and its first few may follow sooner.
+        is_bound = key == "clocks_per_frame" and "codes" in bench.facts
+        agrees = clocks <= stated if is_bound else clocks == stated
+        bench.require(agrees, f"{key} is {clocks}, and core.json says {stated}")
+
+
+@cocotb.test()
+async def every_code(dut: Any) -> None:
+    """A whole frame of each code of a set, shuffled, among frames of other lengths."""
+    await (await _start(dut, "every_code")).run()
+
+
+@cocotb.test()
+async def out_of_range(dut: Any) -> None:
+    """Frames whose fields are out of range, each followed by a good one."""
+    bench = await _start(dut, "out_of_range")
+    bench.stall()
+    await bench.run()
 
 
 @cocotb.test()
@@ -51,15 +68,15 @@ async def short_and_long(dut: Any) -> None:
 async def reset(dut: Any) -> None:
     """A reset while a frame enters, is encoded, and is held up as it leaves. Nothing may stay."""
     bench = await _start(dut, "reset")
-    latency, (lost, kept) = bench.facts["latency"], bench.scenario["packets"]
+    latency, lost, kept = bench.facts["latency"], 0, 1
     for clocks in sorted({bench.in_beats // 2, (bench.in_beats + latency) // 2}):
         bench.send(lost)
-        await ClockCycles(dut.aclk, clocks + 2)
+        await bench.first_beat()
+        await ClockCycles(dut.aclk, clocks)
         await bench.reset()
-        if _JOB["frames"] > 1:
-            bench.send(kept)
-            await bench.expect(1)
-            await bench.finish(1)
+        bench.send(kept)
+        await bench.expect(kept)
+        await bench.finish()
 
     bench.send(lost)
     # The sink takes a few clocks to stop, and must leave a beat in the core.
@@ -70,5 +87,5 @@ async def reset(dut: Any) -> None:
     bench.send(kept)
     await bench.refuse_a_beat()
     bench.sink.pause = False
-    await bench.expect(1)
-    await bench.finish(1)
+    await bench.expect(kept)
+    await bench.finish()

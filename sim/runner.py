@@ -8,6 +8,7 @@ from ..runtime.progress import progress
 from .scenarios import Scenario, default_frames
 from .simulators import PROGRESS_MARK, Simulation, simulate
 
+_CODES_IN_ONE_RUN = 8
 _PORTS = ["aclk", "aresetn", "s_axis_t*", "m_axis_t*", "frame_error"]
 
 
@@ -20,13 +21,12 @@ def run_regression(
     *,
     simulator: str,
     seed: int = 1,
-    frames: int = 1,
     waves: bool = False,
     idle_in_reset: bool = True,
 ) -> Simulation:
     """The result has an outcome for every scenario. Format 1 cores lack `idle_in_reset`."""
     progress(f"compiling {top} with {simulator}")
-    job = {"seed": seed, "frames": frames, "scenarios": scenarios, "facts": facts, "ports": _PORTS}
+    job = {"seed": seed, "scenarios": scenarios, "facts": facts, "ports": _PORTS}
     run = simulate(
         folder,
         sources,
@@ -36,7 +36,7 @@ def run_regression(
         job={**job, "idle_in_reset": idle_in_reset},
         tests=list(scenarios),
         waves=waves,
-        side_by_side=default_frames(facts) == 1,
+        side_by_side=default_frames(facts) == 1 or len(facts.get("codes", [])) > _CODES_IN_ONE_RUN,
         on_line=_show_progress,
     )
     outcomes = {name: run.outcomes.get(name, f"{name}, which did not run") for name in scenarios}

@@ -1,7 +1,7 @@
 """What the regression sends, and what the golden model says must come back."""
 
 from collections.abc import Iterable, Mapping
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..model.encoding.models import golden_codewords
 
 # Clocks times codeword bits, which is about what a simulator's time grows with.
 _WORK_BUDGET = 4_000_000
+_ENGINE_WORK = 500  # what stands for the bits in `multi`, which keeps them in RAM
 _MOST_DEFAULT_FRAMES = 12
 
 
@@ -21,11 +22,16 @@ class Scenario(TypedDict):
     packets: list[str]
     codewords: list[str]
     frame_errors: int
+    # Only for `multi`: `tuser` for each beat of each packet, and for each codeword.
+    packet_users: NotRequired[list[list[int]]]
+    codeword_users: NotRequired[list[int]]
 
 
 def default_frames(facts: Facts) -> int:
     """Random frames for each scenario: fewer for a core that is slow to simulate."""
     work = facts["clocks_per_frame"] * facts["n"]
+    if "codes" in facts:
+        work = max(code["clocks_per_frame"] for code in facts["codes"]) * _ENGINE_WORK
     return max(1, min(_MOST_DEFAULT_FRAMES, _WORK_BUDGET // work))
 
 

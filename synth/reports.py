@@ -80,4 +80,6 @@ class GateReport(Subject, GateFigures):
 
 
 class FpgaReport(Subject, FpgaFigures):
-    pass
+    """For `multi`, `mbps` is that of the code with the longest message."""
+
+    mbps_by_code: NotRequired[dict[str, float]]

@@ -94,6 +94,7 @@ def _fpga_tables(report: Mapping[str, Any]) -> list[Table]:
     known = [key for key in FPGA_COLUMNS if report[key] is not None]
     method: list[list[Cell]] = [["Flow", step] for step in report["flow"]]
     method += [[tool, version] for tool, version in report["tools"].items()]
+    speeds = [list(entry) for entry in report.get("mbps_by_code", {}).items()]
     stage = "after synthesis"
     if path := report["critical_path"]:
         stage = "after routing, the core alone"
@@ -107,4 +108,5 @@ def _fpga_tables(report: Mapping[str, Any]) -> list[Table]:
         ),
         Table("Primitives", ["Type", "Count"], [list(cell) for cell in report["cells"].items()]),
         Table("Details", ["Item", "Value"], method),
+        *[Table("Each code", ["Code", "Mb/s"], speeds)] * bool(speeds),
     ]

@@ -77,10 +77,13 @@ def assert_refused(result, status, *phrases):
 
 
 def frames_expected(core, frames):
-    """How many codewords the four scenarios must bring out of a core."""
+    """How many codewords the scenarios must bring out of a core."""
     beats = -(-core["k"] // core["in_width"])
     short = min(frames, len({1, (beats + 1) // 2, max(1, beats - 1)}))
-    resets = len({beats // 2, (beats + core["latency"]) // 2}) * (frames > 1)
+    resets = len({beats // 2, (beats + core["latency"]) // 2})
+    if codes := len(core.get("codes", [])):
+        refused = 3 + (codes < 2 ** core["tuser"]["code"][1])
+        return (1 + min(frames, 4)) + (codes + frames) + 2 * frames + 5 + refused + (resets + 1)
     return (2 + 2 * frames) + frames + (short + 2 * min(frames, 2) + 1) + (resets + 1)
 
 
@@ -189,6 +192,18 @@ def block_codes(draw, lifts=lifts):
 
 
 unstructured_codes = block_codes(st.just(AbelianGroup((1,))))
+
+
+@st.composite
+def dvb_like_codes(draw):
+    """As DVB's codes, but with small groups of bits."""
+    size, rows, groups = draw(st.sampled_from([5, 12, 20])), draw(st.integers(1, 19)), 3
+    random, k, checks = np.random.default_rng(draw(seeds)), groups * size, rows * size
+    terms = [(j, k + j - back, 0) for j in range(checks) for back in (0, 1) if j >= back]
+    for group in range(groups):
+        for address in random.choice(checks, 3, replace=False):
+            terms += [((address + m * rows) % checks, group * size + m, 0) for m in range(size)]
+    return Code(AbelianGroup((1,)), (checks, k + checks), terms)
 
 
 @st.composite

@@ -5,6 +5,8 @@ import json
 import pytest
 
 import released
+import ringldpc
+from ringldpc.hdl.architectures import default_architecture
 from support import EXPECTED, ROOT
 
 RECORDS = [json.loads(path.read_text()) for path in sorted(ROOT.glob("tests/releases/*.json"))]
@@ -22,6 +24,9 @@ def by_position(parameters):
 @pytest.mark.parametrize("record", RECORDS)
 def test_names_and_arguments(record):
     today = released.names()
+    for job in ("ringldpc.build", "ringldpc.generate"):
+        (arch,) = (one for one in today[job] if one[0] == "arch")
+        arch[2] = repr("stream")  # see the last test
     assert not record["names"].keys() - today.keys()
     for name, before in record["names"].items():
         if before is not None:
@@ -39,6 +44,9 @@ def test_names_and_arguments(record):
 @pytest.mark.parametrize("record", RECORDS)
 def test_commands_and_flags(record):
     today = released.flags()
+    for command in ("ringldpc build", "ringldpc generate"):
+        assert today[command]["--arch"] == "None"
+        today[command]["--arch"] = "stream"  # see the last test
     for command, before in record["flags"].items():
         now = today[command]
         assert {flag: now.get(flag, "gone") for flag in before} == before, command
@@ -49,3 +57,10 @@ def test_commands_and_flags(record):
 @pytest.mark.parametrize(("name", "encoding"), CASES)
 def test_codewords(record, name, encoding):
     assert released.codewords(name, encoding) == record["codewords"][name][encoding]
+
+
+def test_a_catalogue_code_or_a_file_still_gets_stream(tmp_path):
+    """The default of `arch` depends on the code, and only codes that are new get another."""
+    ringldpc.export("dvbs2-short-r89", tmp_path / "dvb.alist")
+    for source in ("ex-21", tmp_path / "dvb.alist"):
+        assert default_architecture([ringldpc.load_code(source)]) == "stream"

@@ -45,7 +45,7 @@ def test_options_are_real_keywords(job, tmp_path):
         job("c1", widht=8)
 
 
-@pytest.mark.parametrize("options", [{"width": "8"}, {"width": 8.0}, {"name": 3}, {"arch": None}])
+@pytest.mark.parametrize("options", [{"width": "8"}, {"width": 8.0}, {"name": 3}, {"arch": 3}])
 def test_a_value_of_the_wrong_kind_is_refused(options):
     with pytest.raises(ringldpc.InputError):
         ringldpc.core("ex-21", **options)

@@ -9,6 +9,8 @@ from .naming import name_ports
 
 # Block RAM is slow to answer, so a register follows each read.
 BLOCK_RAM_LATENCY = 2
+# For a RAM whose word does not count if it is read as it is written. Tools then add no bypass.
+NO_COLLISIONS = {"no_rw_check": 1}
 
 
 def lookup(m: Module, name: str, words: Sequence[int], width: int, address: Value) -> Value:

@@ -1,14 +1,17 @@
 """The one-page datasheet of a core."""
 
 from collections.abc import Callable, Container
+from dataclasses import replace
 
 from amaranth.lib.wiring import In
 
 from ...hdl.axi import axi_ports
 from ...hdl.core import Core
 from ...model.encoding.runs import spell_runs
+from ...model.standard import Standard
 from ...synth.tables import escape_markdown
 from ..folder.manifest import Manifest
+from .code_list import codes_section
 
 _MOST_RUNS = 12
 _PORTS = {
@@ -18,6 +21,8 @@ _PORTS = {
         "It drops every frame in the core, and holds `s_axis_tready` low."
     ),
     "s_axis_tdata": "Message beats.",
+    "s_axis_tuser": "The code and the lengths. It is read with a message's first beat.",
+    "m_axis_tuser": "The same, on every beat of that message's codeword.",
     "s_axis_tlast": "High on the last beat of a message.",
     "m_axis_tdata": "Codeword beats.",
     "m_axis_tkeep": "A 1 for each byte that holds codeword bits: all, but in the last beat.",
@@ -28,8 +33,8 @@ _PORTS = {
 _PAGE = """\
 # `{top}`
 
-An encoder for the ({n},{k}) LDPC code {name}, on ringldpc's `{arch}` architecture. It is plain
-Verilog-2005, and has been checked only by simulation, never on an FPGA.
+An encoder for {subject}, on ringldpc's `{arch}` architecture. It is plain
+Verilog-2005, and has been checked only by simulation, never on an FPGA.{lead}
 
 | Figure | Value |
 | --- | --- |
@@ -38,7 +43,7 @@ Verilog-2005, and has been checked only by simulation, never on an FPGA.
 | Latency | {latency} clocks, from taking the first beat to offering the first |
 | Clocks a frame | {clocks_per_frame}, back to back |
 | Message positions | {positions} |
-{table}{standard}
+{table}{codes}{standard}
 ## Ports
 
 | Port | Direction | Bits | Meaning |
@@ -77,9 +82,10 @@ def datasheet(core: Core, manifest: Manifest) -> str:
     ports = [
         f"| `{name}` | {'in' if member.flow == In else 'out'} | {member.shape} | "
         f"{_PORTS.get(name, 'AXI4-Stream handshake.')} |"
-        for name, member in axi_ports(core.in_width, core.out_width, core.tkeep).items()
+        for name, member in axi_ports(manifest).items()
     ]
     table_bits, encoding = manifest.get("table_bits"), core.encoding
+    several, name = len(core.encodings) > 1, escape_markdown(encoding.code.name)
     rows = {
         "Columns of H that are 0, and neither taken nor sent": spell_runs(encoding.shortened),
         "Columns of H that are punctured": spell_runs(encoding.punctured),
@@ -89,12 +95,16 @@ def datasheet(core: Core, manifest: Manifest) -> str:
     return _PAGE.format_map(
         {
             **manifest,
-            "name": escape_markdown(manifest["code"]),
+            "subject": f"{len(core.encodings)} LDPC codes"
+            if several
+            else f"the ({core.n},{core.k}) LDPC code {name}",
+            "lead": f"\n\nThese figures and the waveform are for {name}." if several else "",
+            "codes": codes_section(manifest) if "codes" in manifest else "",
             "in_beats": _beats(core.in_beats),
             "out_beats": _beats(core.out_beats),
             "positions": _positions(core),
             "table": "".join(f"| {name} | {text} |\n" for name, text in rows.items() if text),
-            "standard": _standard(core),
+            "standard": _standards(core),
             "end": "top" if core.bit_order == "msb" else "lowest",
             "first_bit": 7 if core.bit_order == "msb" else 0,
             "ports": "\n".join(ports),
@@ -108,14 +118,19 @@ def datasheet(core: Core, manifest: Manifest) -> str:
     )
 
 
-def _standard(core: Core) -> str:
-    if not (standard := core.encoding.code.standard):
-        return ""
+def _standards(core: Core) -> str:
+    standards = [one.code.standard for one in core.encodings if one.code.standard]
+    if len(core.encodings) > 1:
+        standards = [replace(one, title=one.title.partition(",")[0]) for one in standards]
+    return "".join(_standard(core, one) for one in {one.title: one for one in standards}.values())
+
+
+def _standard(core: Core, standard: Standard) -> str:
     verdict = "this core does the same"
     if core.bit_order != standard.bit_order:
         verdict = f"**this core does not**: build it with `--bit-order {standard.bit_order}`"
     return (
-        f"\n## The standard\n\nThis is {standard.title}, of {standard.clause}.\n\n"
+        f"\n## {standard.title}\n\nThe standard is {standard.clause}.\n\n"
         f"- The standard takes the {'top' if standard.bit_order == 'msb' else 'lowest'} bit of "
         f"each byte first, and {verdict}.\n"
         f"- These stay outside the core: {standard.outside}.\n"

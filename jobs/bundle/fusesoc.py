@@ -1,12 +1,12 @@
 """The FuseSoC core file."""
 
 from ...hdl.axi import axi_ports
-from ..folder.manifest import Manifest
+from ..folder.manifest import Manifest, summary
 
 _CORE_FILE = """\
 CAPI=2:
 name: "ringldpc:encoders:{top}:1"
-description: "({n},{k}) LDPC encoder, {arch} architecture"
+description: "{summary}, {arch} architecture"
 
 filesets:
   rtl:
@@ -38,8 +38,10 @@ def core_file(manifest: Manifest) -> str:
     top = manifest["top"]
     icarus = "-g2005, -gno-xtypes"  # its own types would make `bool` and `wreal` keywords
     # Verilator refuses a top module of these names.
-    if top in ("TOP", "std", *axi_ports(8, 8, manifest["tkeep"])):
+    if top in ("TOP", "std", *axi_ports(manifest)):
         lint = f"{{tool: icarus, iverilog_options: [{icarus}, -Wall]}}"
     else:
         lint = "{tool: verilator, verilator_options: [-Wall]}"
-    return _CORE_FILE.format_map({**manifest, "lint": lint, "icarus": icarus})
+    return _CORE_FILE.format_map(
+        {**manifest, "summary": summary(manifest), "lint": lint, "icarus": icarus}
+    )

@@ -4,20 +4,26 @@
 
 module @{top}_tb;
   localparam IN_WIDTH = @in_width, OUT_WIDTH = @out_width;
-  localparam IN_BEATS = @in_beats, OUT_BEATS = @out_beats, FRAMES = @frames;
+  localparam FRAMES = @frames, IN_TOTAL = @in_total, OUT_TOTAL = @out_total;
   localparam LATENCY = @latency, CLOCKS_PER_FRAME = @clocks_per_frame;
-  localparam IN_TOTAL = FRAMES * IN_BEATS, OUT_TOTAL = FRAMES * OUT_BEATS;
-  localparam PATIENCE = 2 * LATENCY + 8 * FRAMES * CLOCKS_PER_FRAME + 200;
+  localparam TIMED_FRAMES = @timed_frames, PATIENCE = @patience;
 
   reg [IN_WIDTH-1:0] messages[0:IN_TOTAL-1];
   reg [OUT_WIDTH-1:0] codewords[0:OUT_TOTAL-1];
   reg aclk = 0, aresetn = 0, s_valid = 0, m_ready = 1;
   reg [15:0] noise = 16'hace1;
-  integer clock = 0, sent = 0, received = 0, started = 0;
+  integer clock = 0, sent = 0, received = 0, started = 0, frame = 0, beat = 0;
   wire s_ready, m_valid, m_last, frame_error;
   wire [OUT_WIDTH-1:0] m_data;
-@{keep_wire}  wire stalling = received >= OUT_TOTAL;
+  wire stalling = received >= OUT_TOTAL;
   wire taken = s_valid && s_ready;
+
+  // Each frame's last beat, and what else goes with it.
+  reg [31:0] in_ends[0:FRAMES-1], out_ends[0:FRAMES-1];
+  integer in_frame = 0;
+  wire s_last = sent % IN_TOTAL == in_ends[in_frame%FRAMES];
+@{declarations}  initial begin
+@{frame_table}  end
 
   @top core (
       .aclk(aclk),
@@ -25,9 +31,9 @@ module @{top}_tb;
       .s_axis_tdata(messages[sent%IN_TOTAL]),
       .s_axis_tvalid(s_valid),
       .s_axis_tready(s_ready),
-      .s_axis_tlast(sent % IN_BEATS == IN_BEATS - 1),
+      .s_axis_tlast(s_last),
       .m_axis_tdata(m_data),
-@{keep_port}      .m_axis_tvalid(m_valid),
+@{ports}      .m_axis_tvalid(m_valid),
       .m_axis_tready(m_ready),
       .m_axis_tlast(m_last),
       .frame_error(frame_error)
@@ -35,8 +41,7 @@ module @{top}_tb;
 
   task fail(input [8*24-1:0] problem);
     begin
-      $display("FAIL: %0s at beat %0d of frame %0d", problem, received % OUT_BEATS,
-               received / OUT_BEATS);
+      $display("FAIL: %0s at beat %0d of frame %0d", problem, beat, frame);
 `ifdef __ICARUS__
       $fatal;  // so that the exit status says so too
 `else
@@ -58,6 +63,7 @@ module @{top}_tb;
     noise <= {noise[14:0], noise[15] ^ noise[13] ^ noise[12] ^ noise[10]};
     if (aresetn) begin
       if (taken) sent <= sent + 1;
+      if (taken && s_last) in_frame <= in_frame + 1;
       if (taken && sent == 0) started <= clock;
       if (taken || !s_valid)
         s_valid <= (taken ? sent + 1 : sent) < (stalling ? 2 : 1) * IN_TOTAL && (!stalling || noise[0]);
@@ -67,11 +73,12 @@ module @{top}_tb;
       if (clock > PATIENCE) fail("no output");
       if (m_valid && m_ready) begin
         if (m_data !== codewords[received%OUT_TOTAL]) fail("wrong data");
-        if (m_last !== (received % OUT_BEATS == OUT_BEATS - 1)) fail("wrong tlast");
-@{keep_check}        if (!stalling && received % OUT_BEATS == 0 &&
-            clock != started + LATENCY + received / OUT_BEATS * CLOCKS_PER_FRAME)
+        if (m_last !== (received % OUT_TOTAL == out_ends[frame%FRAMES])) fail("wrong tlast");
+@{checks}        if (frame < TIMED_FRAMES && beat == 0 && clock != started + LATENCY + frame * CLOCKS_PER_FRAME)
           fail("wrong timing");
         received <= received + 1;
+        frame <= frame + m_last;
+        beat <= m_last ? 0 : beat + 1;
       end
       if (received == 2 * OUT_TOTAL) begin
         $display("PASS: %0d frames", 2 * FRAMES);

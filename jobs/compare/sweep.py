@@ -87,7 +87,7 @@ def _measure(
         "clocks_per_frame": None,
     }
     try:
-        manifest, files = render(core(trial.code, trial.arch, **trial.options), trial.arch)
+        manifest, files = render(core(trial.code, trial.arch, **trial.options))
     except InputError as error:
         return facts, None, _measurement({"note": str(error)})
     for key in ("k", "latency", "clocks_per_frame"):

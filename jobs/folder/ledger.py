@@ -95,7 +95,7 @@ def _known_by_name(folder: Path) -> list[str]:
         manifest = parse_manifest(read_bytes(folder / MANIFEST))
     except ValueError:
         return []
-    files = [MANIFEST, CODE_FILE, *manifest.get("bundle", [])]
+    files = [MANIFEST, *manifest.get("bundle", [])] + [CODE_FILE] * ("codes" not in manifest)
     files += [ENCODING_FILE] * (manifest["format"] > 1)
     files += [f"{REPORTS}/{report}" for report in REPORT_FILES]
     # Users add their own wrappers to this list.

@@ -32,6 +32,12 @@ class Manifest(Facts):
     message_positions: list[int | None] | None
 
 
+def summary(manifest: Manifest) -> str:
+    if len(manifest.get("codes", [])) > 1:
+        return f"LDPC encoder for {len(manifest['codes'])} codes"
+    return f"({manifest['n']},{manifest['k']}) LDPC encoder"
+
+
 def format_json(entries: Mapping[str, Any]) -> str:
     """A key on each line, however long its list."""
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
@@ -59,6 +65,8 @@ def parse_manifest(data: bytes) -> Manifest:
             raise InputError(f"{key!r} is not a positive number")
     if manifest["in_width"] % 8 or manifest["out_width"] % 8:
         raise InputError("a width is not a whole number of bytes")
+    if "codes" in manifest or "tuser" in manifest:
+        _check_codes(manifest.get("codes"), manifest.get("tuser"))
     check_module_name(manifest.get("top", ""))
     for key, files in (
         ("files", manifest.get("files") or None),
@@ -67,6 +75,18 @@ def parse_manifest(data: bytes) -> Manifest:
         if not isinstance(files, list) or not all(map(stays_inside, files)):
             raise InputError(f"{key!r} must list files inside the folder")
     return cast(Manifest, manifest)
+
+
+def _check_codes(codes: Any, fields: Any) -> None:
+    try:
+        numbers = [code[key] for code in codes for key in ("n", "k", "clocks_per_frame", "latency")]
+        places = [fields[name] for name in ("code", "shorten", "puncture")]
+        numbers += [one for lowest, width in places for one in (lowest + 1, width)]
+        if codes and all(type(one) is int and 0 < one < 2**32 for one in numbers):
+            return
+    except (TypeError, KeyError, ValueError):
+        pass
+    raise InputError("'codes' and 'tuser' do not describe the codes and the fields")
 
 
 def stays_inside(file: object) -> bool:

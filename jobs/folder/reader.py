@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ...hdl.architectures import Architecture, architecture
+from ...hdl.facts import lead_code
 from ...model.code import Code
 from ...model.encoding.encoding import Encoding
 from ...model.encoding.saved import encoding_from_data
@@ -15,6 +16,7 @@ from ...model.formats.text import decode
 from ...runtime.errors import InputError, ToolError
 from ...runtime.files import PathLike, explained, read_bytes
 from ...runtime.folders import scratch_folder
+from .encodings import parse_encodings
 from .format1 import recover_encoding
 from .ledger import STATE, Ledger
 from .manifest import (
@@ -61,7 +63,8 @@ class CoreFolder:
             data = read_bytes(path / MANIFEST)
             with _parsing(path / MANIFEST):
                 manifest = parse_manifest(data)
-                architecture(manifest.get("arch", ""))
+                if architecture(manifest.get("arch", "")).several_codes != ("codes" in manifest):
+                    raise InputError("'codes' does not go with its 'arch'")
             files = [MANIFEST, CODE_FILE, ENCODING_FILE, *manifest["files"]]
             return cls(path, manifest, _read_files(path, files))
 
@@ -85,19 +88,34 @@ class CoreFolder:
             return parse_code_file(decode(data), str(self.manifest.get("code", "code")))
 
     @cached_property
-    def encoding(self) -> Encoding:
-        code, manifest = self.code, self.manifest
-        if manifest["format"] == 1:
-            with _parsing(self.path / MANIFEST):
-                encoding = recover_encoding(code, manifest)
-        else:
-            data = self._content(ENCODING_FILE)
+    def encodings(self) -> tuple[Encoding, ...]:
+        """One for each entry of `codes` in core.json, or else just one."""
+        manifest = self.manifest
+        data = None if manifest["format"] == 1 else self._content(ENCODING_FILE)
+        if "codes" in manifest:
             with _parsing(self.path / ENCODING_FILE):
-                encoding = encoding_from_data(code, parse_json(data))
-        facts = (encoding.n, encoding.k, encoding.message_positions)
-        if facts != (manifest["n"], manifest["k"], manifest.get("message_positions")):
+                found = parse_encodings(parse_json(data or b""))
+            sizes = [(one.k, one.n) for one in found]
+            self._require(sizes == [(code["k"], code["n"]) for code in manifest["codes"]])
+            return found
+        code = self.code
+        with _parsing(self.path / (MANIFEST if data is None else ENCODING_FILE)):
+            if data is None:
+                return (recover_encoding(code, manifest),)
+            return (encoding_from_data(code, parse_json(data)),)
+
+    @cached_property
+    def encoding(self) -> Encoding:
+        """The one that core.json's own `n` and `k` describe."""
+        manifest = self.manifest
+        found = self.encodings[lead_code([(one.k, one.n) for one in self.encodings])]
+        stated = (manifest["n"], manifest["k"], manifest.get("message_positions"))
+        self._require((found.n, found.k, found.message_positions) == stated)
+        return found
+
+    def _require(self, agreement: bool) -> None:
+        if not agreement:
             raise InputError(f"the code and {MANIFEST} in {self.path} disagree. {_REGENERATE}")
-        return encoding
 
     def save_report(self, name: str, content: str | bytes) -> Path:
         """Write a file in `reports`, and return its path."""

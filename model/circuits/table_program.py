@@ -57,7 +57,8 @@ def plan_table(encoder: SystematicEncoder, width: int) -> TableProgram:
     if bits > MAX_TABLE_BITS:
         raise InputError(
             f"stream for {code.name} would need a table of {bits:,} bits, over the limit of "
-            f"{MAX_TABLE_BITS:,}. Use a code with fewer checks, or a quasi-cyclic one."
+            f"{MAX_TABLE_BITS:,}. Use the multi core for a quasi-cyclic code or one of DVB's, or "
+            "else a code with fewer checks."
         )
     # A subcode gathers the message bits that it gives up, and adds their generator rows.
     plan = encoder.base_plan

@@ -34,7 +34,8 @@ def choose_encoding(
     if not systematic:
         if shortened or punctured or whole_blocks:
             raise Unsuited(
-                f"the paper's passes send every bit of a whole code, and {code.name} does not."
+                f"{code.name} is punctured, shortened or a subcode, and the paper's circuit "
+                "can only send every bit of a whole code."
             )
         return Encoding(code, find_passes(code))
 

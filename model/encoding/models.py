@@ -18,18 +18,19 @@ def fast_model(encoding: Encoding) -> Encoder:
     return PassEncoder(encoding)
 
 
-def golden_codewords(encoding: Encoding, messages: Bits) -> tuple[Bits, str]:
+def golden_codewords(encoding: Encoding, messages: Bits, share: float = 1) -> tuple[Bits, str]:
     """The codewords that a core is held to, and whether the `plain` or the `fast` model made them.
 
     The fast one runs the same plan as the hardware, so it serves only where the other is too slow.
-    Either way each word is checked against H, before any bit of it is dropped.
+    Either way each word is checked against H, before any bit of it is dropped. One of many codes
+    gets only a `share` of the time.
     """
     code, frames = encoding.code, len(messages)
     if isinstance(encoding.mapping, Systematic):
         work = code.checks**3 + code.checks * code.n * (frames + 8)
     else:
         work = 8 * encoding.k * code.n * frames
-    if work > _PLAIN_BUDGET:
+    if work > share * _PLAIN_BUDGET:
         words, model = fast_model(encoding).words(messages), "fast"
     else:
         progress("computing the vectors")

@@ -1,6 +1,6 @@
 """Files of frames, read and written a batch at a time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO, Literal
 
 import numpy as np
@@ -77,3 +77,35 @@ def format_frames(frames: Bits, form: str = "bits", bit_order: str = "lsb") -> b
     if form == "bits":
         frames = np.hstack([frames + ord("0"), np.full((len(frames), 1), ord("\n"), np.uint8)])
     return frames.tobytes()
+
+
+def read_labelled_frames(
+    file: BinaryIO, length_of: Callable[[list[str]], int], longest: int, form: str, bit_order: str
+) -> Iterator[list[tuple[list[str], Bits]]]:
+    """Batches of lines that start with three fields, from which `length_of` tells the frame's."""
+    for lines in numbered_lines(iter(lambda: file.read(_BATCH_BITS // 4), b""), longest):
+        batch = []
+        for number, line in lines:
+            if not (words := line.replace(",", " ").split(None, 3)):
+                continue
+            if len(words) < 4:
+                raise InputError(
+                    f"line {number} must start with the code, `shorten` and `puncture`, "
+                    "and then hold the message."
+                )
+            try:
+                length = length_of(words[:3])
+            except InputError as error:
+                raise InputError(f"line {number}: {error}") from None
+            rest = [[(number, words[3])]]
+            parsed = (
+                parse_bits(rest, length)
+                if form == "bits"
+                else _unpack(parse_hex(rest, -(-length // 8)), length, bit_order)
+            )
+            if not len(frames := np.vstack(list(parsed))):
+                raise InputError(
+                    f"line {number} holds no message after its fields. Give {length} bits."
+                )
+            batch.append((words[:3], frames[0]))
+        yield batch

@@ -85,8 +85,11 @@ class Memory:
         ]
 
     def declarations(self) -> list[str]:
+        hints = "".join(
+            f"(* {name} *) " for name, value in self._cell.attributes.items() if value == 1
+        )
         return [
-            f"reg {dimension(bank.stop - bank.start)}{bank.name} [0:{self._cell.depth - 1}];"
+            f"{hints}reg {dimension(bank.stop - bank.start)}{bank.name} [0:{self._cell.depth - 1}];"
             for bank in self._banks
         ]
 

@@ -17,6 +17,7 @@ CORES = {
     "stream": ("ex-96", {}),
     "table": (UNSTRUCTURED, {}),
     "parallel": (NON_CYCLIC, {"arch": "parallel", "multiplier": "fft"}),
+    "multi": (["ex-21", "nr-bg2-z3", "nr-bg2-z6"], {"width": 16, "tkeep": True}),
     "pmc": ("ex-21", {"arch": "pmc"}),
     "sraa": ("unit-60", {"arch": "sraa", "width": 24, "bit_order": "msb", "tkeep": True}),
 }
@@ -70,7 +71,9 @@ def test_the_testbench_can_fail(bundles, tmp_path, file, pattern, replacement, p
 def test_the_netlist_passes(bundles, name):
     assert ringldpc.verify(bundles / name, netlist=True, frames=1)["netlist"]
     cases = ElementTree.parse(bundles / name / "reports" / "junit.xml").findall(".//testcase")
-    assert len(cases) == 4 + (name == "parallel") and not any(len(case) for case in cases)
+    assert len(cases) == 4 + (name == "parallel") + 2 * (name == "multi") and not any(
+        len(case) for case in cases
+    )
 
 
 @needs_icarus
@@ -101,7 +104,7 @@ def test_a_broken_netlist_fails_and_junit_says_so(bundles, tmp_path):
 def test_all_cores_live_in_one_design(bundles):
     files = " ".join(f"{name}/enc_{name}.v" for name in CORES)
     run_yosys([f"read_verilog {files}", "hierarchy -check", "tee -o modules.txt ls"], bundles, "")
-    assert all(f"enc_{name}__framer" in (bundles / "modules.txt").read_text() for name in CORES)
+    assert all(f"enc_{name}__" in (bundles / "modules.txt").read_text() for name in CORES)
 
 
 def test_a_name_stays_text_in_the_datasheet(tmp_path):

@@ -1,0 +1,1 @@
+"""The `multi` core, one block a file."""

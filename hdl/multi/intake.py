@@ -1,0 +1,84 @@
+"""The input port's framing rules, for messages whose length changes from frame to frame."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux, ResetSignal, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.circuits.multi.engine import Engine
+from ..blocks.bits import delay
+from ..core import beat_stream
+from .layouts import count_shape, user_layout
+from .shifters import first_bits_mask
+
+
+class Intake(wiring.Component):
+    """Given `room`, it copies a waiting first beat's fields to `user`, and lets them settle.
+
+    If they are not `in_range`, it drops the frame up to its `last`. Otherwise `accept` pulses, and
+    until `done` the frame is a row of beats: `spare` + 1 bits, and then zeros without end. One
+    passes on each clock with both `wants` and `has_beat`, and is on `data` `latency` clocks later.
+    `error` pulses for a dropped frame, and for an early or a missing `last`.
+    """
+
+    latency = 2
+
+    def __init__(self, engine: Engine, settling: int) -> None:
+        self._width, self._settling = engine.width, settling
+        super().__init__(
+            {
+                "message": In(beat_stream(engine.width, user=user_layout(engine))),
+                "room": In(1),
+                "user": Out(user_layout(engine)),
+                "in_range": In(1),
+                "spare": In(count_shape(engine)),
+                "accept": Out(1),
+                "wants": In(1),
+                "has_beat": Out(1),
+                "data": Out(engine.width),
+                "done": In(1),
+                "error": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        message, width = self.message, self._width
+        busy, dropping, receiving, begin, take, refuse = (
+            Signal(name=name)
+            for name in ("busy", "dropping", "receiving", "begin", "take", "refuse")
+        )
+        settled = delay(m, "settled", begin, self._settling + 1, reset_to=0)
+        # The bits after the beat that is due, less one. It is negative on the last beat.
+        later = Signal.like(self.spare, reset_less=True)
+        is_last = later[-1]
+        m.d.comb += [
+            begin.eq(~busy & message.valid & self.room),
+            self.accept.eq(settled & self.in_range),
+            refuse.eq(settled & ~self.in_range),
+            self.has_beat.eq(message.valid | ~receiving),
+            take.eq(self.wants & receiving & message.valid),
+            message.ready.eq(
+                (self.wants & receiving | dropping) & ~ResetSignal(allow_reset_less=True)
+            ),
+        ]
+        dropped = dropping & message.valid & message.p.last
+        m.d.sync += [
+            busy.eq(begin | busy & ~self.done & ~dropped),
+            dropping.eq(refuse | dropping & ~dropped),
+            receiving.eq(self.accept | receiving & ~(take & (is_last | message.p.last))),
+            self.error.eq(refuse | take & (message.p.last != is_last)),
+        ]
+        with m.If(~busy):
+            m.d.sync += self.user.eq(message.p.user)
+        with m.If(settled | take):
+            m.d.sync += later.eq(Mux(settled, self.spare, later) - width)
+
+        bits = Signal(range(width + 1), reset_less=True)
+        m.d.sync += bits.eq(
+            Mux(receiving, Mux(is_last, later[: len(bits)] + (width + 1), width), 0)
+        )
+        mask = first_bits_mask(m, "mask", bits, width)
+        m.d.comb += self.data.eq(delay(m, "beat", message.p.data, self.latency) & mask)
+        return m

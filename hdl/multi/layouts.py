@@ -1,0 +1,115 @@
+"""The records that pass between the blocks."""
+
+from amaranth.hdl import Shape, signed
+from amaranth.lib import data
+
+from ...model.circuits.multi.engine import Engine
+
+
+def user_layout(engine: Engine) -> data.StructLayout:
+    """The fields of `tuser`."""
+    encodings = [member.encoding for member in engine.members]
+    return data.StructLayout(
+        {
+            "code": max(1, (len(encodings) - 1).bit_length()),
+            "shorten": max(one.k for one in encodings).bit_length(),
+            "puncture": max(one.n for one in encodings).bit_length(),
+        }
+    )
+
+
+def count_shape(engine: Engine) -> Shape:
+    """For a frame's bits less one, or less a beat or a word more than that."""
+    most = max(max(member.encoding.n, member.encoding.k) for member in engine.members)
+    return signed(max(most, engine.word_bits).bit_length() + 1)
+
+
+def load_layout(engine: Engine) -> data.StructLayout:
+    """A message of `spare` + 1 bits fills blocks 0 to `last_block`, with zeros after it.
+
+    A block is the beats 0 to `last_beat`, of which that one ends with bit `last_bit`.
+    """
+    return data.StructLayout(
+        {
+            "spare": count_shape(engine),
+            "last_block": range(max(2, engine.message_blocks)),
+            "last_beat": range(max(2, -(-engine.largest // engine.width))),
+            "last_bit": range(engine.width),
+        }
+    )
+
+
+def job_layout(engine: Engine) -> data.StructLayout:
+    """Where a frame's program starts, and how much it sends: each `spare` is that less one.
+
+    A block of `size` bits is the words 0 to `last_word`, of which that one has `last_bits` bits.
+    """
+    instructions = sum(map(len, engine.programs.values()))
+    return data.StructLayout(
+        {
+            "first_action": range(instructions + 1),
+            "first_shift": range(instructions + 1),
+            "size": range(engine.largest + 1),
+            "last_word": range(engine.stride),
+            "last_bits": range(engine.word_bits + 1),
+            "transposes": 1,
+            "message_spare": count_shape(engine),
+            "codeword_spare": count_shape(engine),
+        }
+    )
+
+
+def action_layout(engine: Engine) -> data.StructLayout:
+    """An `Action`. If it `cuts`, its length ends after `cut_bits` bits of word `cut_word`."""
+    flags = ["clears", "wraps", "stores", "closes", "halts", "pauses", "drains", "cuts"]
+    return data.StructLayout(
+        {
+            **dict.fromkeys([*flags, "sends", "is_message", "transposes"], 1),
+            "target": range(max(2, engine.scratch)),
+            "cut_word": range(engine.stride),
+            "cut_bits": range(engine.word_bits),
+        }
+    )
+
+
+def operation_layout(engine: Engine) -> data.StructLayout:
+    """One word of one instruction. With `is_wrap`, the one that holds the block's last bits."""
+    return data.StructLayout(
+        {
+            "action": action_layout(engine),
+            "source": range(max(2, engine.scratch + engine.message_blocks)),
+            "shift": range(max(2, engine.largest)),
+            "word": range(engine.stride),
+            "is_last_word": 1,
+            "is_wrap": 1,
+        }
+    )
+
+
+def word_layout(word_bits: int, chunk_bits: int, count_bits: int = 0) -> data.StructLayout:
+    """A word that leaves as the chunks 0 to `last_chunk`, of which that one has `bits` bits.
+
+    `last` ends a frame, and `mark` goes with it. With `drains`, it stands for the transposer's
+    bits instead, and `data` counts those.
+    """
+    return data.StructLayout(
+        {
+            "data": max(word_bits, count_bits),
+            "last_chunk": range(max(2, word_bits // chunk_bits)),
+            "bits": range(chunk_bits + 1),
+            "last": 1,
+            "mark": 1,
+            "drains": 1,
+        }
+    )
+
+
+def chunk_layout(width: int) -> data.StructLayout:
+    """The first `bits` bits of `data`. On a clock with nothing to pass on, there are 0."""
+    return data.StructLayout({"data": width, "bits": range(width + 1), "last": 1, "mark": 1})
+
+
+def write_layout(engine: Engine) -> data.StructLayout:
+    return data.StructLayout(
+        {"valid": 1, "address": range(engine.ram_words(engine.slots)), "data": engine.word_bits}
+    )

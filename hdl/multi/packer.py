@@ -1,0 +1,66 @@
+"""From chunks of any length to full beats."""
+
+from typing import Any
+
+from amaranth.hdl import Const, Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.bits import delay
+from .layouts import chunk_layout
+from .shifters import first_bits_mask, ones_below, shift_latency, shift_up
+
+
+class Packer(wiring.Component):
+    """Joins the chunks with no gap. `latency` clocks after one that fills a beat, that is `valid`.
+
+    A frame's `last` chunk ends its last beat, with zeros, and `keep` marks the bytes that hold its
+    bits. If it fills one beat and starts another, that follows on the next clock, which must
+    therefore bring no bits.
+    """
+
+    def __init__(self, width: int) -> None:
+        self._width, self.latency = width, shift_latency(width) + 3
+        super().__init__(
+            {
+                "chunk": In(chunk_layout(width)),
+                "valid": Out(1),
+                "data": Out(width),
+                "last": Out(1),
+                "keep": Out(width // 8),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        chunk, width = self.chunk, self._width
+        fill, total = Signal(range(width)), Signal(range(2 * width))
+        m.d.comb += total.eq(fill + chunk.bits)
+        m.d.sync += fill.eq(Mux(chunk.last, 0, Mux(total >= width, total - width, total)))
+        mask = first_bits_mask(m, "mask", chunk.bits, width)
+        bits = delay(m, "bits", delay(m, "unmasked", chunk.data, 1) & mask, 1)
+        placed = shift_up(m, "placed", bits, delay(m, "late_fill", fill, 2))
+
+        total, ending = (
+            delay(m, "late_total", total, 1, reset_to=0),
+            delay(m, "ending", chunk.last, 1, reset_to=0),
+        )
+        overflow = delay(m, "overflow", ending & (total > width), 1, reset_to=0)
+        wait = self.latency - 2
+        sends = delay(m, "sends", (total >= width) | ending | overflow, wait, reset_to=0)
+        ends = ending & (total <= width) | overflow
+        rest = delay(m, "rest", (total - width)[: len(total)], 1)
+        used = delay(m, "used", Mux(overflow, rest, Mux(ends, total, width)), 1)
+
+        # A reset clears this, and goes on doing so until what was on its way has passed.
+        held = Signal(width, reset_less=True)
+        stale = delay(m, "stale", Const(0), self.latency, reset_to=1)
+        beat = held | placed[:width]
+        m.d.sync += held.eq(Mux(stale, 0, Mux(sends, placed[width : 2 * width], beat)))
+        m.d.comb += [
+            self.valid.eq(delay(m, "sent", sends, 1, reset_to=0)),
+            self.data.eq(delay(m, "beat", beat, 1)),
+            self.last.eq(delay(m, "ends", ends, wait + 1)),
+            self.keep.eq(delay(m, "kept", ones_below((used + 7)[3:], width // 8), wait)),
+        ]
+        return m

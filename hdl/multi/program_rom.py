@@ -1,0 +1,91 @@
+"""The programs. Codes that differ only in their shifts share the rest."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.circuits.multi.blocks import Route
+from ...model.circuits.multi.code_set import Recipe
+from ...model.circuits.multi.engine import Engine
+from ...model.circuits.multi.program import Action
+from .layouts import action_layout, job_layout, operation_layout
+from .packed_rom import packed_lookup
+
+
+class ProgramStarts(NamedTuple):
+    actions: dict[Recipe, int]
+    shifts: dict[Recipe, int]
+
+
+class ProgramRom(wiring.Component):
+    """`start` points it at the program of `job`. Each later clock with `advance` fetches one more.
+
+    An instruction is on `action`, `source` and `shift` `latency` such clocks after its fetch.
+    """
+
+    latency = 2
+
+    def __init__(self, engine: Engine) -> None:
+        self.starts = ProgramStarts({}, {})
+        self._controls, self._shifts = list[tuple[int, int]](), list[int]()
+        packed = {action: _pack(engine, action) for action in engine.actions}
+        seen: dict[tuple[tuple[int, int], ...], int] = {}
+        for recipe, program in engine.programs.items():
+            controls = tuple(
+                (packed[one.action], one.source + engine.scratch * one.in_message)
+                for one in program
+            )
+            if controls not in seen:
+                seen[controls] = len(self._controls)
+                self._controls += controls
+            self.starts.actions[recipe], self.starts.shifts[recipe] = (
+                seen[controls],
+                len(self._shifts),
+            )
+            self._shifts += [one.shift for one in program]
+        fields = operation_layout(engine).members
+        super().__init__(
+            {
+                "start": In(1),
+                "job": In(job_layout(engine)),
+                "advance": In(1),
+                **{name: Out(fields[name]) for name in ("action", "source", "shift")},
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        actions, sources = zip(*self._controls, strict=True)
+        tables: dict[str, tuple[dict[str, Sequence[int]], Value]] = {
+            "action": ({"action": actions, "source": sources}, self.job.first_action),
+            "shift": ({"shift": self._shifts}, self.job.first_shift),
+        }
+        for name, (fields, first) in tables.items():
+            address = Signal(
+                range(max(2, len(fields[name]))), name=f"{name}_address", reset_less=True
+            )
+            with m.If(self.advance):
+                m.d.sync += address.eq(Mux(self.start, first, address + 1))
+            for key, value in packed_lookup(m, name, fields, address, self.advance).items():
+                m.d.comb += getattr(self, key).eq(value)
+        return m
+
+
+def _pack(engine: Engine, action: Action) -> int:
+    cut_word, cut_bits = divmod(action.length or 0, engine.word_bits)
+    flags = ("clears", "wraps", "closes", "halts", "pauses", "drains")
+    fields = {
+        **{flag: getattr(action, flag) for flag in flags},
+        "stores": action.target is not None,
+        "target": action.target or 0,
+        "sends": action.route in (Route.MESSAGE, Route.PARITY) or action.drains,
+        "is_message": action.route is Route.MESSAGE,
+        "transposes": action.route is Route.TRANSPOSER,
+        "cuts": action.length is not None,
+        "cut_word": cut_word,
+        "cut_bits": cut_bits,
+    }
+    return action_layout(engine).const(fields).as_bits()

@@ -1,0 +1,106 @@
+"""From the engine's words to chunks."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.circuits.multi.engine import QUEUE_WORDS
+from ..blocks.bits import delay
+from ..blocks.naming import add_blocks
+from ..blocks.output_queue import OutputQueue
+from .arithmetic import divide, division_steps
+from .layouts import chunk_layout, word_layout
+
+
+class Serializer(wiring.Component):
+    """Queues words, and passes on a `chunk` of one a clock after each clock with `allow`.
+
+    A word takes a credit with `reserve`, a clock after it saw `room`. Later it comes with `push`
+    and `data`, and `lead` clocks before that with its `bits` and its flags. A frame's `last` chunk
+    is followed by an empty clock. A word that `drains` is not passed on: it shows as `draining`,
+    with its `count`, until `drained`.
+    """
+
+    def __init__(self, word_bits: int, chunk_bits: int, count_bits: int = 0) -> None:
+        self._chunk_bits, self._layout = chunk_bits, word_layout(word_bits, chunk_bits, count_bits)
+        self._word_bits, self.lead = word_bits, 2 + division_steps(word_bits - 1, chunk_bits)
+        super().__init__(
+            {
+                **dict.fromkeys(["reserve", "push", "last", "mark", "drains"], In(1)),
+                "room": Out(1),
+                "bits": In(range(word_bits + 1)),
+                "data": In(max(word_bits, count_bits)),
+                "allow": In(1),
+                "chunk": Out(chunk_layout(chunk_bits)),
+                "draining": Out(1),
+                "count": Out(count_bits),
+                "drained": In(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        queue = OutputQueue(self._layout.size, QUEUE_WORDS - 3, lag=1)
+        add_blocks(m, queue=queue)
+        m.d.comb += [
+            queue.reserve.eq(self.reserve),
+            self.room.eq(queue.room),
+            queue.beat.valid.eq(self.push),
+            queue.beat.p.data.eq(self._entry(m)),
+        ]
+
+        words, chunk = queue.codeword, self.chunk
+        word = self._layout(words.p.data)
+        number, passes, is_final = Signal.like(word.last_chunk), Signal(), Signal()
+        pausing = Signal()
+        m.d.comb += [
+            passes.eq(words.valid & ~word.drains & self.allow & ~pausing),
+            is_final.eq(number == word.last_chunk),
+            words.ready.eq(passes & is_final | self.drained),
+            self.draining.eq(words.valid & word.drains),
+            self.count.eq(word.data),
+        ]
+        m.d.sync += pausing.eq(passes & is_final & word.last)
+        with m.If(passes):
+            m.d.sync += number.eq(Mux(is_final, 0, number + 1))
+        size = self._chunk_bits
+        bits = Mux(passes, Mux(is_final, word.bits, size), 0)
+        m.d.comb += [
+            chunk.data.eq(
+                delay(m, "chunk_bits", _select(word.data[: self._word_bits], number, size), 1)
+            ),
+            chunk.bits.eq(delay(m, "chunk_size", bits, 1, reset_to=0)),
+            chunk.last.eq(pausing),
+            chunk.mark.eq(delay(m, "marked", passes & is_final & word.mark, 1, reset_to=0)),
+        ]
+        return m
+
+    def _entry(self, m: Module) -> Value:
+        last_bit = delay(m, "last_bit", Mux(self.bits.any(), self.bits - 1, 0)[: len(self.bits)], 1)
+        chunks, rest = divide(m, "in_chunk", last_bit, self._word_bits - 1, self._chunk_bits)
+        has_bits = delay(m, "has_bits", self.bits.any(), self.lead - 1)
+        entry = Signal(self._layout)
+        m.d.comb += [
+            entry.data.eq(self.data),
+            entry.last_chunk.eq(delay(m, "last_chunk", chunks, 1)),
+            entry.bits.eq(delay(m, "last_bits", Mux(has_bits, rest + 1, 0), 1)),
+            *(
+                entry[key].eq(delay(m, f"late_{key}", getattr(self, key), self.lead))
+                for key in _FLAGS
+            ),
+        ]
+        return entry.as_value()
+
+
+_FLAGS = ("last", "mark", "drains")
+
+
+def _select(data: Value, number: Value, size: int) -> Value:
+    """A tree of multiplexers, where `word_select` would take a multiplier for most sizes."""
+    level = [data[start : start + size] for start in range(0, len(data), size)]
+    for bit in number:
+        pairs = [level[i : i + 2] for i in range(0, len(level), 2)]
+        level = [Mux(bit, pair[1], pair[0]) if pair[1:] else pair[0] for pair in pairs]
+    return level[0]

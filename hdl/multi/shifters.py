@@ -1,0 +1,72 @@
+"""Pipelined barrel shifters and masks. The amount comes on the same clock as the data."""
+
+from collections.abc import Callable, Sequence
+
+from amaranth.hdl import Cat, Const, Module, Mux, Value
+
+from ..blocks.bits import delay
+
+_LEVELS_A_CLOCK = 2
+_GROUP_BITS = 3
+
+
+def shift_latency(positions: int) -> int:
+    """The clocks of a shifter whose amount is below `positions`."""
+    return -(-(positions - 1).bit_length() // _LEVELS_A_CLOCK)
+
+
+def _staged(
+    m: Module,
+    name: str,
+    data: Value,
+    amount: Value,
+    order: Sequence[int],
+    level: Callable[[Value, Value, int], Value],
+) -> Value:
+    for stage, start in enumerate(range(0, len(order), _LEVELS_A_CLOCK)):
+        bits = order[start : start + _LEVELS_A_CLOCK]
+        selects = delay(m, f"{name}_by{stage}", Cat(amount[bit] for bit in bits), stage)
+        for select, bit in zip(selects, bits, strict=True):
+            data = delay(m, f"{name}_level{bit}", level(data, select, 1 << bit), bit == bits[-1])
+    return data
+
+
+def shift_down(m: Module, name: str, data: Value, amount: Value, width: int) -> Value:
+    """`data[amount : amount + width]`. Large steps come first, as each narrows the rest."""
+
+    def level(value: Value, select: Value, step: int) -> Value:
+        return Mux(select, value[step:], value)[: width + step - 1]
+
+    return _staged(m, name, data, amount, range(len(amount))[::-1], level)
+
+
+def shift_up(m: Module, name: str, data: Value, amount: Value) -> Value:
+    def level(value: Value, select: Value, step: int) -> Value:
+        return Mux(select, Cat(Const(0, step), value), value)
+
+    return _staged(m, name, data, amount, range(len(amount)), level)
+
+
+def rotate_down(m: Module, name: str, data: Value, amount: Value) -> Value:
+    def level(value: Value, select: Value, step: int) -> Value:
+        return Mux(select, value.rotate_right(step), value)
+
+    return _staged(m, name, data, amount, range(len(amount)), level)
+
+
+def ones_below(count: Value, width: int) -> Value:
+    """A mask of the first `count` bits, with no delay."""
+    return ~(Const(2**width - 1, width) << count)[:width]
+
+
+def first_bits_mask(m: Module, name: str, count: Value, width: int) -> Value:
+    """The same a clock later. Each bit is then a gate of three registers, whatever the width."""
+    size = 1 << _GROUP_BITS
+    full = delay(m, f"{name}_groups", ones_below(count[_GROUP_BITS:], -(-width // size)), 1)
+    part = delay(m, f"{name}_within", ones_below(count[:_GROUP_BITS], size), 1)
+    reached = Cat(1, full)
+
+    def spread(groups: Value) -> Value:
+        return Cat(group.replicate(size) for group in groups)
+
+    return (spread(full) | spread(reached) & part.replicate(len(full)))[:width]

@@ -1,0 +1,152 @@
+"""DVB's order of parity: across the blocks, as a running sum."""
+
+from typing import Any
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.bits import delay
+from ..blocks.naming import add_blocks, name_ports
+from ..blocks.rom import BLOCK_RAM_LATENCY, NO_COLLISIONS
+from .budget import Budget
+from .layouts import chunk_layout
+from .shifters import ones_below
+
+
+class Transposer(wiring.Component):
+    """Stores up to `blocks` blocks of up to `size` bits, and sends bit 0 of each, then bit 1, …
+
+    While it is `filling`, blocks come on `incoming`: `mark` ends one, and `last` the final one.
+    Then `draining` asks for the first `count` bits of the running sum. Each clock with `allow`
+    reads up to `lanes` blocks, whose bits are on `chunk` `latency` clocks later. `drained` pulses
+    after the last, and it fills again.
+    """
+
+    latency = BLOCK_RAM_LATENCY + 4
+
+    def __init__(
+        self, blocks: int, size: int, lanes: int, chunk_bits: int, count_bits: int
+    ) -> None:
+        self._lanes, self._chunk_bits = lanes, chunk_bits
+        # A word of the RAM has one chunk of each block of a group.
+        self._groups, self._chunks = -(-blocks // lanes), -(-size // chunk_bits)
+        super().__init__(
+            {
+                "filling": Out(1, init=1),
+                "incoming": In(chunk_layout(chunk_bits)),
+                "draining": In(1),
+                "count": In(count_bits),
+                "allow": In(1),
+                "chunk": Out(chunk_layout(lanes)),
+                "drained": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        lanes, chunk_bits = self._lanes, self._chunk_bits
+        depth = max(2, self._groups * self._chunks)
+        m.submodules.ram = ram = Memory(
+            shape=lanes * chunk_bits, depth=depth, init=[], attrs=NO_COLLISIONS
+        )
+        writer, reader = ram.write_port(granularity=chunk_bits), ram.read_port()
+        name_ports(writer, "ram_write")
+        name_ports(reader, "ram_read")
+        last_group, last_lanes = self._fill(m, writer)
+        starting, bit, budget = self._read(m, reader.addr, last_group, last_lanes)
+
+        word = delay(m, "word", reader.data, BLOCK_RAM_LATENCY - 1)
+        bit = delay(m, "late_bit", bit, BLOCK_RAM_LATENCY)
+        column = Cat((word.word_select(lane, chunk_bits) >> bit)[0] for lane in range(lanes))
+        bits = delay(m, "bits", budget.granted, BLOCK_RAM_LATENCY - 1, reset_to=0)
+        checks = delay(m, "checks", delay(m, "column", column, 1) & ones_below(bits, lanes), 1)
+        sums = delay(m, "sums", Cat(checks[: lane + 1].xor() for lane in range(lanes)), 1)
+        carry = Signal(reset_less=True)
+        m.d.sync += carry.eq(Mux(starting, 0, carry ^ sums[-1]))
+        m.d.comb += [
+            self.chunk.data.eq(delay(m, "parity", sums ^ carry.replicate(lanes), 1)),
+            self.chunk.bits.eq(delay(m, "late_bits", bits, 3, reset_to=0)),
+            self.chunk.last.eq(delay(m, "last", budget.last, BLOCK_RAM_LATENCY + 2, reset_to=0)),
+        ]
+        return m
+
+    def _fill(self, m: Module, writer: Any) -> tuple[Value, Value]:
+        """Returns the number of the last group, and how many blocks that has."""
+        incoming, lanes = self.incoming, self._lanes
+        lane, group = Signal(range(lanes)), Signal(range(max(2, self._groups)))
+        address, base = (Signal.like(writer.addr, name=name) for name in ("address", "base"))
+        valid = incoming.bits.any()
+        m.d.comb += [
+            writer.en.eq(delay(m, "writes", (valid << lane)[:lanes], 1, reset_to=0)),
+            writer.addr.eq(delay(m, "write_address", address, 1)),
+            writer.data.eq(delay(m, "write_data", incoming.data, 1).replicate(lanes)),
+        ]
+        with m.If(self.drained):
+            m.d.sync += [self.filling.eq(1), lane.eq(0), group.eq(0), address.eq(0), base.eq(0)]
+        with m.Elif(incoming.last):
+            m.d.sync += self.filling.eq(0)
+        with m.Elif(incoming.mark & (lane == lanes - 1)):
+            m.d.sync += [lane.eq(0), group.eq(group + 1)]
+            m.d.sync += [address.eq(base + self._chunks), base.eq(base + self._chunks)]
+        with m.Elif(incoming.mark):
+            m.d.sync += [lane.eq(lane + 1), address.eq(base)]
+        with m.Elif(valid):
+            m.d.sync += address.eq(address + 1)
+        return group, delay(m, "last_lanes", lane + 1, 1)
+
+    def _read(
+        self, m: Module, address: Value, last_group: Value, last_lanes: Value
+    ) -> tuple[Value, Value, Budget]:
+        """Returns the pulse that starts a frame, the bit of each chunk, and the count."""
+        budget = Budget(2 ** len(self.count) - 1, self._lanes)
+        add_blocks(m, budget=budget)
+        busy, reading, start, step = (Signal(name=n) for n in ("busy", "reading", "start", "step"))
+        starting = delay(m, "starting", start, 1, reset_to=0)
+        group, row, first = (
+            Signal.like(like, name=name, reset_less=True)
+            for name, like in (("read_group", last_group), ("row", address), ("first_row", address))
+        )
+        bit = Signal(range(self._chunk_bits), reset_less=True)
+        ends_column = Signal(reset_less=True)
+        m.d.comb += [
+            start.eq(self.draining & ~self.filling & ~busy),
+            step.eq(reading & self.allow),
+            address.eq(row),
+            budget.load.eq(starting),
+            budget.spare.eq(delay(m, "spare", self.count - 1, 1).as_signed()),
+            budget.wanted.eq(
+                delay(m, "wanted", Mux(step, Mux(ends_column, last_lanes, self._lanes), 0), 1)
+            ),
+            self.drained.eq(
+                delay(m, "finished", reading & budget.spent, self.latency - 2, reset_to=0)
+            ),
+        ]
+        m.d.sync += [
+            busy.eq(start | busy & ~self.drained),
+            reading.eq(starting | reading & ~budget.spent),
+        ]
+        ends_chunk = bit == self._chunk_bits - 1
+        with m.If(~reading):
+            m.d.sync += [
+                group.eq(1),
+                row.eq(0),
+                first.eq(0),
+                bit.eq(0),
+                ends_column.eq(last_group == 0),
+            ]
+        with m.Elif(step & ends_column):
+            m.d.sync += [
+                group.eq(1),
+                ends_column.eq(last_group == 0),
+                bit.eq(Mux(ends_chunk, 0, bit + 1)),
+            ]
+            m.d.sync += [row.eq(first + ends_chunk), first.eq(first + ends_chunk)]
+        with m.Elif(step):
+            m.d.sync += [
+                group.eq(group + 1),
+                ends_column.eq(group == last_group),
+                row.eq(row + self._chunks),
+            ]
+        return starting, bit, budget
