@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..runtime.errors import InputError
 from ..runtime.progress import progress
 from .algebra.gf2 import Indices
 from .code import Code
@@ -16,6 +17,9 @@ from .code import Code
 _BATCH_ENTRIES = 1 << 21  # of the products held at one time
 _DENSE_FROM = 1 / 8  # at this share of ones, dense products are the quicker
 _ROOTS_A_REPORT = 256
+# Each of these is about half a minute. The products of a dense matrix are always quicker.
+MAX_WALKS = 4 * 10**9
+MAX_GIRTH_STEPS = 2 * 10**8
 
 
 def degrees(code: Code) -> dict[str, dict[int, int]]:
@@ -75,6 +79,11 @@ def girth(code: Code) -> int | None:
     for block in range(code.shape[0]):
         if block % _ROOTS_A_REPORT == 0:
             progress(f"girth: {block:,} of {code.shape[0]:,} block rows")
+        if graph.steps > MAX_GIRTH_STEPS:
+            raise InputError(
+                f"it is at most {shortest}, and the search passed its limit of "
+                f"{MAX_GIRTH_STEPS:,} steps."
+            )
         shortest = graph.shorter_cycle(block * size, shortest)
         if shortest == 4:
             break
@@ -92,6 +101,7 @@ class _Graph:
         self._starts = starts.tolist()
         self._ends = np.concatenate([by_row.indices + code.checks, by_column.indices]).data
         self._degrees = np.diff(starts).tolist()
+        self.steps = 0
         self._present = [True] * len(self._degrees)
         self.remove(node for node, degree in enumerate(self._degrees) if degree < 2)
 
@@ -116,6 +126,7 @@ class _Graph:
         behind, front = set[int](), {root} if present[root] else set()
         while front and (known is None or length < known):
             ahead = set()
+            self.steps += sum(self._starts[node + 1] - self._starts[node] for node in front)
             for node in front:
                 for neighbour in self._neighbours(node):
                     if present[neighbour] and neighbour not in behind:
@@ -159,9 +170,14 @@ class _Walks:
             yield rows, shared
 
     def _batches(self, steps: int) -> list[Indices]:
-        reach = self._sparse @ self.column_weights
+        walks = reach = self._sparse @ self.column_weights
         if steps == 3:
-            reach += self._sparse @ (self._sparse.T @ self.row_weights)
+            # Walks that meet at a row go on as one.
+            onward = self._sparse @ (self._sparse.T @ self.row_weights)
+            walks = walks + np.minimum(onward, self._sparse.nnz)
+            reach = reach + onward
+        if not self._dense and (total := int(walks[:: self._size].sum())) > MAX_WALKS:
+            raise InputError(f"that takes {total:,} walks, over the limit of {MAX_WALKS:,}.")
         reach = np.clip(reach, sum(self.matrix.shape) if self._dense else 0, sum(self.matrix.shape))
         roots = np.arange(0, len(reach), self._size)
         batch = np.cumsum(reach[roots]) // _BATCH_ENTRIES

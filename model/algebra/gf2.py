@@ -78,13 +78,6 @@ class Span:
             basis[length] = vector
         return basis
 
-    def annihilator(self, width: int) -> list[int]:
-        """A basis of the masks over which every vector of the span has even parity."""
-        masks = [1 << bit for bit in range(width) if bit + 1 not in self._rows]
-        for length, (vector, _) in sorted(self._rows.items()):
-            masks = [mask | (mask & vector).bit_count() % 2 << length - 1 for mask in masks]
-        return masks
-
     def tag_functionals(self, tag_bits: Sequence[int], width: int) -> Bits:
         """For each tag bit, coordinates whose sum gives that bit for any vector of the span."""
         solved = np.zeros((width, -(-len(tag_bits) // 8)), np.uint8)

@@ -79,16 +79,23 @@ class Plan:
         live[self.message_positions] = 1
         masks = dict(enumerate(live.reshape(-1, self.lift.size)))
         total, indices = 0, np.arange(self.lift.size)
+        # With no blocks there is a term for each 1 of H, which is too many to give each to numpy.
+        full = {register for register, mask in masks.items() if mask.all()}
         for step in self.steps:
             if isinstance(step, Matrix):
                 total += sum(row.bit_count() - 1 for row in set(step.rows) if row)
                 masks[step.target] = np.array([row != 0 for row in step.rows], np.int64)
+                if all(step.rows):
+                    full.add(step.target)
                 continue
-            inputs = np.zeros(self.lift.size, np.int64)
-            for source, exponent in step.terms:
-                mask = masks[source]
-                inputs += 1 if mask.all() else mask[self.lift.add(indices, exponent)]
+            terms = step.terms
+            partial = [(source, exponent) for source, exponent in terms if source not in full]
+            inputs = np.full(self.lift.size, len(terms) - len(partial))
+            for source, exponent in partial:
+                inputs += masks[source][self.lift.add(indices, exponent)]
             masks[step.target] = np.minimum(inputs, 1)
+            if len(partial) < len(terms):
+                full.add(step.target)
             total += int(inputs.sum() - masks[step.target].sum())
         return total
 
@@ -112,7 +119,7 @@ def make_plan(reduction: Reduction, subcode: Subcode | None = None) -> Plan:
         for row in reduction.rows
     ]
     solution = Solution({})
-    if reduction.remainder_basis[0]:
+    if reduction.remainder_positions:
         # With the remainder's bits taken as 0, the leftover rows show what those must make up.
         trial = _back_substitute(program, reduction, syndromes, {})
         residues = [

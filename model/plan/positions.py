@@ -61,7 +61,12 @@ def _default_reduction(code: Code) -> Reduction:
         return first
     # With redundant rows, a pivot may have landed on a column that belongs to the message.
     later = first.among(range(columns - rank // size, columns))
-    if rank < count * size and later.remainder_bits <= MAX_REMAINDER_BITS and later.parity_is_last:
+    if (
+        rank < count * size
+        and later.remainder_bits <= MAX_REMAINDER_BITS
+        and later.candidate_rank == rank - rank % size  # needed for the next, and much quicker
+        and later.parity_is_last
+    ):
         return later
     early = first.among(range(count))
     if early.remainder_bits < first.remainder_bits and early.candidate_rank == rank:

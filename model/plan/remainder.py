@@ -42,7 +42,7 @@ class _Pivot:
 
 def solve_remainder(program: Program, reduction: Reduction, syndromes: list[int]) -> Solution:
     """Add steps that find the remainder's parity bits from its rows' `syndromes`."""
-    positions, size = reduction.remainder_basis[0], reduction.lift.size
+    positions, size = reduction.remainder_positions, reduction.lift.size
     columns = sorted({position // size for position in positions})
     pivots = _eliminate(reduction) if size > 1 and len(syndromes) <= _MAX_RING_ROWS else []
     patterns = _error_patterns(reduction, pivots, columns)
@@ -70,7 +70,7 @@ def _eliminate(reduction: Reduction) -> list[_Pivot]:
     It takes pivots that are units on nearly all of the ring. What they lose, the correction mends.
     """
     lift = reduction.lift
-    counts = Counter(position // lift.size for position in reduction.remainder_basis[0])
+    counts = Counter(position // lift.size for position in reduction.remainder_positions)
     entries = {c: reduction.remainder_column(c) for c in counts if 2 * counts[c] > lift.size}
     rows = {
         row: {column: entries[column][row] for column in entries}
@@ -119,7 +119,7 @@ def _error_patterns(
     reduction: Reduction, pivots: list[_Pivot], columns: list[int]
 ) -> dict[int, int] | None:
     """A reduced basis of the ways in which the ring's answer can be wrong, or None if too many."""
-    lift, size, positions = reduction.lift, reduction.lift.size, reduction.remainder_basis[0]
+    lift, size, positions = reduction.lift, reduction.lift.size, reduction.remainder_positions
     if not pivots and len(positions) > MAX_CORRECTION_RANK:
         return None
     program, count = Program(lift, len(columns)), MAX_CORRECTION_RANK + _SPARE_SAMPLES
@@ -141,7 +141,7 @@ def _error_patterns(
 
 def _exact_rows(reduction: Reduction, wanted: list[int]) -> Bits:
     """For each position, the syndrome bits whose sum is its parity bit. A message bit has none."""
-    positions, span = reduction.remainder_basis
+    positions, span = reduction.remainder_positions, reduction.remainder_span
     tags = {position: tag for tag, position in enumerate(positions)}
     found = [index for index, position in enumerate(wanted) if position in tags]
     rows = np.zeros((len(wanted), reduction.remainder_bits), np.uint8)
@@ -168,7 +168,7 @@ def _ring_rows(reduction: Reduction, pivots: list[_Pivot], wanted: list[int]) ->
 def _from_table(
     program: Program, reduction: Reduction, syndromes: list[int], columns: list[int]
 ) -> Solution:
-    positions, span = reduction.remainder_basis
+    positions, span = reduction.remainder_positions, reduction.remainder_span
     if len(positions) > MAX_TABLE_ROWS:
         raise InputError(
             f"encoding needs a table of {len(positions):,} rows, over the limit of "
