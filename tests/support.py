@@ -95,20 +95,26 @@ def assert_passes(folder, frames):
     return report
 
 
-def send_frames(folder, messages, codewords):
+def send_frames(folder, messages, codewords, codes=None, simulator=None):
     """The Verilog must give these codewords, which come from elsewhere than the golden model."""
     core = CoreFolder.open(folder)
-    order = "big" if core.manifest["bit_order"] == "msb" else "little"
-    padded = np.pad(messages, ((0, 0), (0, -core.manifest["k"] % core.manifest["in_width"])))
+    width, order = (
+        core.manifest["in_width"],
+        {"msb": "big", "lsb": "little"}[core.manifest["bit_order"]],
+    )
+    padded = [np.pad(message, (0, -len(message) % width)) for message in messages]
     packets, answers = (
-        [row.tobytes().hex() for row in np.packbits(frames, axis=1, bitorder=order)]
+        [np.packbits(frame, bitorder=order).tobytes().hex() for frame in frames]
         for frames in (padded, codewords)
     )
-    scenarios = {"back_to_back": {"packets": packets, "codewords": answers, "frame_errors": 0}}
+    name, scenario = "back_to_back", {"packets": packets, "codewords": answers, "frame_errors": 0}
+    if codes:
+        users = [[code] * (len(one) // width) for code, one in zip(codes, padded, strict=True)]
+        name, scenario = "every_code", scenario | {"packet_users": users, "codeword_users": codes}
     with core.scratch() as (scratch, sources):
-        subject = (scratch, sources, core.top, core.manifest, scenarios)
-        run = run_regression(*subject, simulator=choose_simulator(None))
-    assert run.outcomes == {"back_to_back": None} and frames_checked(run) == len(messages)
+        subject = (scratch, sources, core.top, core.manifest, {name: scenario})
+        run = run_regression(*subject, simulator=choose_simulator(simulator))
+    assert run.outcomes == {name: None} and frames_checked(run) == len(messages)
 
 
 def run_amaranth(design, *benches):

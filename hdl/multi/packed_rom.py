@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
+from ...model.circuits.multi.engine import RAM_SHAPES
 from ..blocks.naming import name_ports
 from ..blocks.rom import lookup
+from .shifters import select
 
 _MOST_LISTED = 64
 _LEAST_BITS_SAVED = 3
@@ -34,18 +36,13 @@ def packed_lookup(
     columns = {key: _bit_columns(values) for key, values in stored.items()}
     distinct = list(dict.fromkeys(one for bits in columns.values() for one in bits if _varies(one)))
 
-    word = Signal(len(distinct), name=f"{name}_word", reset_less=True)
-    if distinct:
-        rows = zip(*distinct, strict=True)
-        contents = [sum(bit << index for index, bit in enumerate(row)) for row in rows]
-        m.submodules[f"{name}_rom"] = rom = Memory(
-            shape=len(word), depth=len(contents), init=contents
-        )
-        port = rom.read_port()
-        name_ports(port, f"{name}_rom")
-        m.d.comb += [port.addr.eq(address), port.en.eq(1 if enable is None else enable)]
-        with m.If(port.en):
-            m.d.sync += word.eq(port.data)
+    rows = [
+        sum(bit << index for index, bit in enumerate(row)) for row in zip(*distinct, strict=True)
+    ]
+    # The look-up of a listed field leaves no time to choose among block RAMs first.
+    word = _read(
+        m, name, rows, len(distinct), address, Const(1) if enable is None else enable, not listed
+    )
 
     found = {}
     for key, bits in columns.items():
@@ -54,6 +51,44 @@ def packed_lookup(
             value = lookup(m, f"{key}_values", listed[key], listed[key][-1].bit_length(), value)
         found[key] = value
     return found
+
+
+def _read(
+    m: Module, name: str, rows: list[int], bits: int, address: Value, enable: Value, may_stack: bool
+) -> Value:
+    """Each piece is at most one block RAM, so that a register follows its slow output directly."""
+    if not bits:
+        return Const(0, 0)
+    shapes = [(w, d) for w, d in RAM_SHAPES if may_stack or d >= len(rows)] or RAM_SHAPES[-1:]
+    width, depth = min(
+        reversed(shapes), key=lambda one: -(-bits // one[0]) * -(-len(rows) // one[1])
+    )
+    low_bits, stacked = (depth - 1).bit_length(), []
+    for start in range(0, len(rows), depth):
+        pieces = []
+        for lowest in range(0, bits, width):
+            size, label = min(width, bits - lowest), f"{name}_{start // depth}_{lowest // width}"
+            contents = [row >> lowest & 2**size - 1 for row in rows[start : start + depth]]
+            rom = Memory(shape=size, depth=max(2, len(contents)), init=contents)
+            m.submodules[f"{label}_rom"], port = rom, rom.read_port()
+            name_ports(port, f"{label}_rom")
+            m.d.comb += [port.addr.eq(address[:low_bits]), port.en.eq(enable)]
+            pieces.append(_held(m, f"{label}_word", port.data, enable))
+        stacked.append(Cat(pieces))
+    if len(stacked) == 1:
+        return stacked[0]
+    piece = _held(
+        m, f"{name}_piece", _held(m, f"{name}_next_piece", address[low_bits:], enable), enable
+    )
+    word = Signal(bits, name=f"{name}_word")
+    m.d.comb += word.eq(select(stacked, piece))
+    return word
+
+
+def _held(m: Module, name: str, value: Value, enable: Value) -> Signal:
+    register = Signal(len(value), name=name, reset_less=True)
+    m.d.sync += register.eq(Mux(enable, value, register))
+    return register
 
 
 def _bit_columns(values: Sequence[int]) -> list[tuple[int, ...]]:

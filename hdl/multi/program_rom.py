@@ -30,21 +30,26 @@ class ProgramRom(wiring.Component):
 
     def __init__(self, engine: Engine) -> None:
         self.starts = ProgramStarts({}, {})
-        self._controls, self._shifts = list[tuple[int, int]](), list[int]()
         packed = {action: _pack(engine, action) for action in engine.actions}
-        seen: dict[tuple[tuple[int, int], ...], int] = {}
-        for recipe, program in engine.programs.items():
-            controls = tuple(
+        controls = {
+            recipe: tuple(
                 (packed[one.action], one.source + engine.scratch * one.in_message)
                 for one in program
             )
-            if controls not in seen:
-                seen[controls] = len(self._controls)
-                self._controls += controls
-            self.starts.actions[recipe], self.starts.shifts[recipe] = (
-                seen[controls],
-                len(self._shifts),
-            )
+            for recipe, program in engine.programs.items()
+        }
+        # A second address pays only if much is shared.
+        self._split = 4 * sum(map(len, set(controls.values()))) < 3 * sum(
+            map(len, controls.values())
+        )
+        self._controls, self._shifts = list[tuple[int, int]](), list[int]()
+        seen: dict[tuple[tuple[int, int], ...], int] = {}
+        for recipe, program in engine.programs.items():
+            if controls[recipe] not in seen or not self._split:
+                seen[controls[recipe]] = len(self._controls)
+                self._controls += controls[recipe]
+            self.starts.actions[recipe] = seen[controls[recipe]]
+            self.starts.shifts[recipe] = len(self._shifts) * self._split
             self._shifts += [one.shift for one in program]
         fields = operation_layout(engine).members
         super().__init__(
@@ -63,6 +68,8 @@ class ProgramRom(wiring.Component):
             "action": ({"action": actions, "source": sources}, self.job.first_action),
             "shift": ({"shift": self._shifts}, self.job.first_shift),
         }
+        if not self._split:
+            tables["action"][0].update(tables.pop("shift")[0])
         for name, (fields, first) in tables.items():
             address = Signal(
                 range(max(2, len(fields[name]))), name=f"{name}_address", reset_less=True

@@ -12,6 +12,9 @@ from ..blocks.naming import add_blocks
 from ..blocks.output_queue import OutputQueue
 from .arithmetic import divide, division_steps
 from .layouts import chunk_layout, word_layout
+from .shifters import select
+
+_FLAGS = ("last", "mark", "drains")
 
 
 class Serializer(wiring.Component):
@@ -66,11 +69,10 @@ class Serializer(wiring.Component):
         with m.If(passes):
             m.d.sync += number.eq(Mux(is_final, 0, number + 1))
         size = self._chunk_bits
+        chunks = [word.data[start : start + size] for start in range(0, self._word_bits, size)]
         bits = Mux(passes, Mux(is_final, word.bits, size), 0)
         m.d.comb += [
-            chunk.data.eq(
-                delay(m, "chunk_bits", _select(word.data[: self._word_bits], number, size), 1)
-            ),
+            chunk.data.eq(delay(m, "chunk_bits", select(chunks, number), 1)),
             chunk.bits.eq(delay(m, "chunk_size", bits, 1, reset_to=0)),
             chunk.last.eq(pausing),
             chunk.mark.eq(delay(m, "marked", passes & is_final & word.mark, 1, reset_to=0)),
@@ -92,15 +94,3 @@ class Serializer(wiring.Component):
             ),
         ]
         return entry.as_value()
-
-
-_FLAGS = ("last", "mark", "drains")
-
-
-def _select(data: Value, number: Value, size: int) -> Value:
-    """A tree of multiplexers, where `word_select` would take a multiplier for most sizes."""
-    level = [data[start : start + size] for start in range(0, len(data), size)]
-    for bit in number:
-        pairs = [level[i : i + 2] for i in range(0, len(level), 2)]
-        level = [Mux(bit, pair[1], pair[0]) if pair[1:] else pair[0] for pair in pairs]
-    return level[0]

@@ -26,32 +26,40 @@ def _staged(
     for stage, start in enumerate(range(0, len(order), _LEVELS_A_CLOCK)):
         bits = order[start : start + _LEVELS_A_CLOCK]
         selects = delay(m, f"{name}_by{stage}", Cat(amount[bit] for bit in bits), stage)
-        for select, bit in zip(selects, bits, strict=True):
-            data = delay(m, f"{name}_level{bit}", level(data, select, 1 << bit), bit == bits[-1])
+        for chosen, bit in zip(selects, bits, strict=True):
+            data = delay(m, f"{name}_level{bit}", level(data, chosen, 1 << bit), bit == bits[-1])
     return data
 
 
 def shift_down(m: Module, name: str, data: Value, amount: Value, width: int) -> Value:
     """`data[amount : amount + width]`. Large steps come first, as each narrows the rest."""
 
-    def level(value: Value, select: Value, step: int) -> Value:
-        return Mux(select, value[step:], value)[: width + step - 1]
+    def level(value: Value, chosen: Value, step: int) -> Value:
+        return Mux(chosen, value[step:], value)[: width + step - 1]
 
     return _staged(m, name, data, amount, range(len(amount))[::-1], level)
 
 
 def shift_up(m: Module, name: str, data: Value, amount: Value) -> Value:
-    def level(value: Value, select: Value, step: int) -> Value:
-        return Mux(select, Cat(Const(0, step), value), value)
+    def level(value: Value, chosen: Value, step: int) -> Value:
+        return Mux(chosen, Cat(Const(0, step), value), value)
 
     return _staged(m, name, data, amount, range(len(amount)), level)
 
 
 def rotate_down(m: Module, name: str, data: Value, amount: Value) -> Value:
-    def level(value: Value, select: Value, step: int) -> Value:
-        return Mux(select, value.rotate_right(step), value)
+    def level(value: Value, chosen: Value, step: int) -> Value:
+        return Mux(chosen, value.rotate_right(step), value)
 
     return _staged(m, name, data, amount, range(len(amount)), level)
+
+
+def select(choices: Sequence[Value], number: Value) -> Value:
+    """A tree of multiplexers, with no delay. `word_select` would take a multiplier."""
+    for bit in number:
+        pairs = [choices[i : i + 2] for i in range(0, len(choices), 2)]
+        choices = [Mux(bit, pair[1], pair[0]) if pair[1:] else pair[0] for pair in pairs]
+    return choices[0]
 
 
 def ones_below(count: Value, width: int) -> Value:

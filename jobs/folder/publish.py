@@ -35,10 +35,12 @@ def check_destination(folder: Path, files: Iterable[str] = ()) -> None:
             return
         with settled(folder):
             ledger = Ledger(folder)
-            others = [
+            others = [  # other cores in subfolders do not count
                 entry.name
                 for entry in folder.iterdir()
-                if entry.name != STATE and not has_stage_name(entry.name)
+                if entry.name != STATE
+                and not has_stage_name(entry.name)
+                and not (entry / STATE).is_dir()
             ]
             if others and not ledger.digests:
                 theirs = f" Its {MANIFEST} is not ringldpc's." if MANIFEST in others else ""

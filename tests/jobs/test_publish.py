@@ -197,3 +197,9 @@ def test_compare_leaves_a_users_measurements(tmp_path):
     with pytest.raises(InputError, match="no measurements of ringldpc's"):
         ringldpc.compare("ex-21", tmp_path)
     assert visible(tmp_path) == {"measurements.json": b'{"volts": 3}'}
+
+
+def test_a_folder_of_other_cores_takes_one_of_its_own(old):
+    before = visible(old)
+    ringldpc.generate("ex-21", old.parent)
+    assert visible(old) == before and (old.parent / "core.json").exists()

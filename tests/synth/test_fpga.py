@@ -70,9 +70,10 @@ def test_a_bitstream_builds_and_meets_timing(core, board, suffix, mark):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("arch", ["parallel", "pmc", "sraa"])
+@pytest.mark.parametrize("arch", ["parallel", "pmc", "sraa", "multi"])
 def test_the_self_test_takes_every_core(arch, tmp_path):
-    ringldpc.generate("unit-60" if arch == "parallel" else "ex-21", tmp_path, arch=arch)
+    code = {"parallel": "unit-60", "multi": ["ex-21", "unit-60"]}.get(arch, "ex-21")
+    ringldpc.generate(code, tmp_path, arch=arch, bit_order="msb", tkeep=arch == "sraa")
     result = ringldpc.bitstream(tmp_path, "icebreaker")
     assert result["mhz"] > result["clock_mhz"]
     assert b"\x7e\xaa\x99\x7e" in (tmp_path / "reports" / "icebreaker.bin").read_bytes()[:100]

@@ -7,17 +7,19 @@ from functools import cached_property
 from ....runtime.errors import InputError
 from ...encoding.encoding import Encoding
 from .code_set import Member, Recipe, members_of
-from .program import Action, Instruction, Pace, schedule
+from .order import Pace, best_order
+from .program import Action, Instruction, assemble
 
 MAX_RAM_BITS = 2**21
 QUEUE_WORDS = 16
 _MOST_WORD_BITS = 384
 _MOST_BEATS_A_WORD = 16
+_ADDRESSING = 10  # about the clocks that a credit is out for, besides those in the RAM and after it
 _MOST_SLOTS = 4
 _MOST_TRANSPOSER_LANES = 16
 # The shapes of a block RAM, and what the engine takes in cells: for one of those, for each bit of
 # its word, and for all the rest.
-_RAM_SHAPES = ((36, 512), (18, 1024), (9, 2048))
+RAM_SHAPES = ((36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384))
 _RAM_CELLS, _BIT_CELLS, _OTHER_CELLS = 400, 16, 3500
 
 
@@ -99,9 +101,9 @@ def plan_engine(encodings: Sequence[Encoding], width: int, wait: Callable[[int],
     programs = {}
     for recipe in dict.fromkeys(member.recipe for member in members):
         words, least_words = (-(-of(recipe.sizes) // word_bits) for of in (max, min))
-        sending, queued = -(-max(recipe.sizes) // width), QUEUE_WORDS / words
-        pace = Pace(words, least_words, sending, wait(word_bits), queued, lead=1)
-        programs[recipe] = schedule(recipe.blocks, recipe.message[0], pace)
+        sending, waiting = -(-max(recipe.sizes) // width), wait(word_bits)
+        pace = Pace(words, least_words, sending, waiting, QUEUE_WORDS - 2, waiting + _ADDRESSING)
+        programs[recipe] = assemble(best_order(recipe.blocks, recipe.message[0], pace))
     engine = Engine(width, word_bits, members, programs)
     if (bits := engine.ram_words(engine.slots) * word_bits) > MAX_RAM_BITS:
         widest = max(members, key=lambda one: one.size).encoding.code.name
@@ -114,9 +116,7 @@ def plan_engine(encodings: Sequence[Encoding], width: int, wait: Callable[[int],
 
 def _ram_blocks(word_bits: int, words: int) -> int:
     """The words lie in two banks."""
-    return 2 * min(
-        -(-word_bits // width) * -(-words // (2 * depth)) for width, depth in _RAM_SHAPES
-    )
+    return 2 * min(-(-word_bits // width) * -(-words // (2 * depth)) for width, depth in RAM_SHAPES)
 
 
 def _choose_word_bits(members: Sequence[Member], width: int) -> int:

@@ -2,7 +2,9 @@
 
 from collections import Counter
 
-from .blocks import Block, BlockGraph, Term
+from .blocks import Block, BlockGraph, Route, Term
+
+_SHORT = 4
 
 
 def simplify(graph: BlockGraph) -> list[Block]:
@@ -10,7 +12,12 @@ def simplify(graph: BlockGraph) -> list[Block]:
     _substitute(graph, {one for one in graph.blocks if _is_a_mere_shift(one)})
     order = _in_order_of_need(graph)
     uses = Counter(source for block in order for source, _ in block.terms)
-    _substitute(graph, {one for one in order if uses[one] == 1 and _is_a_plain_sum(one)})
+    # Each term of a block that is shifted takes a clock more, so long sums stay outside those.
+    shifted = {source for block in order for source, shift in block.terms if shift}
+    costly = {
+        source for block in shifted for source, _ in block.terms if len(source.terms) > _SHORT
+    }
+    _substitute(graph, {one for one in order if uses[one] == 1 and _is_a_plain_sum(one)} - costly)
     _send_as_computed(graph)
     return _in_order_of_need(graph)
 
@@ -48,8 +55,14 @@ def _in_order_of_need(graph: BlockGraph) -> list[Block]:
 
 
 def _send_as_computed(graph: BlockGraph) -> None:
-    """A block that is first needed to be sent takes no copy. Later ones then read the sent one."""
+    """A block that is first needed to be sent takes no copy. Later ones then read the sent one.
+
+    The first parity is the exception if it is shifted: with a copy, it can be computed while the
+    message still leaves, which hides the wait for it.
+    """
     order = _in_order_of_need(graph)
+    first_parity = next((block for block in order if block.route is Route.PARITY), None)
+    shifted = {source for block in order for source, shift in block.terms if shift}
     moved: dict[Block, Term] = {}
     for before, block in zip([None, *order], order, strict=False):
         block.terms = graph.reduced(
@@ -57,6 +70,8 @@ def _send_as_computed(graph: BlockGraph) -> None:
             for source, shift in block.terms
         )
         whole_copy = block.route and not block.length and len(block.terms) == 1
+        if block is first_parity and before in shifted:
+            continue
         if whole_copy and before and block.terms[0][0] is before and _is_a_plain_sum(before):
             shift = block.terms[0][1]
             block.terms = graph.reduced((source, more + shift) for source, more in before.terms)

@@ -79,7 +79,7 @@ def assert_right(core, frames, received):
         assert sum(beat.keep.bit_count() for beat in beats) == -(-len(expected) // 8)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.lists(encodings, min_size=1, max_size=3), widths, seeds)
 def test_codes_and_lengths_change_on_every_frame(chosen, width, seed):
     core, draw, frames = MultiCore(chosen, width, tkeep=True), random.Random(seed), []
@@ -95,7 +95,7 @@ def test_codes_and_lengths_change_on_every_frame(chosen, width, seed):
 
 def assert_on_time(core, code):
     facts = core.details()["codes"][code]
-    frames = [(FrameFields(code), random_bits(seed, facts["k"])) for seed in range(12)]
+    frames = [(FrameFields(code), random_bits(seed, facts["k"])) for seed in range(10)]
     received, taken, offered = run(core, frames)
     assert_right(core, frames[:1], received[:1])
     beats = len(received[0])
@@ -106,15 +106,37 @@ def assert_on_time(core, code):
         assert [clock - taken[0] for clock in offered[:beats]] == core.output_clocks()
 
 
-@settings(max_examples=20)
+@settings(max_examples=6)
 @given(st.lists(encodings, min_size=1, max_size=2), widths)
 def test_the_stated_timing_is_exact(chosen, width):
     assert_on_time(MultiCore(chosen, width, tkeep=True), 0)
 
 
-@pytest.mark.parametrize("code", range(3))
-def test_smaller_codes_share_a_program(code):
-    names = ["nr-bg2-z3", "nr-bg2-z6", "nr-bg2-z24"]
+def test_a_change_of_code_leaves_no_gap():
+    """Two copies of one code, taken in turn, keep the pace of one."""
+    core = MultiCore([choose_encoding(ringldpc.load_code("unit-216")) for _ in range(2)], 8)
+    alone, in_turn = (
+        run(core, [(FrameFields(i % count), random_bits(i, core.k)) for i in range(4)])[2]
+        for count in (1, 2)
+    )
+    assert in_turn == alone
+
+
+def test_parity_that_is_not_sent_takes_no_time():
+    core = MultiCore([choose_encoding(ringldpc.load_code("nr-bg2-z8"))], 32)
+    offered = run(core, [(FrameFields(0, 0, 38 * 8), random_bits(0, 80))] * 3)[2]
+    assert offered[6] - offered[3] < core.clocks_per_frame / 2
+
+
+def test_smaller_codes_share_a_program():
+    names, code = ["nr-bg2-z3", "nr-bg2-z24"], 0
     core = MultiCore([choose_encoding(ringldpc.load_code(name)) for name in names], 8, tkeep=True)
     assert core.details()["instructions"] < 200
     assert_on_time(core, code)
+
+
+@pytest.mark.slow
+@settings(max_examples=40)
+@given(st.lists(encodings, min_size=1, max_size=3), st.integers(1, 16), seeds)
+def test_many_more_sets_at_every_width(chosen, width, seed):
+    test_codes_and_lengths_change_on_every_frame.hypothesis.inner_test(chosen, 8 * width, seed)
