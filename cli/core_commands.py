@@ -37,6 +37,10 @@ Simulator = Annotated[
     str | None, Option(help="icarus or verilator.", show_default="icarus, if it is installed")
 ]
 Waves = Annotated[bool, Option("--waves", help="Save a trace in DIR/reports.")]
+Proof = Annotated[
+    bool, Option(" /--no-proof", help="Run the regression alone.", show_default=False)
+]
+Prove = Annotated[bool, Option("--prove", help="Run the proofs, however long they take.")]
 
 
 class ListsArchitectures(TyperCommand):
@@ -58,6 +62,8 @@ def build(
     reading: ReadOptions,
     simulator: Simulator = None,
     waves: Waves = False,
+    proof: Proof = True,
+    prove: Prove = False,
     as_json: Json = False,
     **options: Unpack[CoreOptions],
 ) -> None:
@@ -65,7 +71,14 @@ def build(
     with showing_progress():
         loaded = load_codes(code, **reading)
         result = ringldpc.build(
-            loaded, output, arch=arch, simulator=simulator, waves=waves, **options
+            loaded,
+            output,
+            arch=arch,
+            simulator=simulator,
+            waves=waves,
+            proof=proof,
+            prove=prove,
+            **options,
         )
     if as_json:
         return print_json(result)
@@ -106,9 +119,11 @@ def verify(
     junit: Annotated[
         Path | None, Option(metavar="FILE", help="JUnit XML.", show_default="DIR/reports/junit.xml")
     ] = None,
+    proof: Proof = True,
+    prove: Prove = False,
     as_json: Json = False,
 ) -> None:
-    """Run the cocotb regression on the Verilog as it stands in DIR."""
+    """Run the cocotb regression and the proofs on the Verilog as it stands in DIR."""
     with showing_progress():
         result = ringldpc.verify(
             folder,
@@ -118,6 +133,8 @@ def verify(
             frames=frames,
             netlist=netlist,
             junit=junit,
+            proof=proof,
+            prove=prove,
         )
     (print_json if as_json else _print_verified)(result)
 
@@ -167,16 +184,15 @@ def _print_core(core: "Manifest", folder: Path) -> None:
 
 
 def _print_verified(result: "VerifyReport") -> None:
+    from ..sim.proof.report import claims
+
     say(
         f"The {'netlist' if result['netlist'] else 'Verilog'} passed on {result['simulator']}: "
         f"{', '.join(result['scenarios'])} "
         f"({result['frames']} frames, seed {result['seed']})."
     )
-    if proof := result["proof"]:
-        say(
-            f"Proved for all messages: the datapath is {proof['xors']:,} XORs and "
-            f"{proof['registers']:,} registers, and is right on a basis."
-        )
+    for claim in claims(result["proof"], result["not_proved"]):
+        say(claim)
     if result["waves"]:
         say(f"The trace is {result['waves']}.")
 

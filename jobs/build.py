@@ -13,6 +13,7 @@ from .folder.manifest import Manifest
 from .folder.publish import check_destination, staged
 from .generate import render
 from .options import CoreOptions, with_options
+from .proofs import check_proof_options
 from .synthesize import synthesize
 from .verify import VerifyReport, verify
 
@@ -31,18 +32,21 @@ def build(
     arch: str | None = None,
     simulator: str | None = None,
     waves: bool = False,
+    proof: bool = True,
+    prove: bool = False,
     **options: Unpack[CoreOptions],
 ) -> BuildReport:
     """Generate a core, verify it and count its gates.
 
     An earlier core in `folder` is replaced only when all three steps have passed. Until then the
-    new one stands in its subfolder `unfinished`.
+    new one stands in its subfolder `unfinished`. `proof` and `prove` are those of `verify`.
     """
+    check_proof_options(proof, prove)
     check_destination(Path(folder))
     simulator = choose_simulator(simulator)
     manifest, files = render(core(code, arch, **options))
     with staged(Path(folder), files) as stage:
-        verified = verify(stage, simulator=simulator, waves=waves)
+        verified = verify(stage, simulator=simulator, waves=waves, proof=proof, prove=prove)
         report = synthesize(stage)
     if trace := verified["waves"]:
         published = Ledger(Path(folder)).free_name(Path(trace).relative_to(stage).as_posix())

@@ -1,4 +1,4 @@
-"""The regression on a core folder's Verilog, as it stands."""
+"""The regression and the proofs, on a core folder's Verilog, as it stands."""
 
 from pathlib import Path
 from typing import TypedDict
@@ -7,18 +7,22 @@ from ..runtime.errors import InputError, ToolError, VerificationError
 from ..runtime.files import PathLike, write_file
 from ..sim.junit import junit_xml
 from ..sim.mixed_scenarios import MixedScenarioWriter
-from ..sim.proof import Proof, Refuted, prove
+from ..sim.proof.report import Proof
 from ..sim.runner import frames_checked, run_regression
 from ..sim.scenarios import ScenarioWriter, default_frames
 from ..sim.simulators import WAVE_FILES, choose_simulator
 from ..synth.gates import NETLIST_FILE, count_gates
 from .folder.reader import CoreFolder
+from .proofs import check_proof_options, run_proofs
 
 MAX_FRAMES = 10_000
 
 
 class VerifyReport(TypedDict):
-    """`frames` counts the codewords that were held to those of the golden `model`."""
+    """`frames` counts the codewords that were held to those of the golden `model`.
+
+    `proof` has what was proved, and `not_proved` the reason for each part that was not.
+    """
 
     simulator: str
     netlist: bool
@@ -27,6 +31,7 @@ class VerifyReport(TypedDict):
     frames: int
     model: str
     proof: Proof | None
+    not_proved: dict[str, str]
     waves: str | None
 
 
@@ -39,17 +44,21 @@ def verify(
     frames: int | None = None,
     netlist: bool = False,
     junit: PathLike | None = None,
+    proof: bool = True,
+    prove: bool = False,
 ) -> VerifyReport:
-    """Run the regression and say what passed, or raise `VerificationError`.
+    """Run the regression and the proofs and say what passed, or raise `VerificationError`.
 
     `frames` is the number of random frames in each scenario. With `netlist`, it runs on the gates
     that Yosys makes of the Verilog. The log, with `waves` a trace, and unless `junit` names
-    another file the JUnit XML go to the folder's `reports`.
+    another file the JUnit XML go to the folder's `reports`. Without `proof` the regression runs
+    alone, and with `prove` the proofs have no budget.
     """
     if seed < 0:
         raise InputError(f"seed {seed} is negative. Use 0 or more.")
     if frames is not None and not 1 <= frames <= MAX_FRAMES:
         raise InputError(f"frames = {frames} is out of range. Use 1 to {MAX_FRAMES}.")
+    check_proof_options(proof, prove)
     core = CoreFolder.open(folder)
     simulator = choose_simulator(simulator)
     top, facts, frames = core.top, core.manifest, frames or default_frames(core.manifest)
@@ -64,7 +73,7 @@ def verify(
         else:
             core.save_report("junit.xml", junit_xml(top, outcomes))
 
-    proof, refutation, trace = None, dict[str, str | None](), None
+    trace = None
     try:
         with core.scratch() as (scratch, sources):
             if netlist:
@@ -84,15 +93,11 @@ def verify(
             if waves:
                 dump = Path(scratch, WAVE_FILES[simulator])
                 trace = core.save_report(f"waves{dump.suffix}", dump.read_bytes())
-            if core.architecture.unrolled:
-                try:
-                    proof = prove(scratch, sources, top, core.encoding, facts)
-                    refutation = {"proof": None}
-                except Refuted as reason:
-                    refutation = {"proof": f"the proof: {reason}"}
+            findings = run_proofs(core, scratch, sources, seed, proof=proof, prove=prove)
     except ToolError as error:
         save_junit({"tools": str(error)})
         raise
+    refutation = findings.outcomes()
     save_junit(run.outcomes | refutation)
 
     # The first scenario to fail says enough, but the proof's reason is of another kind.
@@ -109,6 +114,7 @@ def verify(
         "scenarios": list(scenarios),
         "frames": frames_checked(run),
         "model": writer.model,
-        "proof": proof,
+        "proof": findings.proof,
+        "not_proved": findings.not_proved,
         "waves": str(trace) if trace else None,
     }

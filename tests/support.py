@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from hypothesis import strategies as st
 import ringldpc
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup, GroupRingElement, load_code
 from ringldpc.jobs.folder.reader import CoreFolder
+from ringldpc.sim.proof import handshake
 from ringldpc.sim.runner import frames_checked, run_regression
 from ringldpc.sim.simulators import choose_simulator
 
@@ -87,9 +89,11 @@ def frames_expected(core, frames):
     return (2 + 2 * frames) + frames + (short + 2 * min(frames, 2) + 1) + (resets + 1)
 
 
-def assert_passes(folder, frames):
+def assert_passes(folder, frames, proof=False):
     """The regression passes, and the simulator has checked every frame that it should."""
-    report = ringldpc.verify(folder, frames=frames)
+    with mock.patch.object(handshake, "STEP_BUDGET", handshake.STEP_BUDGET // 5):  # to stay quick
+        report = ringldpc.verify(folder, frames=frames, proof=proof)
+    assert not proof or report["proof"]["data"]
     core = json.loads((folder / "core.json").read_text())
     assert report["frames"] == frames_expected(core, frames)
     return report

@@ -34,7 +34,7 @@ _PAGE = """\
 # `{top}`
 
 An encoder for {subject}, on ringldpc's `{arch}` architecture. It is plain
-Verilog-2005, and has been checked only by simulation, never on an FPGA.{lead}
+Verilog-2005, and has never been tried on an FPGA.{lead}
 
 | Figure | Value |
 | --- | --- |
@@ -69,7 +69,10 @@ One frame into an idle core, with `m_axis_tready` high. A number in the data is 
 
 ## Checking it
 
-`ringldpc verify .` runs the full regression. Without ringldpc, run the testbench in this folder:
+`ringldpc verify .` runs the full regression and the proofs. It writes what it proved of this
+Verilog, and what it did not, to `reports/proof.md`. Without that file, nothing has been proved.
+
+Without ringldpc, run the testbench in this folder:
 
 ```sh
 iverilog -g2005 -o tb {top}.v {top}_tb.v && vvp tb

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, VerificationError
 from ringldpc.jobs.folder.reader import CoreFolder
-from ringldpc.sim.datapath import Refuted
-from ringldpc.sim.proof import prove
+from ringldpc.sim.proof.netlist import read_netlist
+from ringldpc.sim.proof.pipeline import YOSYS_COMMANDS, prove_pipeline
+from ringldpc.sim.proof.verdicts import Refuted
 from support import NON_CYCLIC, block_codes, designed_codes, edit, few, named_code
 
 LARGE = [("z8-2040", multiplier) for multiplier in (None, "fft", "chain", "direct")]
@@ -24,9 +25,11 @@ def check(code, folder, **options):
 
 
 def assert_refuted(path, reason):
+    """By the reading of the pipeline's structure alone."""
     folder = CoreFolder.open(path)
     with folder.scratch() as (scratch, sources), pytest.raises(Refuted, match=reason):
-        prove(scratch, sources, folder.top, folder.encoding, folder.manifest)
+        read_netlist(scratch, sources, folder.top, YOSYS_COMMANDS)
+        prove_pipeline(scratch, folder.top, folder.manifest["latency"])
 
 
 @pytest.mark.parametrize(
@@ -68,14 +71,14 @@ def core(good_core, tmp_path):
 
 def test_verify_fails_when_one_xor_input_is_changed(core):
     edit(core / "core.v", r"(\^\s+\{stage0_\d\[)(\d+)\],", lambda m: f"{m[1]}{int(m[2]) ^ 1}],", 1)
-    with pytest.raises(VerificationError, match=r"the proof: for message bit \d+ alone"):
+    with pytest.raises(VerificationError, match=r"data proof: .* for message bit \d+ alone"):
         ringldpc.verify(core, frames=1)
 
 
 def test_verify_fails_when_a_refused_beat_outlasts_a_reset(core):
     edit(core / "core.v", r"(advance <= .*) \| rst;", r"\1;", 1)
     with pytest.raises(VerificationError, match="reset: m_axis_tvalid is high after reset"):
-        ringldpc.verify(core, frames=1)
+        ringldpc.verify(core, frames=1, proof=False)
 
 
 @pytest.mark.parametrize(

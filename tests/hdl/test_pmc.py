@@ -34,7 +34,7 @@ def test_non_abelian_groups(group, exponents, unit, tmp_path):
 def test_random_codes_and_widths(tmp_path_factory, code, width):
     folder = tmp_path_factory.mktemp("core")
     ringldpc.generate(code, folder, arch="pmc", width=width)
-    assert_passes(folder, frames=1)
+    assert_passes(folder, frames=1, proof=True)
 
 
 @pytest.mark.slow

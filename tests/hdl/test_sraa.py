@@ -14,7 +14,7 @@ cyclic_lifts = st.sampled_from([1, 3, 7, 8, 15]).map(lambda size: AbelianGroup((
 def test_random_codes_and_widths(tmp_path_factory, code, width):
     folder = tmp_path_factory.mktemp("core")
     ringldpc.generate(code, folder, arch="sraa", width=width)
-    assert_passes(folder, frames=2)
+    assert_passes(folder, frames=2, proof=True)
 
 
 @pytest.mark.parametrize("whole_blocks", [False, True])

@@ -35,10 +35,10 @@ SLOW = [
 ]
 
 
-def check(code, folder, **options):
+def check(code, folder, proof=False, **options):
     core = ringldpc.generate(code, folder, **options)
     # The regression measures the clocks a frame, and fails unless they are the stated ones.
-    assert_passes(folder, frames=1 if code.n > 500 else 3)
+    assert_passes(folder, frames=1 if code.n > 500 else 3, proof=proof)
     if not core["table_bits"]:
         assert core["clocks_per_frame"] == -(-code.n // core["out_width"])
     return core
@@ -53,7 +53,7 @@ def test_the_verilog_passes(name, width, tmp_path):
 @few(14)
 @given(code=designed_codes() | block_codes() | unstructured_codes, width=st.integers(1, 5))
 def test_random_codes_and_widths(tmp_path_factory, code, width):
-    check(code, tmp_path_factory.mktemp("core"), width=8 * width)
+    check(code, tmp_path_factory.mktemp("core"), proof=True, width=8 * width)
 
 
 def test_a_subcode(tmp_path):

@@ -92,7 +92,7 @@ def test_the_verilog_passes(tmp_path_factory, arch, data):
     options |= {"bit_order": data.draw(st.sampled_from(["msb", "lsb"])), "width": width}
     folder = tmp_path_factory.mktemp("core")
     ringldpc.generate(code, folder, arch=arch, tkeep=data.draw(st.booleans()), **options)
-    assert_passes(folder, frames=2)
+    assert_passes(folder, frames=2, proof=True)
 
 
 def test_pmc_has_the_byte_options(tmp_path):
@@ -110,7 +110,7 @@ def test_the_regression_sees_a_wrong_order_or_keep(tmp_path, change, problem):
     ringldpc.generate("unit-60", tmp_path, **options)
     edit(tmp_path / change[0], *change[1:])
     with pytest.raises(VerificationError, match=problem):
-        ringldpc.verify(tmp_path, frames=1)
+        ringldpc.verify(tmp_path, frames=1, proof=False)
 
 
 @pytest.mark.parametrize("options", [{"shorten": "0"}, {"puncture": "20"}])

@@ -69,11 +69,9 @@ def test_the_testbench_can_fail(bundles, tmp_path, file, pattern, replacement, p
 
 @pytest.mark.parametrize("name", CORES)
 def test_the_netlist_passes(bundles, name):
-    assert ringldpc.verify(bundles / name, netlist=True, frames=1)["netlist"]
+    assert ringldpc.verify(bundles / name, netlist=True, proof=False, frames=1)["netlist"]
     cases = ElementTree.parse(bundles / name / "reports" / "junit.xml").findall(".//testcase")
-    assert len(cases) == 4 + (name == "parallel") + 2 * (name == "multi") and not any(
-        len(case) for case in cases
-    )
+    assert len(cases) == 4 + 2 * (name == "multi") and not any(len(case) for case in cases)
 
 
 @needs_icarus
@@ -89,14 +87,14 @@ def test_ready_in_reset_is_found(bundles, tmp_path):
     folder = shutil.copytree(bundles / "stream", tmp_path / "core")
     edit(folder / "enc_stream.v", r"(message_ready = .*) & ~rst;", r"\1;")
     with pytest.raises(VerificationError, match="s_axis_tready is high in reset"):
-        ringldpc.verify(folder, frames=1)
+        ringldpc.verify(folder, frames=1, proof=False)
 
 
 def test_a_broken_netlist_fails_and_junit_says_so(bundles, tmp_path):
     folder = shutil.copytree(bundles / "sraa", tmp_path / "core")
     edit(folder / "enc_sraa.v", r" \^ ", " | ")
     with pytest.raises(VerificationError):
-        ringldpc.verify(folder, netlist=True, frames=1, junit=tmp_path / "results.xml")
+        ringldpc.verify(folder, netlist=True, proof=False, frames=1, junit=tmp_path / "results.xml")
     failure = ElementTree.parse(tmp_path / "results.xml").find(".//failure")
     assert "first wrong bit" in failure.get("message")
 

@@ -63,7 +63,7 @@ def test_a_damaged_manifest_is_refused(tmp_path, change):
 )
 def test_saved_folders_still_verify(saved, tmp_path):
     shutil.copytree(saved, tmp_path / "core")
-    assert_passes(tmp_path / "core", frames=1)
+    assert_passes(tmp_path / "core", frames=1, proof=True)
 
 
 @pytest.mark.parametrize("arch", ["stream", "pmc"])

@@ -35,13 +35,13 @@ def test_a_fault_is_found(core, fault):
     pattern, replacement, message = FAULTS[fault]
     edit(core / "core.v", pattern, replacement)
     with pytest.raises(VerificationError, match=message):
-        ringldpc.verify(core, seed=7, frames=2)
+        ringldpc.verify(core, seed=7, frames=2, proof=False)
 
 
 def test_a_wrong_latency_is_found(core):
     edit(core / "core.json", '"latency": 50', '"latency": 49')
     with pytest.raises(VerificationError, match="latency is 50"):
-        ringldpc.verify(core, frames=1)
+        ringldpc.verify(core, frames=1, proof=False)
 
 
 def test_verilog_that_does_not_compile(core):
@@ -54,6 +54,6 @@ def test_verilog_that_does_not_compile(core):
 def test_each_simulator_passes_and_saves_a_trace(core, simulator):
     if simulator == "icarus" and not shutil.which("iverilog"):
         pytest.skip("Icarus Verilog is not installed")
-    ringldpc.verify(core, simulator=simulator, waves=True, frames=1)
+    ringldpc.verify(core, simulator=simulator, waves=True, frames=1, proof=False)
     (trace,) = (core / "reports").glob("waves.*")
     assert trace.stat().st_size > 1000

@@ -1,20 +1,32 @@
-"""A netlist of XORs and delays, read as sums of its input bits."""
+"""What can be said of `parallel` alone: that no pattern of stalls changes its data.
 
+Its datapath must be only XORs and delays that move as one, with one delay on every path.
+"""
+
+import json
+from pathlib import Path
 from typing import Any
+
+from .netlist import Cell, number
+from .verdicts import Refuted
+
+YOSYS_COMMANDS = ("flatten", "check -assert", "write_json pipeline.json")
 
 # Yosys numbers a net, and spells a constant.
 Net = int | str
-Cell = dict[str, Any]
 # A sum of input bits, as a mask, and the clocks on the way from each. None goes with no bits.
 Form = tuple[int, int | None]
 
 
-class Refuted(Exception):
-    """The proof does not go through. The message says where."""
-
-
-def _number(cell: Cell, parameter: str) -> int:
-    return int(cell["parameters"][parameter], 2)
+def prove_pipeline(folder: Path, top: str, latency: int) -> tuple[int, int]:
+    """The two-input XORs and the registers of the datapath that `YOSYS_COMMANDS` wrote."""
+    datapath = Datapath(json.loads((folder / "pipeline.json").read_bytes())["modules"][top])
+    forms = [datapath.form(datapath.last_stage(net)) for net in datapath.ports["m_axis_tdata"]]
+    datapath.check_control()
+    for bit, (_, clocks) in enumerate(forms):
+        if clocks not in (None, latency):
+            raise Refuted(f"bit {bit} of m_axis_tdata takes {clocks} clocks, not {latency}")
+    return datapath.xors, datapath.registers
 
 
 class Datapath:
@@ -76,10 +88,10 @@ class Datapath:
             raise Refuted("the datapath reads a constant 1, an open net or a control port")
         cell, index = self._drivers[net]
         pins = cell["connections"]
-        if cell["type"] == "$xor" and not _number(cell, "A_SIGNED"):
+        if cell["type"] == "$xor" and not number(cell, "A_SIGNED"):
             return [pins[side][index] if index < len(pins[side]) else "0" for side in "AB"], 0
         if cell["type"] == "$mem_v2":
-            return [self._ring_input(cell, index)], _number(cell, "SIZE")
+            return [self._ring_input(cell, index)], number(cell, "SIZE")
         if (source := self._register_input(net)) is not None:
             return [source], 1
         raise Refuted(f"the datapath holds a {cell['type']} that is no XOR or pipeline register")
@@ -104,7 +116,7 @@ class Datapath:
         if not (found := self._driver(net, "$dff")):
             return None
         cell, index = found
-        if cell["connections"]["CLK"] != self.ports["aclk"] or not _number(cell, "CLK_POLARITY"):
+        if cell["connections"]["CLK"] != self.ports["aclk"] or not number(cell, "CLK_POLARITY"):
             return None
         return self._when_enabled(cell["connections"]["D"][index], otherwise=net)
 
@@ -114,7 +126,7 @@ class Datapath:
         shape = {"RD_PORTS": 1, "WR_PORTS": 1, "SIZE": 2 ** len(address), "OFFSET": 0}
         shape |= {"RD_CLK_ENABLE": 0, "WR_CLK_ENABLE": 1, "WR_CLK_POLARITY": 1}
         if (
-            all(_number(ram, key) == value for key, value in shape.items())
+            all(number(ram, key) == value for key, value in shape.items())
             and pins["WR_CLK"] == self.ports["aclk"]
             and self._when_enabled(pins["WR_EN"][index], otherwise="0") == "1"
             and [self._when_enabled(net) for net in pins["WR_ADDR"]] == address
@@ -134,7 +146,7 @@ class Datapath:
             pins["Y"][: len(nets)] == following
             and pins["A"][: len(nets)] == nets
             and pins["B"] == ["1"] + ["0"] * (len(pins["B"]) - 1)
-            and not _number(found[0], "B_SIGNED")
+            and not number(found[0], "B_SIGNED")
         )
 
     def check_control(self) -> None:

@@ -1,0 +1,48 @@
+"""The proofs on a core folder, and their report."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..runtime.arguments import flag
+from ..runtime.errors import InputError
+from ..sim.proof.report import Findings, claims
+from ..synth.tables import escape_markdown
+from .folder.reader import CoreFolder
+
+REPORT = "proof.md"
+
+
+def check_proof_options(proof: bool, prove: bool) -> None:
+    if prove and not proof:
+        raise InputError(f"{flag('prove')} and {flag('no_proof')} contradict. Leave one out.")
+
+
+def run_proofs(
+    core: CoreFolder, scratch: Path, sources: Sequence[str], seed: int, *, proof: bool, prove: bool
+) -> Findings:
+    """The report is written even without `proof`, so that none outlives the Verilog it is of."""
+    if proof:
+        from ..sim.proof.prove import Subject, prove_core  # imports numba
+
+        facts = core.manifest
+        unrolled, early = core.architecture.unrolled, facts["format"] == 1
+        subject = Subject(core.top, facts, core.encodings, unrolled, early)
+        findings = prove_core(scratch, sources, subject, seed, insist=prove)
+    else:
+        reason = f"{flag('no_proof')} was given"
+        findings = Findings(not_proved={"data": reason, "handshake": reason})
+    core.save_report(REPORT, _report(core, findings))
+    return findings
+
+
+def _report(core: CoreFolder, findings: Findings) -> str:
+    lines = [f"It fails {failure}." for failure in findings.outcomes().values() if failure]
+    lines += claims(findings.proof, findings.not_proved)
+    files = [
+        f"| {escape_markdown(file)} | `{hashlib.sha256(core.contents[file]).hexdigest()}` |"
+        for file in core.manifest["files"]
+    ]
+    parts = [f"# What is proved of `{core.top}`", *map(escape_markdown, lines)]
+    table = ["| This holds for the file | With the SHA-256 |", "| --- | --- |", *files]
+    return "\n\n".join([*parts, "\n".join(table)]) + "\n"

@@ -1,0 +1,1 @@
+"""Proofs of a core's Verilog, for all messages. docs/proof.md has the method."""

@@ -1,0 +1,87 @@
+"""Both proofs, on one reading of the Verilog."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...hdl.facts import Facts
+from ...model.encoding.encoding import Encoding
+from ...runtime.arguments import flag
+from ...runtime.errors import ToolError
+from .choice import choose_frames
+from .circuit import simplified
+from .data import prove_data
+from .handshake import prove_handshake
+from .netlist import read_netlist
+from .pipeline import YOSYS_COMMANDS, prove_pipeline
+from .protocol import Ports
+from .report import Findings, Proof
+from .verdicts import NotProved, OverBudget, Refuted, Unknown
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An `early` core is of format 1, which may take a beat in reset and need initial values."""
+
+    top: str
+    facts: Facts
+    encodings: Sequence[Encoding]
+    unrolled: bool = False
+    early: bool = False
+
+
+def prove_core(
+    folder: Path, sources: Sequence[str], subject: Subject, seed: int, *, insist: bool = False
+) -> Findings:
+    """With `insist` there is no budget, and Verilog that the proofs cannot read is a failure."""
+    findings, unrolled = Findings(), subject.unrolled
+    proof: Proof = {"data": None, "handshake": None}
+
+    @contextmanager
+    def part(name: str) -> Iterator[None]:
+        try:
+            yield
+        except Refuted as reason:
+            findings.failures[name] = str(reason)
+        except OverBudget as reason:
+            findings.not_proved[name] = f"{reason}. {flag('prove')} lifts the budget"
+        except NotProved as reason:
+            findings.not_proved[name] = str(reason)
+
+    try:
+        also = YOSYS_COMMANDS if unrolled else ()
+        netlist = simplified(read_netlist(folder, sources, subject.top, also))
+    except (NotProved, ToolError) as reason:
+        if insist or unrolled:
+            return Findings(failures={"data": str(reason).rstrip(".")})
+        return Findings(not_proved=dict.fromkeys(proof, str(reason).rstrip(".")))
+    ports = Ports(netlist, subject.facts, idle_in_reset=not subject.early)
+    frames = choose_frames(subject.encodings, subject.facts, seed, every=insist)
+    with part("data"):
+        budgeted = not (insist or unrolled)
+        proof["data"] = prove_data(
+            ports, frames.data, seed, budgeted=budgeted, may_assume=subject.early
+        )
+        if frames.codes_left_out:
+            findings.not_proved["other codes"] = (
+                f"a spread leaves out {frames.codes_left_out} of the core's "
+                f"{len(subject.encodings)}. {flag('prove')} takes them all"
+            )
+    if unrolled and not findings.failures:
+        with part("pipeline"):
+            counts = prove_pipeline(folder, subject.top, subject.facts["latency"])
+            proof["xors"], proof["registers"] = counts
+    if findings.failures:
+        return findings
+    with part("handshake"):
+        try:
+            proof["handshake"] = prove_handshake(
+                ports, frames.handshake, frames.quota, budgeted=not insist
+            )
+        except Unknown:
+            if not subject.early:
+                raise
+            raise NotProved("this core of format 1 needs its initial values") from None
+    findings.proof = proof if proof["data"] or proof["handshake"] else None
+    return findings

@@ -1,0 +1,38 @@
+"""What the tests of the proofs share."""
+
+import re
+
+from ringldpc import AbelianGroup, Code
+from ringldpc.jobs.folder.reader import CoreFolder
+from ringldpc.jobs.proofs import run_proofs
+
+_NO_BLOCKS = Code(
+    AbelianGroup((1,)), (4, 14), [(r, c, 0) for r in range(4) for c in range(14) if c + 1 >> r & 1]
+)
+SMALL_CORES = {
+    "ring": ("ex-21", {"arch": "stream"}),
+    "table": (_NO_BLOCKS, {"arch": "stream"}),
+    "parallel": ("ex-21", {"arch": "parallel"}),
+    "pmc": ("ex-21", {"arch": "pmc"}),
+    "multi": (["ex-21"], {"arch": "multi"}),
+    "sraa": ("ex-21", {"arch": "sraa"}),
+}
+
+
+def findings(folder, prove=False):
+    """The proofs, without the regression."""
+    core = CoreFolder.open(folder)
+    with core.scratch() as (scratch, sources):
+        return run_proofs(core, scratch, sources, 1, proof=True, prove=prove)
+
+
+def wrap(folder, logic="", **inner):
+    """Puts `core` in a module of the same name and ports. `inner` gives some ports other wires."""
+    text = (folder / "core.v").read_text()
+    header = re.search(r"module core \(.*?\);", text, re.S)[0].replace("output reg ", "output wire")
+    ports = re.findall(r"(\w+)(?:,|\s*\);)", header)
+    wires = [f"wire {'[7:0] ' * port.endswith('tdata')}{wire};" for port, wire in inner.items()]
+    pins = ", ".join(f".{port}({inner.get(port, port)})" for port in ports)
+    wrapper = "\n".join([header, *wires, logic, f"core_inside wrapped ({pins});", "endmodule\n"])
+    (folder / "core.v").write_text(text.replace("module core (", "module core_inside (") + wrapper)
+    return folder
