@@ -24,9 +24,10 @@ from ringldpc.model.channel.statistics import fer_interval
 from ringldpc.model.encoding.choose import choose_encoding
 
 CODE, EBN0, ITERATIONS = "c1", 2.59, DEFAULT_ITERATIONS
-ROUNDS, FRAMES, DECODED_FRAMES, THEIR_FRAMES = 8, 20_000, 4000, 100
+ROUNDS, DECODED_FRAMES, THEIR_FRAMES = 6, 4000, 50
+FRAMES = {"sum-product": 4000, "min-sum": 80_000, "layered-min-sum": 80_000}  # in a round
 # At 2.59 dB min-sum loses too few frames to compare its schedules closely.
-LOWER_EBN0, LOWER_FRAMES = 2.2, 50_000
+LOWER_EBN0, LOWER_FRAMES = 2.2, 30_000
 
 
 def simulate(code: ringldpc.Code, decoder: str, ebn0: float, frames: int, seed: int) -> list[float]:
@@ -88,7 +89,7 @@ def main() -> None:
     for seed in range(ROUNDS):
         theirs += time_ldpc(code, seed)
         for name, total in totals.items():
-            whole = simulate(code, name, EBN0, FRAMES, seed)
+            whole = simulate(code, name, EBN0, FRAMES[name], seed)
             total += [*whole, time_decoding(make_link(code, name, seed))]
     print(f"| Decoder | Whole simulation | Decoding alone | FER, {EBN0} dB | {LOWER_EBN0} dB |")
     print("| --- | ---: | ---: | --- | --- |")
@@ -96,9 +97,9 @@ def main() -> None:
     for name, (seconds, errors, decoding) in totals.items():
         lower = simulate(code, name, LOWER_EBN0, LOWER_FRAMES, 0)[1]
         print(
-            f"| `{name}` | {ROUNDS * FRAMES / seconds:,.0f} "
+            f"| `{name}` | {ROUNDS * FRAMES[name] / seconds:,.0f} "
             f"| {ROUNDS * DECODED_FRAMES / decoding:,.0f} "
-            f"| {spell_rate(errors, ROUNDS * FRAMES)} | {spell_rate(lower, LOWER_FRAMES)} |"
+            f"| {spell_rate(errors, ROUNDS * FRAMES[name])} | {spell_rate(lower, LOWER_FRAMES)} |"
         )
     whole, alone = totals["min-sum"][::2] / totals["layered-min-sum"][::2]
     print(f"\nLayered over flooding min-sum: {whole:.2f}× in all, {alone:.2f}× in decoding alone.")

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...runtime.compiled import cached_njit
 from ..algebra.gf2 import Bits, Indices
 from . import layered_min_sum, min_sum, sum_product
-from .fixed_channel import Steps, quantize
+from .fixed_channel import Steps
 from .graph import IDLE, Floats, Graph, Lanes, State, idle_state, make_graph
 from .vectors import LANES
 
@@ -35,20 +35,18 @@ def decode(
 ) -> tuple[Bits, Indices]:
     """The decided word, and the iterations used, for each row of ln(P(0)/P(1)).
 
-    The rule is sum-product, or normalized min-sum if a factor is given, which `layered` needs.
+    The rule is sum-product, or normalized min-sum if a factor is given. `layered` needs one, and
+    takes 16-bit integers at any scale.
     The columns `erased` hold 0, and one of which the decoder learns nothing comes out `UNDECIDED`.
     A frame ends at the first iteration that satisfies every check and leaves no bit undecided.
     Its result does not depend on the other frames.
     """
-    if layered:
-        inputs: Lanes = np.ascontiguousarray(llrs if llrs.dtype == np.int16 else quantize(llrs))
-    else:
-        inputs = np.ascontiguousarray(llrs, np.float32)
+    inputs: Lanes = np.ascontiguousarray(llrs, None if layered else np.float32)
     if inputs.ndim != 2 or inputs.shape[1] != H.shape[1] or iterations < 1:
         raise ValueError(f"expected rows of {H.shape[1]} values, and at least one iteration")
     factor = float(min_sum_factor or 0)
-    if layered and not factor:
-        raise ValueError("the layered schedule needs a min-sum factor")
+    if layered and not (factor and inputs.dtype == np.int16):
+        raise ValueError("the layered schedule needs a min-sum factor, and 16-bit integers")
     if not factor:
         inputs = inputs.clip(-sum_product.LARGEST_LLR, sum_product.LARGEST_LLR)
         np.exp(inputs, out=inputs)

@@ -18,23 +18,21 @@ from ..algebra.gf2 import Bits
 Steps = NDArray[np.int16]
 Seeds = NDArray[np.uint64]
 
-STEPS_PER_LLR = 32
+# Min-sum does not care about scale. Finer steps leave beliefs too little room to grow out of a
+# trapping set, which raises the error floor.
+STEPS_PER_DEVIATION = 12
 _MOST_STEPS = 2**15 - 1
 _CELLS = 2**16
 _TAIL_CELLS = 256  # half on each side, beyond 2.9σ. No other cell is wider than 0.003σ.
 
 
-def quantize(llrs: np.ndarray) -> Steps:
-    """To the nearest step, except that only 0 becomes 0: a faint bit is no erasure."""
-    return np.asarray(_quantize(llrs.astype(float).ravel())).reshape(llrs.shape)
-
-
 def receive(words: Bits, mean: float, seeds: Seeds) -> Steps:
-    """LLRs of this mean and twice the variance. Each seed serves an equal share of the rows."""
+    """In steps, LLRs whose variance is twice their `mean`. The seeds share the rows equally."""
     middles, tail_start = _cells()
-    table, llrs = quantize(mean + math.sqrt(2 * mean) * middles), np.empty(words.shape, np.int16)
+    signal = STEPS_PER_DEVIATION * math.sqrt(mean / 2)
+    table, llrs = _quantize(signal + STEPS_PER_DEVIATION * middles), np.empty(words.shape, np.int16)
     shape = len(seeds), -1
-    _receive(words.reshape(shape), seeds, table, mean, tail_start, llrs.reshape(shape))
+    _receive(words.reshape(shape), seeds, table, signal, tail_start, llrs.reshape(shape))
     return llrs
 
 
@@ -49,7 +47,8 @@ def _cells() -> tuple[NDArray[np.float64], float]:
 
 @njit(error_model="numpy")
 def _steps(llr: float) -> int:
-    size = max(int(min(abs(llr) * STEPS_PER_LLR + 0.5, _MOST_STEPS)), int(llr != 0))
+    """The nearest, except that only 0 becomes 0: a faint bit is no erasure."""
+    size = max(int(min(abs(llr) + 0.5, _MOST_STEPS)), int(llr != 0))
     return -size if llr < 0 else size
 
 
@@ -82,10 +81,10 @@ def _tail(start: float, seed: np.uint64, index: int) -> tuple[float, int]:
 
 @cached_njit(nogil=True, error_model="numpy")
 def _receive(
-    words: Bits, seeds: Seeds, table: Steps, mean: float, tail_start: float, llrs: Steps
+    words: Bits, seeds: Seeds, table: Steps, signal: float, tail_start: float, llrs: Steps
 ) -> None:
     drawn = np.empty(-(-words.shape[1] // 4), np.uint64)
-    cells, deviation = drawn.view(np.uint16), math.sqrt(2 * mean)
+    cells = drawn.view(np.uint16)
     for share in range(len(seeds)):
         seed, sent, received, unused = seeds[share], words[share], llrs[share], len(drawn)
         for index in range(len(drawn)):
@@ -95,6 +94,6 @@ def _receive(
             received[bit] = table[cell]
             if cell < _TAIL_CELLS:
                 size, unused = _tail(tail_start, seed, unused)
-                received[bit] = _steps(mean + deviation * (size if cell & 1 else -size))
+                received[bit] = _steps(signal + STEPS_PER_DEVIATION * (size if cell & 1 else -size))
         for bit in range(len(sent)):  # the noise is symmetric, so it may change sign with the bit
             received[bit] = -received[bit] if sent[bit] else received[bit]

@@ -25,7 +25,7 @@ from .fixed_lanes import (
 )
 from .graph import Graph, State
 
-_LARGEST_HEARD = 2**13 - 1  # in steps: a quarter of what a belief can hold
+_LARGEST_HEARD = 2**15 - 1
 
 
 def iterate(graph: Graph, state: State, factor: float) -> None:

@@ -109,13 +109,19 @@ def test_the_floor_is_neither_higher_nor_lower_than_in_double_precision():
     assert lost[1, 1] >= 50 and lost[0, 1] + lost[1, 0] <= 0.05 * lost[1, 1]
 
 
+def decode_by(rule, H, llrs, iterations, **options):
+    if "layered" in rule:
+        llrs = (4 * llrs).clip(-32767, 32767).round().astype(np.int16)
+    return decode(H, llrs, iterations, **rule, **options)
+
+
 def test_a_frame_does_not_feel_its_neighbours():
     link = make_link("unit-216", 3.0)
     llrs = link.transmit(0, 100)[1]
     order = np.random.default_rng(0).permutation(100)
     for rule in RULES:
-        words, used = decode(link.scheme.H, llrs, 30, **rule)
-        shuffled_words, shuffled_used = decode(link.scheme.H, llrs[order], 30, **rule)
+        words, used = decode_by(rule, link.scheme.H, llrs, 30)
+        shuffled_words, shuffled_used = decode_by(rule, link.scheme.H, llrs[order], 30)
         assert used.min() < 10 and used.max() == 30
         assert (words[order] == shuffled_words).all() and (used[order] == shuffled_used).all()
 
@@ -140,14 +146,14 @@ def test_compiled_code_is_never_given_the_wrong_shape():
 
 
 def plain_layered(H, steps, iterations, factor):
-    """In whole steps of 1/32, a check at a time."""
+    """In whole steps, a check at a time."""
     beliefs, messages = steps.astype(int), np.zeros(H.nnz, int)
     for used in range(1, iterations + 1):
         for edges in map(slice, H.indptr, H.indptr[1:]):
             bits = H.indices[edges]
             heard = (beliefs[bits] - messages[edges]).clip(-32768, 32767)
-            others = np.where(np.eye(len(bits), dtype=bool), 8191, heard)
-            sizes = ((abs(others).min(axis=1, initial=8191) + 0.5) * factor).astype(int)
+            others = np.where(np.eye(len(bits), dtype=bool), 32767, heard)
+            sizes = ((abs(others).min(axis=1, initial=32767) + 0.5) * factor).astype(int)
             beliefs[bits] = (heard + sizes * (-1) ** (others < 0).sum(axis=1)).clip(-32768, 32767)
             messages[edges] = beliefs[bits] - heard
         if used == iterations or not (H @ (beliefs < 0).astype(int) % 2).any():
@@ -170,16 +176,17 @@ def test_the_layered_decoder_bit_for_bit(seed, size, factor):
 def test_layers_halve_the_iterations():
     link = make_link("c1", 2.59)
     sent, llrs = link.transmit(0, 200)
-    (flooded, many), (layered, few) = (decode(link.scheme.H, llrs, 50, **one) for one in RULES[1:])
+    (flooded, many), (layered, few) = (decode_by(one, link.scheme.H, llrs, 50) for one in RULES[1:])
     assert (flooded == sent).all() and (layered == sent).all() and few.sum() < 0.6 * many.sum()
 
 
 def test_the_fixed_point_noise_is_gaussian_into_its_tails():
     link = make_link("c1", 2.59, "layered-min-sum")
     sent, steps = link.transmit(0, 4000)
-    mean = 32 * 4 * 1031 / 2040 * 10**0.259
-    deviation, towards_sent = (64 * mean) ** 0.5, np.where(sent, -steps, steps)
+    deviation, towards_sent = 12, np.where(sent, -steps, steps)
+    mean = deviation * (2 * 1031 / 2040 * 10**0.259) ** 0.5
     edges = np.r_[-1e9, np.round(mean + deviation * np.arange(-4.5, 4.6, 0.25)) + 0.5, 1e9]
+    edges[abs(edges) == 0.5] = 0  # no bit is rounded to 0
     expected = np.diff(norm.cdf(edges, mean, deviation)) * steps.size
     assert chisquare(np.histogram(towards_sent, edges)[0], expected).pvalue > 1e-3
     noise = towards_sent - mean
@@ -199,5 +206,13 @@ def test_erasures_are_filled_as_far_as_peeling_goes_and_no_further(rule, seed):
     llrs[:, erased] = 0
     for _ in erased:
         unknown &= ~dense[dense @ unknown == 1].any(axis=0)
-    words, _ = decode(code.H, llrs, 60, erased=erased, **rule)
+    words, _ = decode_by(rule, code.H, llrs, 60, erased=erased)
     assert (words == np.where(unknown, UNDECIDED, sent)).all()
+
+
+@pytest.mark.slow
+def test_fixed_point_adds_no_floor():
+    """With steps of 1/32 and less room to grow, 19 of 600,000 frames stayed in (8,4) sets."""
+    link = make_link("c1", 2.59, "layered-min-sum")
+    lost = [one for at in range(0, 600_000, 4000) for one in run_batch(link, at, 4000).failures]
+    assert len(lost) < 16 and sum(one.wrong_bits == 8 for one in lost) < 5

@@ -35,7 +35,10 @@ def test_what_is_left_is_a_repetition_code(code, options, n, decoder):
     settings = {"decoder": decoder, "min_sum_factor": factor, "frame_errors": 4000, "jobs": 1}
     (point,) = ber(code, 1, **settings, **options)
     assert (point["n"], point["k"], point["shannon_limit"]) == (n, 1, shannon_limit(1 / n))
-    assert point["ber"] == pytest.approx(norm.sf(math.sqrt(2 * 10**0.1)), rel=0.05)
+    margin = math.sqrt(2 * 10**0.1)
+    if decoder == "layered-min-sum" and "puncture" in options:
+        margin -= 0.5 / 12 / math.sqrt(n)  # half a step: a tie leaves the message bit undecided
+    assert point["ber"] == pytest.approx(norm.sf(margin), rel=0.05)
 
 
 @pytest.mark.parametrize("decoder", DECODERS)
