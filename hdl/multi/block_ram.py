@@ -15,8 +15,13 @@ from .layouts import write_layout
 from .shifters import first_bits_mask, rotate_down, shift_latency
 
 
+def _merge_latency(word_bits: int) -> int:
+    """A rotator with an odd number of levels has time for the merge in its first clock."""
+    return 1 - (word_bits - 1).bit_length() % 2
+
+
 def read_latency(word_bits: int) -> int:
-    return 2 + BLOCK_RAM_LATENCY + shift_latency(word_bits)
+    return 1 + BLOCK_RAM_LATENCY + _merge_latency(word_bits) + shift_latency(word_bits)
 
 
 class BlockRam(wiring.Component):
@@ -65,6 +70,8 @@ class BlockRam(wiring.Component):
         starts_odd = delay(m, "starts_odd", self.address[0], BLOCK_RAM_LATENCY)
         from_odd = first_bits_mask(m, "second", bit, width) ^ starts_odd.replicate(width)
         from_odd = delay(m, "from_odd", from_odd, 1)
-        both = delay(m, "both", banks[0] & ~from_odd | banks[1] & from_odd, 1)
-        m.d.comb += self.data.eq(rotate_down(m, "rotated", both, delay(m, "rotation", bit, 3)))
+        merging = _merge_latency(width)
+        both = delay(m, "both", banks[0] & ~from_odd | banks[1] & from_odd, merging)
+        rotation = delay(m, "rotation", bit, 2 + merging)
+        m.d.comb += self.data.eq(rotate_down(m, "rotated", both, rotation))
         return m

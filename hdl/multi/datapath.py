@@ -19,9 +19,9 @@ from .shifters import first_bits_mask
 _CUT_LATENCY = 1
 
 
-def store_wait(word_bits: int) -> int:
+def store_wait(word_bits: int, cuts: bool) -> int:
     """The clocks from an operation that stores a word to the first that may read it."""
-    return read_latency(word_bits) + Accumulator.latency + _CUT_LATENCY + 1
+    return read_latency(word_bits) + Accumulator.latency + _CUT_LATENCY * cuts + 1
 
 
 class Datapath(wiring.Component):
@@ -35,7 +35,7 @@ class Datapath(wiring.Component):
     def __init__(self, engine: Engine, warning: int) -> None:
         self._engine, self._warning = engine, warning
         self._addresses, self._ram = AddressGenerator(engine), BlockRam(engine)
-        self._cuts = any(action.length and action.target is not None for action in engine.actions)
+        self._cuts = engine.cuts
         self.reading = self._addresses.latency
         self._adding = self.reading + self._ram.latency
         self.latency = self._adding + Accumulator.latency + _CUT_LATENCY * self._cuts

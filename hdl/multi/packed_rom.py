@@ -63,6 +63,7 @@ def _read(
     width, depth = min(
         reversed(shapes), key=lambda one: -(-bits // one[0]) * -(-len(rows) // one[1])
     )
+    width = -(-bits // -(-bits // width))  # a thin piece would become slow logic
     low_bits, stacked = (depth - 1).bit_length(), []
     for start in range(0, len(rows), depth):
         pieces = []

@@ -23,8 +23,9 @@ def _staged(
     order: Sequence[int],
     level: Callable[[Value, Value, int], Value],
 ) -> Value:
-    for stage, start in enumerate(range(0, len(order), _LEVELS_A_CLOCK)):
-        bits = order[start : start + _LEVELS_A_CLOCK]
+    """The first clock takes the levels that are left over."""
+    for stage, stop in enumerate(range(len(order), 0, -_LEVELS_A_CLOCK)[::-1]):
+        bits = order[max(0, stop - _LEVELS_A_CLOCK) : stop]
         selects = delay(m, f"{name}_by{stage}", Cat(amount[bit] for bit in bits), stage)
         for chosen, bit in zip(selects, bits, strict=True):
             data = delay(m, f"{name}_level{bit}", level(data, chosen, 1 << bit), bit == bits[-1])

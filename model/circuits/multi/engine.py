@@ -36,6 +36,7 @@ class Engine:
     word_bits: int
     members: list[Member]
     programs: dict[Recipe, list[Instruction]]
+    cuts: bool  # whether it stores any block of which only the first bits count
 
     def words(self, size: int) -> int:
         return -(-size // self.word_bits)
@@ -94,17 +95,20 @@ class Engine:
         return next(bits for bits in range(most, 0, -1) if self.word_bits % bits == 0)
 
 
-def plan_engine(encodings: Sequence[Encoding], width: int, wait: Callable[[int], int]) -> Engine:
-    """`wait` gives, for a word of so many bits, the clocks until a stored block can be read."""
+def plan_engine(
+    encodings: Sequence[Encoding], width: int, wait: Callable[[int, bool], int]
+) -> Engine:
+    """`wait` gives the clocks until a stored block can be read, from `word_bits` and `cuts`."""
     members = members_of(encodings)
     word_bits = _choose_word_bits(members, width)
+    cuts = any(one.length and not one.route for member in members for one in member.recipe.blocks)
     programs = {}
     for recipe in dict.fromkeys(member.recipe for member in members):
         words, least_words = (-(-of(recipe.sizes) // word_bits) for of in (max, min))
-        sending, waiting = -(-max(recipe.sizes) // width), wait(word_bits)
+        sending, waiting = -(-max(recipe.sizes) // width), wait(word_bits, cuts)
         pace = Pace(words, least_words, sending, waiting, QUEUE_WORDS - 2, waiting + _ADDRESSING)
         programs[recipe] = assemble(best_order(recipe.blocks, recipe.message[0], pace))
-    engine = Engine(width, word_bits, members, programs)
+    engine = Engine(width, word_bits, members, programs, cuts)
     if (bits := engine.ram_words(engine.slots) * word_bits) > MAX_RAM_BITS:
         widest = max(members, key=lambda one: one.size).encoding.code.name
         raise InputError(
