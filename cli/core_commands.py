@@ -34,7 +34,8 @@ Arch = Annotated[
     ),
 ]
 Simulator = Annotated[
-    str | None, Option(help="icarus or verilator.", show_default="icarus, if it is installed")
+    str | None,
+    Option(help="icarus or verilator.", show_default="icarus, or verilator for a large core"),
 ]
 Waves = Annotated[bool, Option("--waves", help="Save a trace in DIR/reports.")]
 Proof = Annotated[

@@ -43,7 +43,7 @@ def build(
     """
     check_proof_options(proof, prove)
     check_destination(Path(folder))
-    simulator = choose_simulator(simulator)
+    choose_simulator(simulator)  # so that a missing one is found before any long work
     manifest, files = render(core(code, arch, **options))
     with staged(Path(folder), files) as stage:
         verified = verify(stage, simulator=simulator, waves=waves, proof=proof, prove=prove)

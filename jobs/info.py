@@ -159,7 +159,7 @@ def _check_rank_is_quick(code: Code) -> None:
             f"H of {code.name} has {len(code.terms):,} ones with no block structure, over the "
             f"limit of {MAX_TERMS:,} for info. {cure}"
         )
-    if (rows := _dense_rows(code)) > MAX_DENSE_ROWS:
+    if code.lift.size == 1 and (rows := _dense_rows(code)) > MAX_DENSE_ROWS:
         raise InputError(
             f"the rank of {code.name} needs dense elimination of {rows:,} rows, over the limit of "
             f"{MAX_DENSE_ROWS:,} for info. {cure}"

@@ -9,13 +9,14 @@ from ..sim.junit import junit_xml
 from ..sim.mixed_scenarios import MixedScenarioWriter
 from ..sim.proof.report import Proof
 from ..sim.runner import frames_checked, run_regression
-from ..sim.scenarios import ScenarioWriter, default_frames
+from ..sim.scenarios import ScenarioWriter, default_frames, is_long_run
 from ..sim.simulators import WAVE_FILES, choose_simulator
 from ..synth.gates import NETLIST_FILE, count_gates
 from .folder.reader import CoreFolder
 from .proofs import check_proof_options, run_proofs
 
 MAX_FRAMES = 10_000
+_MM_WEIGHT = 16  # the paper's circuit has an adder and two RAMs for each codeword bit
 
 
 class VerifyReport(TypedDict):
@@ -60,7 +61,9 @@ def verify(
         raise InputError(f"frames = {frames} is out of range. Use 1 to {MAX_FRAMES}.")
     check_proof_options(proof, prove)
     core = CoreFolder.open(folder)
-    simulator = choose_simulator(simulator)
+    # A netlist takes Verilator too long to compile, and its trace is far larger.
+    is_long = is_long_run(core.manifest, _MM_WEIGHT if core.architecture.paper_circuit else 1)
+    simulator = choose_simulator(simulator, is_long and not netlist and not waves)
     top, facts, frames = core.top, core.manifest, frames or default_frames(core.manifest)
     writer: ScenarioWriter | MixedScenarioWriter = ScenarioWriter(core.encoding, facts, seed)
     if "codes" in facts:

@@ -52,6 +52,7 @@ def main() -> None:
             )
         )
         arguments = ["--no-public-flat-rw", "ports.vlt", "-Wno-fatal", "-Wno-lint", "-Wno-style"]
+        arguments += ["--x-initial", "unique"]  # it has no X, so a RAM starts with noise
         os.environ["MAKEFLAGS"] += " OPT_FAST=-O0 OPT_GLOBAL=-O0"  # compiling is the slow part
 
     def test(index: int, names: list[str]) -> None:
@@ -64,6 +65,7 @@ def main() -> None:
             results_xml=f"results{index}.xml",
             test_filter=rf"\.({'|'.join(names)})$",
             waves=waves,
+            plusargs=[] if icarus else ["+verilator+rand+reset+2", "+verilator+seed+1"],
             seed=0,
         )
 

@@ -14,6 +14,7 @@ from ..model.encoding.models import golden_codewords
 _WORK_BUDGET = 4_000_000
 _ENGINE_WORK = 500  # what stands for the bits in `multi`, which keeps them in RAM
 _MOST_DEFAULT_FRAMES = 12
+_LONG_RUN_WORK, _LONG_RUN_CLOCKS = 10_000_000, 30_000
 
 
 class Scenario(TypedDict):
@@ -33,6 +34,13 @@ def default_frames(facts: Facts) -> int:
     if "codes" in facts:
         work = max(code["clocks_per_frame"] for code in facts["codes"]) * _ENGINE_WORK
     return max(1, min(_MOST_DEFAULT_FRAMES, _WORK_BUDGET // work))
+
+
+def is_long_run(facts: Facts, weight: int = 1) -> bool:
+    """Whether compiling would take less time than it saves. A bit counts `weight` times."""
+    if "codes" in facts:
+        return sum(code["clocks_per_frame"] for code in facts["codes"]) > _LONG_RUN_CLOCKS
+    return facts["clocks_per_frame"] * facts["n"] * weight > _LONG_RUN_WORK
 
 
 class ScenarioWriter:

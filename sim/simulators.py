@@ -7,6 +7,7 @@ import re
 import shutil
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -33,8 +34,12 @@ class Simulation:
     log: str
 
 
-def choose_simulator(name: str | None) -> str:
+def choose_simulator(name: str | None, is_long: bool = False) -> str:
+    """Icarus starts at once and shows X, so it is the default unless the run `is_long`."""
     has_icarus = shutil.which("iverilog") and shutil.which("vvp")
+    if name is None and is_long:
+        with suppress(ToolError):
+            return choose_simulator("verilator")
     if name is None:
         name = "icarus" if has_icarus else "verilator"
     if name not in SIMULATORS:

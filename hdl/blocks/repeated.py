@@ -24,9 +24,10 @@ def add_repeated(
     kind: str,
     name: str,
     make: Callable[[], wiring.Component],
+    clocked: bool = True,
     **ports: Value,
 ) -> None:
-    """Add one more of the clocked blocks `kind`, all of which are alike, and connect its ports."""
+    """Add one more of the blocks `kind`, all of which are alike, and connect its ports."""
     if isinstance(platform, SharedModules):
         module, signature = platform.module(kind, make)
         pins = [
@@ -34,7 +35,7 @@ def add_repeated(
             for port, member in signature.members.items()
         ]
         clocking = [("i", "clk", ClockSignal()), ("i", "rst", ResetSignal(allow_reset_less=True))]
-        m.submodules[name] = Instance(module, *clocking, *pins)
+        m.submodules[name] = Instance(module, *clocking * clocked, *pins)
         return
     m.submodules[name] = block = make()
     for port, member in block.signature.members.items():

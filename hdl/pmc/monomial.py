@@ -1,5 +1,6 @@
 """The monomial multiplier, MM."""
 
+from functools import partial
 from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal
@@ -8,6 +9,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra.abelian import AbelianGroup
+from ..blocks.repeated import add_repeated
 from .adder import ModularAdder
 from .demultiplexer import Demultiplexer
 from .psi import PsiTable, tuple_fields, tuple_width
@@ -48,14 +50,18 @@ class MonomialMultiplier(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         lift = self._lift
-        m.submodules.psi = psi = PsiTable(lift)
+        total, address = Signal(tuple_width(lift)), Signal(range(lift.size))
+        # Shared, so that it stays a module of its own where it is only wires.
+        add_repeated(
+            m, platform, "mm_psi", "psi", partial(PsiTable, lift), False, key=total, value=address
+        )
         for factor, (order, field) in enumerate(zip(lift.orders, tuple_fields(lift), strict=True)):
             if order > 1:
                 m.submodules[f"adder{factor}"] = adder = ModularAdder(order)
                 m.d.comb += [
                     adder.left.eq(self.position[field]),
                     adder.right.eq(self.exponent[field]),
-                    psi.key[field].eq(adder.total),
+                    total[field].eq(adder.total),
                 ]
 
         m.submodules.demux = demux = Demultiplexer(2)
@@ -70,7 +76,7 @@ class MonomialMultiplier(wiring.Component):
             m.submodules[f"ram{bank}"] = ram = Memory(shape=1, depth=lift.size, init=[])
             writer, reader = ram.write_port(), ram.read_port()
             m.d.comb += [
-                writer.addr.eq(psi.value),
+                writer.addr.eq(address),
                 writer.data.eq(term),
                 writer.en.eq(demux.outputs[bank]),
                 reader.addr.eq(self.read_address),

@@ -33,6 +33,7 @@ class PsiTable(wiring.Component):
     """Ψ, from a tuple to its index, or with `inverse` from an index to its tuple. No delay."""
 
     def __init__(self, lift: AbelianGroup, *, inverse: bool = False) -> None:
+        self._inverse = inverse
         widths = [tuple_width(lift), ceil_log2(lift.size)]
         if inverse:
             widths.reverse()
@@ -47,5 +48,9 @@ class PsiTable(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.d.comb += self.value.eq(lookup(m, "entries", self._words, len(self.value), self.key))
+        # A simulator would fill this table once for each of the thousands of MMs.
+        if not self._inverse and self._words == list(range(len(self._words))):
+            m.d.comb += self.value.eq(self.key)
+        else:
+            m.d.comb += self.value.eq(lookup(m, "entries", self._words, len(self.value), self.key))
         return m

@@ -74,7 +74,7 @@ def test_z8_2040_takes_a_seventh_of_the_dense_generator(multiplier):
 def test_the_fft_circuit_stays_small_and_loads_no_galois():
     program = (
         "import sys, ringldpc; from ringldpc.model.circuits.unroll import unroll;"
-        "circuit = unroll(ringldpc.encoder('z8-2040').plan, 'fft')[0];"
+        "circuit = unroll(ringldpc.encoder('z8-2040'), 'fft')[0];"
         "assert circuit.xors <= 19_768 and 'galois' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

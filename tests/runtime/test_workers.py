@@ -142,7 +142,7 @@ def test_a_cluster_gives_the_local_result():
     with local_cluster(2) as cluster:
         with worker_pool(None, cluster.scheduler_address) as pool:
             assert pool.size == 2
-            with pytest.raises(InputError, match="catalogue"):
+            with pytest.raises(InputError, match="built-in code"):
                 pool.submit(ringldpc.load_code, "no such code").result()
         (remote,) = ringldpc.ber(**options, scheduler=cluster.scheduler_address)
     (local,) = ringldpc.ber(**options, jobs=1)

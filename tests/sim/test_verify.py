@@ -57,3 +57,17 @@ def test_each_simulator_passes_and_saves_a_trace(core, simulator):
     ringldpc.verify(core, simulator=simulator, waves=True, frames=1, proof=False)
     (trace,) = (core / "reports").glob("waves.*")
     assert trace.stat().st_size > 1000
+
+
+@pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus Verilog is not installed")
+@pytest.mark.parametrize(
+    ("code", "arch", "wanted"), [("unit-60", "pmc", "icarus"), ("unit-2040", "pmc", "verilator")]
+)
+def test_the_simulator_is_chosen_by_the_size(code, arch, wanted, tmp_path, monkeypatch):
+    def refuse(*arguments, simulator, **options):
+        raise ToolError(simulator)
+
+    ringldpc.generate(code, tmp_path, arch=arch)
+    monkeypatch.setattr("ringldpc.jobs.verify.run_regression", refuse)
+    with pytest.raises(ToolError, match=wanted):
+        ringldpc.verify(tmp_path)
