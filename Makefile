@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+LOCKED := $(PYTHON) -c 'import fcntl, subprocess, sys; \
+	fcntl.flock(lock := open("Makefile"), fcntl.LOCK_EX); sys.exit(subprocess.call(sys.argv[1:]))'
 
-.PHONY: all install test test-slow lint clean
+.PHONY: all install install-if-needed test test-slow lint clean
 
 all: $(INSTALLED)
 	$(BIN)/ringldpc build unit-216 --arch pmc -o out/unit-216-pmc
@@ -10,11 +12,15 @@ all: $(INSTALLED)
 
 install: $(INSTALLED)
 
-# In this mode the install is a plain path to src, which type checkers can follow.
+# A lock on this file makes a second `make` wait, and then find the work done.
 $(INSTALLED): pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat
-	touch $@
+	@$(LOCKED) $(MAKE) --no-print-directory install-if-needed
+
+# In compat mode the install is a plain path to src, which type checkers can follow.
+install-if-needed:
+	@[ $(INSTALLED) -nt pyproject.toml ] || { set -x; $(PYTHON) -m venv .venv && \
+	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat && \
+	touch $(INSTALLED); }
 
 test: $(INSTALLED)
 	$(BIN)/pytest -q -n auto

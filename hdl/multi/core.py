@@ -113,7 +113,7 @@ class MultiCore(Core):
         sequencer, datapath, output = self._sequencer, self._datapath, self._output
         trimmer = Trimmer(self._engine)
         add_blocks(m, intake=intake, header=header, loader=loader, sequencer=sequencer)
-        add_blocks(m, datapath=datapath, trimmer=trimmer, output=output)
+        add_blocks(m, datapath=datapath, trimmer=trimmer, sender=output)
         wiring.connect(m, wiring.flipped(self.message), intake.message)
         for block in (datapath, trimmer, output):
             m.d.comb += [block.valid.eq(sequencer.valid), block.operation.eq(sequencer.operation)]

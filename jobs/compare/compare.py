@@ -54,7 +54,7 @@ def compare(
         if code.n <= entry.compared_up_to and not entry.refusals.keys() & options.keys()
     ]
     trials = [
-        Trial(code, arch, {**options, "width": width}, target, place)
+        Trial([code], arch, {**options, "width": width}, target, place)
         for arch in dict.fromkeys(archs)
         for width in _widths(architecture(arch), sorted(set(widths or DEFAULT_WIDTHS)))
     ]

@@ -29,11 +29,14 @@ _MEASURED = tuple(Measurement.__annotations__)
 
 @dataclass(frozen=True)
 class Trial:
-    code: Code
+    """A core for `codes`. Its speed is given for the one with the index `measured`."""
+
+    codes: Sequence[Code]
     arch: str
     options: CoreOptions
     target: str
     place: bool
+    measured: int = 0
 
 
 def sweep(
@@ -79,7 +82,7 @@ def _measure(
 ) -> tuple[Configuration, str | None, Measurement]:
     """A core's facts, its key and its figures. This may run on another machine."""
     facts: Configuration = {
-        "code": trial.code.name,
+        "code": trial.codes[trial.measured].name,
         "arch": trial.arch,
         "width": trial.options.get("width"),
         "k": None,
@@ -87,13 +90,20 @@ def _measure(
         "clocks_per_frame": None,
     }
     try:
-        manifest, files = render(core(trial.code, trial.arch, **trial.options))
+        manifest, files = render(core(trial.codes, trial.arch, **trial.options))
     except InputError as error:
         return facts, None, _measurement({"note": str(error)})
+    measured = manifest["codes"][trial.measured] if "codes" in manifest else manifest
     for key in ("k", "latency", "clocks_per_frame"):
-        facts[key] = manifest[key]
+        facts[key] = manifest[key] = measured[key]
     tools = [tool_version(tool) for tool in ("yosys", "nextpnr-ecp5", "nextpnr-ice40")]
-    flow = (FPGA_TARGETS[trial.target], trial.place, tools, files[manifest["files"][0]])
+    flow = (
+        FPGA_TARGETS[trial.target],
+        trial.place,
+        tools,
+        files[manifest["files"][0]],
+        trial.measured,
+    )
     digest = hashlib.sha256(repr(flow).encode()).hexdigest()
     if digest in known:
         return facts, digest, known[digest]
