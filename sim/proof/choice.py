@@ -12,6 +12,8 @@ from .data import GENERATOR_BUDGET
 from .protocol import Frame
 
 _SPREAD = 12
+# Small codes come with many random lengths. A frame costs its generator's bits, and then some.
+_LENGTHS_WORK, _FRAME_WORK = 10**7, 10**5
 # The pointers of multi's many queues drift apart, so its states grow with every further frame.
 _QUOTA = 2
 
@@ -44,7 +46,9 @@ def choose_frames(encodings: Sequence[Encoding], facts: Facts, seed: int, every:
     most = most_shortened(encodings[smallest])
     dropped = Frame(None, 2, 0, 2, pack_user(facts, smallest, most + 1))
     data = [dropped, *map(frame, codes)]
-    data += [frame(*random_fields(encodings, code, random)) for code in codes]
+    rounds = _LENGTHS_WORK // sum(int(sizes[code]) + _FRAME_WORK for code in codes)
+    lengths = {random_fields(encodings, code, random) for code in codes * max(1, rounds)}
+    data += [frame(*fields) for fields in sorted(lengths)]
     shortest = frame(smallest, most, encodings[smallest].n - most - 1)
     return Choice(
         [data[index] for index in random.permutation(len(data))],

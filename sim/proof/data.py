@@ -9,7 +9,7 @@ from .report import DataProof
 from .schedules import schedules
 from .verdicts import OverBudget, Refuted, Unknown
 
-# Gates and flip-flops times clocks, and bits of generator matrices. Each is about half a minute.
+# Gates and flip-flops times clocks, and bits of generator matrices.
 GATE_BUDGET = 10**10
 GENERATOR_BUDGET = 10**9
 

@@ -77,7 +77,7 @@ def schedules(frames: Sequence[Frame], facts: Facts, seed: int) -> dict[str, lis
         cut = (max(1, beats // 2), (beats + full) // 2, full)[moment]
         resets += [Burst([lost, lost], cut, blocked=cut * (moment == 2)), Burst(some(1))]
 
-    filled = facts["latency"] + min(2 * clocks, clocks + _CLOCKS) + _MOST
+    filled = facts["latency"] + min(2 * clocks, clocks + _CLOCKS) + _CLOCKS
     return {
         "back_to_back": [Burst([*whole, *some(max(1, count - len(whole)))])],
         "stalls": [Burst(some(count), blocked=filled, seed=seed)],

@@ -11,7 +11,7 @@ import pytest
 import ringldpc
 from proofs import SMALL_CORES, findings, wrap
 from ringldpc import InputError, VerificationError
-from ringldpc.sim.proof import choice, data, generator, handshake
+from ringldpc.sim.proof import choice, data, generator, handshake, schedules
 from support import EXPECTED, NON_CYCLIC, edit, run_command, send_frames
 
 
@@ -126,7 +126,12 @@ def test_a_bit_that_flips_after_a_reset_in_mid_message_is_found(small):
         ringldpc.verify(core, frames=1)
 
 
-# `stalls` counts the clocks for which one beat has been refused, further than any schedule goes.
+@pytest.fixture
+def short_schedules(monkeypatch):
+    monkeypatch.setattr(schedules, "_CLOCKS", 50)
+
+
+# `stalls` counts the clocks for which one beat has been refused, further than those schedules go.
 LONG_STALL = """
   reg [7:0] stalls;
   reg bitten;
@@ -148,7 +153,7 @@ LONG_STALL = """
         ("frame_error", "inner && !bitten", "frame_error does not pulse"),
     ],
 )
-def test_a_fault_after_a_long_stall_is_found(small, port, value, problem):
+def test_a_fault_after_a_long_stall_is_found(small, short_schedules, port, value, problem):
     logic = f"{LONG_STALL} assign {port} = {value};"
     found = findings(wrap(small("sraa"), logic, **{port: "inner"}))
     assert re.search(f"{problem}.*, 26\\d idle", found.failures["handshake"])
@@ -170,7 +175,7 @@ def test_a_fault_after_a_long_stall_is_found(small, port, value, problem):
         ),
     ],
 )
-def test_a_core_that_stops_is_found(small, logic, inner, problem):
+def test_a_core_that_stops_is_found(small, short_schedules, logic, inner, problem):
     core = wrap(small("sraa"), LONG_STALL + logic, **inner)
     assert re.search(problem, findings(core).failures["handshake"])
 

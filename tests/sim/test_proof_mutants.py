@@ -1,0 +1,88 @@
+"""`verify` fails on a core with one gate, constant, ROM bit or reset changed, if that matters."""
+
+import shutil
+from collections import Counter
+
+import pytest
+
+import ringldpc
+from mutants import is_equivalent, mutate
+from proofs import SMALL_CORES, findings
+from ringldpc import VerificationError
+from support import edit
+
+# The parallel core is too small for its full share.
+MUTANTS = [(name, i) for i in range(34) for name in SMALL_CORES if name != "parallel" or i < 30]
+
+
+@pytest.fixture(scope="module")
+def good(tmp_path_factory):
+    def folder(name):
+        if not (made / name).exists():
+            code, options = SMALL_CORES[name]
+            ringldpc.generate(code, made / name, name="core", **options)
+        return made / name
+
+    made = tmp_path_factory.mktemp("good")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def tally():
+    """Shown with -s."""
+    counts = Counter()
+    yield counts
+    print("", *(f"{key}: {count}" for key, count in sorted(counts.items())), sep="\n")
+
+
+def planted(source, number, tmp_path):
+    core, text = shutil.copytree(source, tmp_path / "core"), (source / "core.v").read_text()
+    mutant, change = mutate(text, number)
+    (core / "core.v").write_text(mutant)
+    return core, text, mutant, change
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "number"), MUTANTS)
+def test_a_mutant_fails_or_is_equivalent(good, tally, name, number, tmp_path):
+    core, text, mutant, change = planted(good(name), number, tmp_path)
+    try:
+        ringldpc.verify(core, frames=1, proof=False)
+    except VerificationError:
+        verdict = "the regression"
+    else:
+        verdict = "".join(f"the {part} proof" for part in findings(core).failures)
+        answers = {True: "equivalent", False: "missed", None: "undecided"}
+        verdict = verdict or answers[is_equivalent(text, mutant, tmp_path)]
+    print(name, number, change, "->", verdict)
+    tally[verdict] += 1
+    assert verdict != "missed", change
+    if verdict == "undecided":
+        pytest.xfail(f"ABC neither proves nor refutes that this changes nothing: {change}")
+
+
+def test_the_check_of_equivalence_tells_right_from_wrong(good, tmp_path):
+    text = (good("sraa") / "core.v").read_text()
+    same = text.replace("advance & takes", "~(~advance | ~takes)")
+    assert same != text and is_equivalent(text, same, tmp_path)
+    assert is_equivalent(text, text.replace("advance & takes", "advance"), tmp_path) is False
+
+
+@pytest.mark.slow
+def test_the_check_of_equivalence_sees_a_fault_behind_a_ram(good, tmp_path):
+    text = (good("multi") / "core.v").read_text()
+    mutant = text.replace(" ^ ", " | ")
+    assert is_equivalent(text, mutant, tmp_path) is not True
+
+
+@pytest.mark.slow
+def test_the_stalls_fill_every_queue_of_multi(good, tmp_path):
+    core = shutil.copytree(good("multi"), tmp_path / "core")
+    edit(core / "core.v", r"(queue_codeword_ready = \(?passes) &", r"\1 |")
+    assert "of stalls" in findings(core).failures["data"]
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_the_proofs_alone_find_a_mutant_of_each_kind(good, number, tmp_path):
+    core, _, _, change = planted(good("sraa"), number, tmp_path)
+    assert findings(core).failures, change
