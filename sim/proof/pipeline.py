@@ -111,6 +111,16 @@ class Datapath:
         chosen: Net = pins["B"][index]
         return chosen
 
+    def _out_of_reset(self, net: Net) -> Net:
+        """What `net` is while `aresetn` is high."""
+        if found := self._driver(net, "$mux"):
+            pins, index = found[0]["connections"], found[1]
+            inverter = self._driver(pins["S"][0], "$not")
+            if inverter and inverter[0]["connections"]["A"] == self.ports["aresetn"]:
+                running: Net = pins["A"][index]
+                return running
+        return net
+
     def _register_input(self, net: Net) -> Net | None:
         """None, unless `net` is a register on `aclk` that holds while its enable is low."""
         if not (found := self._driver(net, "$dff")):
@@ -118,7 +128,9 @@ class Datapath:
         cell, index = found
         if cell["connections"]["CLK"] != self.ports["aclk"] or not number(cell, "CLK_POLARITY"):
             return None
-        return self._when_enabled(cell["connections"]["D"][index], otherwise=net)
+        # A reset drops every frame, so what it does to a register is of no account.
+        running = self._out_of_reset(cell["connections"]["D"][index])
+        return self._when_enabled(running, otherwise=net)
 
     def _ring_input(self, ram: Cell, index: int) -> Net:
         """A RAM is a delay of its size if it is read and written at one counter's address."""

@@ -116,7 +116,8 @@ def deep_core(tmp_path_factory):
         (r"ring0_0 \[0:15\]", "ring0_0 [0:14]", "no plain delay"),
         (r"if \(\S+ ?\)(\s+ring0_0\[)", r"\1", "no plain delay"),
         (r"if \(\S+ ?\)(\s+ring0_0\[)", r"if (address[0])\1", "different enables"),
-        (r"ring0_0\[address\] <= \w+", "ring0_0[address] <= late0_1", "takes 41 clocks"),
+        (r"ring0_0\[address\] <= [^;]+", "ring0_0[address] <= late0_1", "takes 41 clocks"),
+        (r"if \(rst\) address", "if (address[3]) address", "no plain delay"),
     ],
 )
 def test_the_proof_refuses_a_ram_that_is_not_its_delay(

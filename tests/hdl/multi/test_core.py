@@ -114,7 +114,7 @@ def test_the_stated_timing_is_exact(chosen, width):
 
 def test_a_change_of_code_leaves_no_gap():
     """Two copies of one code, taken in turn, keep the pace of one."""
-    core = MultiCore([choose_encoding(ringldpc.load_code("unit-216")) for _ in range(2)], 8)
+    core = MultiCore([choose_encoding(ringldpc.load_code("ccsds-tc-128")) for _ in range(2)], 8)
     alone, in_turn = (
         run(core, [(FrameFields(i % count), random_bits(i, core.k)) for i in range(4)])[2]
         for count in (1, 2)

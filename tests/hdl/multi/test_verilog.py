@@ -50,7 +50,7 @@ def test_every_code_gives_its_answer_in_shuffled_order(family, width, tmp_path):
     ("codes", "options"),
     [
         ("dvbs2-short-r89", {"width": 24, "tkeep": True}),
-        (["z8-2040", "unit-216", "wifi-648-r56"], {"width": 128}),
+        (["z8-2040", "unit-60", "wifi-648-r56"], {"width": 128}),
     ],
 )
 def test_the_regression_on_larger_sets(codes, options, tmp_path):
