@@ -19,7 +19,10 @@ def test_code_matches_independent_figures(name):
     assert hashlib.sha256(code.H.toarray().tobytes()).hexdigest() == expected["sha256_of_H"]
 
 
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * (name == "s16-8192")) for name in EXPECTED],
+)
 def test_passes_span_the_whole_code(name):
     encoder = ringldpc.encoder(name, "pmc")
     assert encoder.unit_derived == name.startswith("unit-")

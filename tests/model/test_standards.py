@@ -59,7 +59,7 @@ def test_a_family_is_a_start_that_ends_before_a_hyphen(family, count):
 def test_a_file_wins_over_a_name_but_a_folder_does_not(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("wifi-648-r12", "nr"):
-        (tmp_path / name).write_text("2 1 5\n0 1\n")
+        (tmp_path / name).write_text("2 1 5\n0 3\n")
         assert ringldpc.load_code(name).n == 10
     (tmp_path / "ccsds-c2").mkdir()
     assert ringldpc.load_code("ccsds-c2").n == 8176
