@@ -17,7 +17,7 @@ def speed_against_size(title: str, rows: Sequence[Mapping[str, Any]]) -> bytes:
     from matplotlib import colormaps
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
-    from matplotlib.ticker import LogFormatter
+    from matplotlib.ticker import LogFormatter, LogLocator
 
     class PlainNumbers(LogFormatter):
         def __call__(self, x: float, pos: int | None = None) -> str:
@@ -36,7 +36,7 @@ def speed_against_size(title: str, rows: Sequence[Mapping[str, Any]]) -> bytes:
         axes.plot(*point, markers[row["arch"]], color=colours[row["code"]], markersize=8)
         if row["width"]:
             label = f"{row['width']} bits"
-            axes.annotate(label, point, (7, -3), textcoords="offset points", fontsize=7)
+            axes.annotate(label, point, (0, 6), textcoords="offset points", fontsize=7, ha="center")
     handles = [Line2D([], [], color=colour, linewidth=6) for colour in colours.values()]
     handles += [Line2D([], [], color="grey", marker=one, linestyle="") for one in markers.values()]
     # The space keeps matplotlib from hiding a name that starts with an underscore.
@@ -46,8 +46,11 @@ def speed_against_size(title: str, rows: Sequence[Mapping[str, Any]]) -> bytes:
     speed = "Message Mb/s" if placed else "Message bits a clock"
     axes.set(xscale="log", yscale="log", xlabel=_SIZE, ylabel=speed)
     for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_data_interval()
+        if high > 3 * low:  # labels at every digit would run into each other
+            axis.set_minor_locator(LogLocator(subs=(2, 5)))
         axis.set_major_formatter(PlainNumbers())
-        axis.set_minor_formatter(PlainNumbers(minor_thresholds=(2, 0.5)))
+        axis.set_minor_formatter(PlainNumbers(minor_thresholds=(2, 2)))
     axes.tick_params(which="both", length=3, pad=3)
     axes.set_title(title, parse_math=False)
     axes.margins(0.1)

@@ -13,6 +13,12 @@ from support import edit
 
 # The parallel core is too small for its full share.
 MUTANTS = [(name, i) for i in range(34) for name in SMALL_CORES if name != "parallel" or i < 30]
+# Mutants on which ABC runs out of time, and why each is equivalent all the same.
+ARGUED = {
+    ("table", "rom[3] = 17'ha502"): "It ORs into a lane the bit that instruction 1 put there.",
+    ("table", "{taps0_0[1], 1'h1,"): "It flips a syndrome bit on each beat, and a frame has two.",
+    ("multi", "further >= 5'h0"): "further is skip + 7, and skip goes 7, 6, 5: never below 8.",
+}
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +64,7 @@ def test_a_mutant_fails_or_is_equivalent(good, tally, name, number, tmp_path):
     tally[verdict] += 1
     assert verdict != "missed", change
     if verdict == "undecided":
-        pytest.xfail(f"ABC neither proves nor refutes that this changes nothing: {change}")
+        assert any(name == core and line in change for core, line in ARGUED), change
 
 
 def test_the_check_of_equivalence_tells_right_from_wrong(good, tmp_path):
