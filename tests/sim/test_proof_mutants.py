@@ -18,6 +18,7 @@ ARGUED = {
     ("table", "rom[3] = 17'ha502"): "It ORs into a lane the bit that instruction 1 put there.",
     ("table", "{taps0_0[1], 1'h1,"): "It flips a syndrome bit on each beat, and a frame has two.",
     ("multi", "further >= 5'h0"): "further is skip + 7, and skip goes 7, 6, 5: never below 8.",
+    ("multi", "(1'h0) writes <="): "One stray write follows a reset, when the RAM holds no frame.",
 }
 
 
