@@ -101,8 +101,10 @@ class Memory:
         for bank in self._banks:
             width = bank.stop - bank.start
             words = (word >> bank.start & (1 << width) - 1 for word in self._cell.init)
-            body = [f"{bank.name}[{i}] = {number(word, width)};" for i, word in enumerate(words)]
-            lines += _under("initial", body)
+            # Yosys reads one long block in quadratic time, so each word has its own.
+            lines += [
+                f"initial {bank.name}[{i}] = {number(word, width)};" for i, word in enumerate(words)
+            ]
         return lines
 
     def read(self, text: Expressions, node: Node, data: Wire) -> list[str]:
