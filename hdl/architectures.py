@@ -51,6 +51,7 @@ ARCHITECTURES = {
         PmcCore,
         "the paper's PMC/MM circuit, a bit each clock",
         refusals={
+            "positions": "is not systematic",
             "whole_blocks": "is not systematic",
             "shorten": "is not systematic, so no column holds a message bit to shorten",
             "puncture": "is the paper's circuit, whose output registers send every bit",

@@ -88,6 +88,15 @@ class ReadOptions(TypedDict, total=False):
 class EncodingOptions(TypedDict, total=False):
     """These change the codewords."""
 
+    positions: Annotated[
+        str | Iterable[int] | None,
+        Option(
+            "The columns of H that hold the message, or `small` for those of the smallest core.",
+            shown="the first, if they can",
+            metavar="small|LIST",
+            typed=str | None,
+        ),
+    ]
     whole_blocks: Annotated[
         bool,
         Option("Take the subcode whose message is whole blocks, as CCSDS does.", default=False),

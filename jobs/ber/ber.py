@@ -58,7 +58,7 @@ def ber(
     A point ends at `frame_errors`, `frames` or `seconds`, whichever comes first. Unless time ends
     it, a seed gives the same counts for any `jobs` or `scheduler`. `baseline` adds a random code
     like each one. The folder `output` gets CSV, JSON and a plot, and lets a later call resume.
-    `shorten`, `puncture` and `whole_blocks` apply to every code, on top of a standard's own.
+    The options of the encoding apply to every code, on top of a standard's own.
     """
     method = make_method(decoder, iterations, min_sum_factor, seed)
     stop = settings.make_stop(frame_errors, frames, seconds)

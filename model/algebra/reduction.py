@@ -123,11 +123,26 @@ class Reduction:
         return len(self.peeling.pivots) * self.lift.size + len(self._candidate_basis[0])
 
     @cached_property
-    def remainder_positions(self) -> list[int]:
-        """Positions whose columns are a basis of the remainder."""
+    def _basis(self) -> tuple[list[int], list[int]]:
         positions, basis = map(list, self._candidate_basis)
         self._extend_basis(positions, basis, inside=False)
+        return positions, basis
+
+    @property
+    def remainder_positions(self) -> list[int]:
+        """Positions whose columns are a basis of the remainder."""
+        return self._basis[0]
+
+    def lacking_positions(self) -> list[int]:
+        """Positions that are not `allowed`, and would complete that basis."""
+        free, positions, basis = self.among(self.candidates), list[int](), list(self._basis[1])
+        for inside in (True, False):
+            free._extend_basis(positions, basis, inside)
         return positions
+
+    def remainder_vectors(self, positions: Sequence[int]) -> list[int]:
+        """The remainder's columns at these positions."""
+        return [packed.to_int(row) for row in self._vectors(positions)]
 
     @cached_property
     def remainder_span(self) -> gf2.Span:

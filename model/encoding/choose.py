@@ -8,9 +8,10 @@ from ..algebra.gf2 import Indices
 from ..code import Code
 from ..plan.plan import make_plan
 from ..plan.positions import default_positions, reduction_for
+from ..plan.small_positions import small_positions
 from ..plan.whole_blocks import whole_block_subcode
 from ..standard import Standard
-from .columns import Columns, parse_columns
+from .columns import Columns, parse_columns, parse_rising_columns
 from .encoder import check_room
 from .encoding import Encoding, Systematic
 from .find_passes import find_passes
@@ -21,6 +22,7 @@ def choose_encoding(
     code: Code,
     *,
     systematic: bool = True,
+    positions: Columns | None = None,
     whole_blocks: bool = False,
     shorten: Columns | None = None,
     puncture: Columns | None = None,
@@ -39,19 +41,34 @@ def choose_encoding(
             )
         return Encoding(code, find_passes(code))
 
-    positions, subcode = default_positions(code), None
+    message, subcode = _message_columns(code, positions, sorted(shortened)), None
     if whole_blocks:
-        subcode = whole_block_subcode(make_plan(reduction_for(code, positions)))
-        positions = np.setdiff1d(positions, subcode.positions)
+        subcode = whole_block_subcode(make_plan(reduction_for(code, message)))
+        message = np.setdiff1d(message, subcode.positions)
     encoding = Encoding(
         code,
-        Systematic(positions, subcode),
+        Systematic(message, subcode),
         tuple(sorted(shortened)),
         tuple(sorted(punctured - shortened)),
         standard.padding,
     )
-    _check_lists(encoding, positions)
+    _check_lists(encoding, message)
     return encoding
+
+
+def _message_columns(code: Code, positions: Columns | None, shortened: list[int]) -> Indices:
+    if positions is None:
+        return default_positions(code)
+    if isinstance(positions, str) and positions == "small":
+        return small_positions(code, shortened)
+    if isinstance(positions, str) and positions[:1].isalpha():
+        raise InputError(
+            f"{flag('positions')} is {positions[:40]!r}. Use small, or a list such as 0-17,40."
+        )
+    given = np.array(parse_rising_columns(code, "positions", positions), np.int64)
+    if not np.array_equal(given, default_positions(code)):
+        reduction_for(code, given)  # which refuses a list that is no information set
+    return given
 
 
 def _punctured(code: Code, puncture: Columns | None) -> set[int]:

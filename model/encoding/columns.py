@@ -12,17 +12,33 @@ Columns = str | Iterable[int]
 
 def parse_columns(code: Code, parameter: str, given: Columns | None) -> set[int]:
     """A list as text, or any numbers."""
-    if given is None:
-        return set()
     columns: set[int] = set()
+    for span in _ranges(code, parameter, () if given is None else given):
+        columns.update(span)
+    return columns
+
+
+def parse_rising_columns(code: Code, parameter: str, given: Columns) -> list[int]:
+    """For a list whose order a user could take to mean something."""
+    columns: list[int] = []
+    for span in _ranges(code, parameter, given):
+        if columns and span[0] <= columns[-1]:
+            raise InputError(
+                f"{flag(parameter)} names column {span[0]} after {columns[-1]}. "
+                "List each once, in rising order."
+            )
+        columns += span
+    return columns
+
+
+def _ranges(code: Code, parameter: str, given: Columns) -> Iterable[range]:
     for first, last in _spans(parameter, given):
         if first < 0 or last >= code.n:
             raise InputError(
                 f"{flag(parameter)} names column {first if first < 0 else last}, and H of "
                 f"{code.name} has the columns 0 to {code.n - 1}. Count from 0."
             )
-        columns.update(range(first, last + 1))
-    return columns
+        yield range(first, last + 1)
 
 
 def _spans(parameter: str, given: Columns) -> Iterable[tuple[int, int]]:

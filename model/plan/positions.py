@@ -12,7 +12,7 @@ from ..algebra.gf2 import Indices
 from ..algebra.reduction import MAX_REMAINDER_BITS, Reduction
 from ..code import Code
 
-_SEARCHED_BITS = 4096
+SEARCHED_BITS = 4096
 _SETS_SCREENED = 200
 _SETS_TRIED = 8
 
@@ -21,14 +21,20 @@ def default_positions(code: Code) -> Indices:
     """The message positions that a code gets unless others are asked for."""
     if code._ends_in_staircase:
         return np.arange(code.k)
-    return np.setdiff1d(np.arange(code.n), _default_reduction(code).parity_positions)
+    return np.setdiff1d(np.arange(code.n), default_reduction(code).parity_positions)
 
 
 def reduction_for(code: Code, message_positions: Indices) -> Reduction:
     """H in triangular form, with the parity in all other positions."""
+    return _reduction_for(code, np.asarray(message_positions, np.int64).tobytes())
+
+
+@lru_cache(maxsize=2)
+def _reduction_for(code: Code, message_bytes: bytes) -> Reduction:
+    message_positions = np.frombuffer(message_bytes, np.int64)
     parity = np.setdiff1d(np.arange(code.n), message_positions)
-    if np.array_equal(parity, _default_reduction(code).parity_positions):
-        return _default_reduction(code)
+    if np.array_equal(parity, default_reduction(code).parity_positions):
+        return default_reduction(code)
     if len(parity) != code.rank:
         raise InputError(
             f"{code.name} has {code.k:,} message bits, and {len(message_positions):,} positions "
@@ -41,14 +47,15 @@ def reduction_for(code: Code, message_positions: Indices) -> Reduction:
     )
     if len(free := np.setdiff1d(parity, reduction.parity_positions)):
         raise InputError(
-            f"these message positions do not fix the codeword: bit {free[0]} could still be 0 "
-            "or 1. Make it a message bit in place of another."
+            f"these message positions are no information set: bit "
+            f"{reduction.lacking_positions()[0]} follows from the other message bits, and bit "
+            f"{free[0]} could still be 0 or 1. List the latter in place of the former."
         )
     return reduction
 
 
 @lru_cache(maxsize=2)
-def _default_reduction(code: Code) -> Reduction:
+def default_reduction(code: Code) -> Reduction:
     """Users' decoders depend on the positions that this chooses, so they must never change.
 
     The last columns carry the parity if they can. If not, the first ones do if they can and leave
@@ -72,16 +79,16 @@ def _default_reduction(code: Code) -> Reduction:
     if early.remainder_bits < first.remainder_bits and early.candidate_rank == rank:
         return early
     best = first
-    if size > 1 and count * size <= _SEARCHED_BITS:
-        sets = islice(_late_sets(columns, min(columns, -(-rank // size))), _SETS_SCREENED)
-        for chosen in islice((one for one in sets if _is_promising(first, one)), _SETS_TRIED):
+    if size > 1 and count * size <= SEARCHED_BITS:
+        sets = islice(late_sets(columns, min(columns, -(-rank // size))), _SETS_SCREENED)
+        for chosen in islice((one for one in sets if is_promising(first, one)), _SETS_TRIED):
             if best.candidate_rank == rank:
                 break
             best = max(best, first.among(chosen), key=lambda one: one.candidate_rank)
     return best
 
 
-def _is_promising(reduction: Reduction, chosen: set[int]) -> bool:
+def is_promising(reduction: Reduction, chosen: set[int]) -> bool:
     """Over a 2-group, only an invertible set saves a table. Its value at x = 1 tells."""
     if reduction.lift.size.bit_count() > 1:
         return True
@@ -89,7 +96,7 @@ def _is_promising(reduction: Reduction, chosen: set[int]) -> bool:
     return gf2.rank(np.array(weights, np.uint8)) == len(chosen)
 
 
-def _late_sets(columns: int, count: int) -> Iterator[set[int]]:
+def late_sets(columns: int, count: int) -> Iterator[set[int]]:
     """Sets of `count` block columns, those that start latest first."""
     for start in reversed(range(columns - count)):
         for rest in combinations(reversed(range(start + 1, columns)), count - 1):

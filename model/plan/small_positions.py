@@ -1,0 +1,101 @@
+"""The message positions that make a small core.
+
+Users' decoders depend on this choice, as on the default, so it must never change. That is why it
+has a score of its own, in rough cells, and does not ask the circuits.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from ...runtime.progress import progress
+from ..algebra import gf2
+from ..algebra.cosets import subgroup_chain, whole_cosets
+from ..algebra.gf2 import Indices
+from ..algebra.reduction import Reduction
+from ..code import Code
+from .positions import SEARCHED_BITS, default_positions, default_reduction, is_promising, late_sets
+
+_SETS_SCREENED = 5000
+_ELIMINATED_BITS = 300_000  # over all the sets that are tried
+_MOST_LOOSE_BITS = 96
+# Cells for each bit of a matrix that is wired, and of one in block RAM.
+_WIRED_BIT, _STORED_BIT = 1 / 15, 1 / 35
+# Cells for each message bit that waits in a register, and for a RAM in which they all do.
+_LATE_BIT, _DELAY_RAM = 3, 600
+
+Scored = tuple[float, Indices]
+
+
+def small_positions(code: Code, shortened: Sequence[int] = ()) -> Indices:
+    """The default, unless other positions score better. They keep `shortened` in the message."""
+    if code._ends_in_staircase:
+        return default_positions(code)
+    default = default_reduction(code)
+    best = _scored(default, default.parity_positions)
+    if best[0] > -default.rank % code.lift.size * code.checks * _WIRED_BIT:
+        for candidate in _candidates(default):
+            if candidate[0] < best[0] and not np.isin(shortened, candidate[1]).any():
+                best = candidate
+    return np.setdiff1d(np.arange(code.n), best[1])
+
+
+def _candidates(default: Reduction) -> Iterator[Scored]:
+    if default.lift.size == 1:
+        # With a free choice among all columns, peeling leaves the fewest rows over.
+        if (anywhere := default.among(range(default.columns))).remainder_bits <= SEARCHED_BITS:
+            yield _scored(anywhere, anywhere.parity_positions)
+    elif len(default.rows) * default.lift.size <= SEARCHED_BITS:
+        blocks = _best_blocks(default)
+        yield _scored(blocks, blocks.parity_positions)
+        if _loose_bits(blocks, blocks.parity_positions) > _MOST_LOOSE_BITS:
+            for subgroup in islice(subgroup_chain(default.lift), 1, None):
+                yield _scored(default, _parity_in_cosets(default, subgroup), subgroup)
+
+
+def _loose_bits(reduction: Reduction, parity: Indices) -> int:
+    """Message bits in parity blocks, and parity bits in message blocks. Each needs a correction."""
+    counts = np.bincount(parity // reduction.lift.size)
+    return int(np.minimum(counts, reduction.lift.size - counts).sum())
+
+
+def _scored(reduction: Reduction, parity: Indices, subgroup: Indices | None = None) -> Scored:
+    lift = reduction.lift
+    checks, loose = len(reduction.rows) * lift.size, _loose_bits(reduction, parity)
+    late = reduction.columns * lift.size - len(parity) - int(parity[0]) if len(parity) else 0
+    delay = min(late * _LATE_BIT, _DELAY_RAM)
+    if lift.size > 1 and loose <= _MOST_LOOSE_BITS:
+        return loose * checks * _WIRED_BIT + delay, parity
+    unpeeled = parity[~np.isin(parity // lift.size, [c for _, c in reduction.peeling.pivots])]
+    cosets = unpeeled[:, None] if subgroup is None else whole_cosets(lift, subgroup, unpeeled)
+    wired = len(unpeeled) - cosets.size
+    return (len(cosets) * _STORED_BIT + wired * _WIRED_BIT) * checks + delay, parity
+
+
+def _best_blocks(default: Reduction) -> Reduction:
+    """The latest few block columns that can carry all the parity, or else the most of it."""
+    size, best = default.lift.size, default
+    sets = late_sets(default.columns, min(default.columns, -(-default.rank // size)))
+    promising = (one for one in islice(sets, _SETS_SCREENED) if is_promising(default, one))
+    for chosen in islice(promising, _ELIMINATED_BITS // (len(default.rows) * size)):
+        if best.candidate_rank == default.rank:
+            break
+        progress(f"trying the parity in block columns {sorted(chosen)}")
+        best = max(best, default.among(chosen), key=lambda one: one.candidate_rank)
+    return best
+
+
+def _parity_in_cosets(default: Reduction, subgroup: Indices) -> Indices:
+    """The peeled blocks, the latest whole cosets that are independent, and single bits."""
+    lift, span = default.lift, gf2.Span()
+    columns = np.arange(default.columns * lift.size)
+    vectors = default.remainder_vectors(columns.tolist())
+    chosen = np.setdiff1d(default.parity_positions, default.remainder_positions).tolist()
+    for coset in whole_cosets(lift, subgroup, columns)[::-1].tolist():
+        grown = span.copy()
+        if all(grown.add(vectors[position]) for position in coset):
+            span = grown
+            chosen += coset
+    chosen += [position for position in columns[::-1].tolist() if span.add(vectors[position])]
+    return np.sort(chosen)
