@@ -22,6 +22,8 @@ class CodeFacts(TypedDict):
 class Details(TypedDict, total=False):
     """The facts that only some architectures have. docs/cores.md explains each."""
 
+    back_end: str
+    message_fifo: int
     table_bits: int
     multipliers: list[str]
     levels: int

@@ -3,17 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from ..model.circuits.size import logic_cells
 from .reports import Resources
-
-_CELLS_A_BLOCK_RAM = 400
-
-
-def logic_cells(luts: int, flip_flops: int, block_rams: int) -> int:
-    """The share of the chip that a core takes, whichever resource it spends.
-
-    An ECP5-85 has a flip-flop for each LUT, and a block RAM for about each 400.
-    """
-    return max(luts, flip_flops) + _CELLS_A_BLOCK_RAM * block_rams
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from hypothesis import strategies as st
 import ringldpc
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup, GroupRingElement, load_code
 from ringldpc.jobs.folder.reader import CoreFolder
+from ringldpc.model.algebra import gf2
 from ringldpc.sim.proof import handshake
 from ringldpc.sim.runner import frames_checked, run_regression
 from ringldpc.sim.simulators import choose_simulator
@@ -216,13 +217,31 @@ def dvb_like_codes(draw):
     return Code(AbelianGroup((1,)), (checks, k + checks), terms)
 
 
+def information_set(code, order):
+    """The message positions, if the parity takes the first independent columns of `order`."""
+    span, columns = gf2.Span(), gf2.to_ints(code.H.toarray().T)
+    return sorted(int(column) for column in order if not span.add(columns[column]))
+
+
+@st.composite
+def position_options(draw, code):
+    """The default, `small`, or a list with the parity in random blocks, or anywhere."""
+    random, columns = np.random.default_rng(draw(seeds)), np.arange(code.n)
+    orders = random.permutation(columns.reshape(code.shape[1], -1)), random.permutation(columns)
+    lists = [information_set(code, order.ravel()) for order in orders]
+    return draw(st.sampled_from([{}, {}, *({"positions": one} for one in ("small", *lists))]))
+
+
 @st.composite
 def trimmed(draw, codes):
     """A code, and options that shorten and puncture it: in runs, scattered, or nearly whole."""
     code, random = draw(codes), np.random.default_rng(draw(seeds))
-    options = {}
-    if draw(st.booleans()) and ringldpc.info(code)["message"][0] >= [0, code.lift.size]:
-        options["whole_blocks"] = ringldpc.info(code)["message"][0][0] == 0
+    options = dict(draw(position_options(code)))
+    message = ringldpc.encoder(code, **options).message_positions
+    if options:  # `small` would follow the shortening
+        options["positions"] = message.tolist()
+    if draw(st.booleans()) and code.lift.size in np.bincount(message // code.lift.size):
+        options["whole_blocks"] = True
 
     def some(columns):
         start, stop = np.sort(random.integers(len(columns) + 1, size=2))

@@ -68,6 +68,16 @@ def register(
     return bits
 
 
+def wires(m: Module, name: str, sources: Sequence[Bit], rows: Sequence[Row]) -> list[Bit]:
+    """The sums `rows`, with no delay. A sum of one bit is that bit."""
+    gates, made = [row for row in rows if len(row) != 1], []
+    for signal, part in words(name, len(gates)):
+        m.d.comb += signal.eq(sums(sources, gates[part]))
+        made += bits_of(signal)
+    outputs = iter(made)
+    return [sources[row[0]] if len(row) == 1 else next(outputs) for row in rows]
+
+
 def hold(m: Module, name: str, bits: Sequence[Bit], enable: Value | None = None) -> list[Bit]:
     """The same bits, a clock later."""
     return register(m, name, bits, [(index,) for index in range(len(bits))], enable)
@@ -81,10 +91,11 @@ def delay_bits(m: Module, name: str, bits: Sequence[Bit], clocks: int) -> list[B
 
 
 def add_layers(m: Module, name: str, sources: Sequence[Bit], network: Network) -> list[Bit]:
-    """The network's last layer. Each layer takes a clock."""
+    """The network's last layer, `network.clocks` later."""
     bits = list(sources)
     for depth, layer in enumerate(network.layers):
-        bits = register(m, f"{name}{depth}", bits, layer)
+        is_registered = (depth + 1) % network.levels == 0 or depth + 1 == len(network.layers)
+        bits = (register if is_registered else wires)(m, f"{name}{depth}", bits, layer)
     return bits
 
 
@@ -94,7 +105,7 @@ def add_network(m: Module, name: str, sources: Sequence[Bit], network: Network) 
         return [sources[row[0]] if row else None for row in network.outputs]
     *first, last = network.layers
     ordered = [last[row[0]] if row else () for row in network.outputs]
-    return add_layers(m, name, sources, Network([*first, ordered], []))
+    return add_layers(m, name, sources, Network([*first, ordered], [], network.levels))
 
 
 def delay(

@@ -9,9 +9,8 @@ from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.accumulation import Accumulation, Rotations
-from ...model.circuits.sharing import LUT_INPUTS, share
-from ..blocks.bits import add_layers, delay, gather, sums
+from ...model.circuits.stream.accumulation import Accumulation, Rotations
+from ..blocks.bits import Bit, add_layers, delay, gather, sums
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks
 from .beat_mask import BeatMask
@@ -29,6 +28,9 @@ class SyndromeAccumulators(wiring.Component):
     earlier steps left `read_delay` clocks after it.
 
     With `single_step`, a message has one step, which replaces the state, and `clear` is not used.
+
+    With `snapshot`, `clear` comes with a message's last step. `state` then shows what that step
+    leaves, and holds it while the next message adds up.
     """
 
     data_delay = BeatMask.data_delay
@@ -39,14 +41,14 @@ class SyndromeAccumulators(wiring.Component):
         tail_steps: int = 0,
         tail_rotations: Rotations | None = None,
         single_step: bool = False,
+        snapshot: bool = False,
     ) -> None:
         self._accumulation, self._single_step = accumulation, single_step
         self._phases = {"message": (accumulation.beats, accumulation.rotations)}
         if tail_steps:
             self._phases["tail"] = (tail_steps, tail_rotations or {})
-        # A state bit's LUT has one input for the state, and the others for taps.
-        self._network = share(accumulation.taps, leave=LUT_INPUTS - 1)
-        self.read_delay = BeatMask.latency + len(self._network.layers)
+        self._network, self._snapshot = accumulation.network, snapshot
+        self.read_delay = BeatMask.latency + self._network.clocks
         self.latency = self.read_delay + 1
         self._data_bus = buffer_bus(accumulation.width, accumulation.prefill_beats)
         super().__init__(
@@ -74,15 +76,21 @@ class SyndromeAccumulators(wiring.Component):
             load = delay(m, "load", self.message.valid, self.read_delay)
         else:
             zero = delay(m, "zero", self.clear, self.read_delay, reset_to=1)
-        for word, part in self.state.words:
-            rotated = self._rotated(part, usual)
+        state = self.state.signature.create(path=["running"]) if self._snapshot else self.state
+        for index, (word, part) in enumerate(state.words):
+            rotated = self._rotated(state.bits, part, usual)
             for exponent, select_n in others.items():
-                rotated = Mux(select_n, rotated, self._rotated(part, exponent))
+                rotated = Mux(select_n, rotated, self._rotated(state.bits, part, exponent))
             added = sums(taps, [self._network.outputs[index] for index in part])
             if self._single_step:
                 m.d.sync += word.eq(Mux(enable, Mux(load, added, rotated), word))
-            else:
-                m.d.sync += word.eq(Mux(zero, 0, Mux(enable, rotated ^ added, word)))
+                continue
+            following = rotated ^ added
+            if self._snapshot:
+                following = delay(m, f"next_{index}", following, 0)
+                copy, _ = self.state.words[index]
+                m.d.sync += copy.eq(Mux(zero, following, copy))
+            m.d.sync += word.eq(Mux(zero, 0, Mux(enable, following, word)))
         return m
 
     def _rotation_selects(self, m: Module) -> tuple[int, dict[int, Value]]:
@@ -102,8 +110,8 @@ class SyndromeAccumulators(wiring.Component):
                     selects_n[exponent] = selects_n.get(exponent, 1) & select_n
         return usual, {key: delay(m, f"rotate{key}_n", low, 1) for key, low in selects_n.items()}
 
-    def _rotated(self, part: Sequence[int], exponent: int) -> Value:
-        lift, state = self._accumulation.lift, self.state.bits
+    def _rotated(self, state: Sequence[Bit], part: Sequence[int], exponent: int) -> Value:
+        lift = self._accumulation.lift
         indices = np.array(part)
         rows, offsets = np.divmod(indices, lift.size)
         moved = rows * lift.size + lift.add(offsets, exponent)

@@ -7,7 +7,7 @@ from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.accumulation import Schedule, Term
+from ...model.circuits.stream.accumulation import Schedule, Term
 from ..blocks.bits import gather
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks

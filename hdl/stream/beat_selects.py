@@ -9,7 +9,7 @@ from amaranth.hdl import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.accumulation import Schedule
+from ...model.circuits.stream.accumulation import Schedule
 from ..blocks.bits import delay
 from ..blocks.bus import Bus
 from ..blocks.rom import registered_lookup

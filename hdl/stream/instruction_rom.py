@@ -1,40 +1,42 @@
-"""The program of the table core."""
+"""What each step of a frame does."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 from amaranth.hdl import Module
-from amaranth.lib import data, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.table_program import Instruction
+from ...model.circuits.size import MOST_BITS_IN_LUTS
 from ..blocks.bits import delay
 from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
 
 
-def instruction_layout(instructions: Sequence[Instruction]) -> data.StructLayout:
-    """Each field has as many bits as this program needs."""
-    fields = [asdict(one) for one in instructions]
-    return data.StructLayout(
-        {key: max(1, *(one[key].bit_length() for one in fields)) for key in fields[0]}
-    )
-
-
 class InstructionRom(wiring.Component):
-    """`instruction` is the one at `address`, `latency` clocks later. It never stalls."""
+    """`instruction` is the one at `address`, `latency` clocks later. It never stalls.
+
+    If few of them differ, one ROM numbers them and a second holds each once. That saves block RAM.
+    """
 
     latency = BLOCK_RAM_LATENCY
 
-    def __init__(self, instructions: Sequence[Instruction]) -> None:
-        self._instructions, self.layout = instructions, instruction_layout(instructions)
+    def __init__(self, instructions: Sequence[int], width: int) -> None:
+        self._instructions = instructions
         super().__init__(
-            {"address": In(range(max(2, len(instructions)))), "instruction": Out(self.layout)}
+            {"address": In(range(max(2, len(instructions)))), "instruction": Out(width)}
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        contents = [self.layout.const(asdict(one)).as_bits() for one in self._instructions]
-        word = registered_lookup(m, "rom", contents, self.layout.size, self.address)
-        m.d.comb += self.instruction.eq(delay(m, "fetched", word, self.latency - 1))
+        width = len(self.instruction)
+        numbers = {one: number for number, one in enumerate(dict.fromkeys(self._instructions))}
+        bits = max(1, (len(numbers) - 1).bit_length())
+        if 2 * bits <= width and len(numbers) * width <= MOST_BITS_IN_LUTS:
+            order = [numbers[one] for one in self._instructions]
+            number = registered_lookup(m, "numbers", order, bits, self.address)
+            word = registered_lookup(m, "rom", list(numbers), width, number)
+        else:
+            word = registered_lookup(m, "rom", self._instructions, width, self.address)
+            word = delay(m, "fetched", word, self.latency - 1)
+        m.d.comb += self.instruction.eq(word)
         return m

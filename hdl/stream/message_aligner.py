@@ -6,9 +6,10 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.accumulation import Term
-from ...model.circuits.readout import Readout, all_terms, lane_sums
 from ...model.circuits.sharing import share
+from ...model.circuits.stream.accumulation import Term
+from ...model.circuits.stream.direct import DirectPlan
+from ...model.circuits.stream.readout import all_terms, lane_sums
 from ..blocks.bits import Bit, add_network, delay, hold
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks
@@ -28,12 +29,10 @@ class MessageAligner(wiring.Component):
 
     data_delay = BeatMask.data_delay
 
-    def __init__(self, readout: Readout) -> None:
-        self._readout = readout
-        self._network = share(
-            [row[:-1] for row in lane_sums(readout.message_lanes, readout.head_lanes)]
-        )
-        self.latency = BeatMask.latency + len(self._network.layers)
+    def __init__(self, plan: DirectPlan) -> None:
+        self._plan, readout = plan, plan.readout
+        self._network = share(lane_sums(plan.message_lanes, plan.head_lanes))
+        self.latency = BeatMask.latency + self._network.clocks
         width, older = readout.accumulation.width, readout.accumulation.prefill_beats
         super().__init__(
             {
@@ -47,9 +46,9 @@ class MessageAligner(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        accumulation = self._readout.accumulation
+        accumulation = self._plan.readout.accumulation
         beats = buffer_bus(accumulation.width, accumulation.prefill_beats)
-        head = BeatMask(accumulation.beats, beats, all_terms(self._readout.head_lanes))
+        head = BeatMask(accumulation.beats, beats, all_terms(self._plan.head_lanes))
         add_blocks(m, head_mask=head)
         forward_steps(m, self.head, head.step)
         m.d.comb += head.data.eq(self.beats.bits)
@@ -58,14 +57,14 @@ class MessageAligner(wiring.Component):
         return m
 
     def _tail_terms(self, m: Module) -> list[Bit]:
-        terms = all_terms(self._readout.message_lanes)
+        terms = all_terms(self._plan.message_lanes)
         if not terms:
             return []
         first, last = min(term.source for term in terms), max(term.source for term in terms)
         capture = delay(m, "capture", self.complete, self.data_delay)
         copy = hold(m, "copy", self.beats.bits[first : last + 1], capture)
         terms = [Term(source - first, schedule) for source, schedule in terms]
-        mask = BeatMask(self._readout.tail_beats, Bus.of(len(copy)), terms)
+        mask = BeatMask(self._plan.readout.tail_beats, Bus.of(len(copy)), terms)
         add_blocks(m, tail_mask=mask)
         forward_steps(m, self.tail, mask.step)
         m.d.comb += mask.data.eq(copy)

@@ -21,17 +21,18 @@ class MessageBuffer(wiring.Component):
 
     `latency` clocks after such a clock, the top of `beats` is its `data`, above the `older` beats
     taken before it. That is when a `BeatMask` reads it. On other clocks the top means nothing.
+    `data` is read `data_delay` clocks after `take`.
     """
 
     latency = BeatMask.data_delay
 
-    def __init__(self, width: int, older: int) -> None:
-        self._older = older
+    def __init__(self, width: int, older: int, data_delay: int = 0) -> None:
+        self._older, self._wait = older, self.latency - data_delay
         super().__init__({"take": In(1), "data": In(width), "beats": Out(buffer_bus(width, older))})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        beats = beat = delay_bits(m, "newest", bits_of(self.data), self.latency)
+        beats = beat = delay_bits(m, "newest", bits_of(self.data), self._wait)
         shift = delay(m, "shift", self.take, self.latency)
         for age in range(self._older):
             beat = hold(m, f"older{age}", beat, shift)

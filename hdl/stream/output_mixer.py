@@ -6,8 +6,8 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.readout import LaneTerms, all_terms, lane_sums
 from ...model.circuits.sharing import share
+from ...model.circuits.stream.readout import LaneTerms, all_terms, lane_sums
 from ..blocks.bits import add_network, delay, delay_bits, gather
 from ..blocks.bus import Bus
 from ..blocks.output_queue import pushed_beats
@@ -29,13 +29,16 @@ class OutputMixer(wiring.Component):
             both_ready - parity_delay,
             both_ready - message_delay,
         )
-        self._network = share(lane_sums(*parity_lanes))
-        self.latency = both_ready + len(self._network.layers)
+        terms = all_terms(*parity_lanes)
+        self._network = share(
+            [(*row, len(terms) + lane) for lane, row in enumerate(lane_sums(*parity_lanes))]
+        )
+        self.latency = both_ready + self._network.clocks
         super().__init__(
             {
                 "valid": In(1),
                 "last": In(1),
-                "terms": In(term_bus(all_terms(*parity_lanes))),
+                "terms": In(term_bus(terms)),
                 "message": In(Bus.of(width)),
                 "beat": Out(pushed_beats(width)),
             }

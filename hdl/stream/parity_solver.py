@@ -6,9 +6,9 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.accumulation import Term
-from ...model.circuits.readout import Readout, all_terms
 from ...model.circuits.sharing import share
+from ...model.circuits.stream.accumulation import Term
+from ...model.circuits.stream.readout import Readout, all_terms
 from ..blocks.bits import add_layers, delay, register
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks
@@ -27,7 +27,7 @@ class ParitySolver(wiring.Component):
     def __init__(self, readout: Readout, state_delay: int) -> None:
         self._readout, self._terms = readout, all_terms(*readout.parity_lanes)
         self._network = share([*readout.sums, *readout.corrections])
-        self._sums_delay = state_delay + len(self._network.layers)
+        self._sums_delay = state_delay + self._network.clocks
         self.latency = self._sums_delay + bool(readout.corrections) + 1
         super().__init__(
             {

@@ -1,10 +1,12 @@
-"""The counter of the steps that follow a message."""
+"""The counters of a frame's steps."""
 
 from typing import Any
 
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+
+from ..blocks.naming import add_blocks
 
 
 class StepCounter(wiring.Component):
@@ -25,7 +27,7 @@ class StepCounter(wiring.Component):
                 "busy": Out(1),
                 "step": Out(1),
                 "count": Out(range(max(2, steps))),
-                "last": Out(1, init=steps == 1),
+                "last": Out(1),
                 "ending": Out(1),
             }
         )
@@ -34,12 +36,42 @@ class StepCounter(wiring.Component):
         m = Module()
         m.d.comb += [self.step.eq(self.busy & self.allow), self.ending.eq(self.step & self.last)]
         m.d.sync += self.busy.eq(self.start | self.busy & ~self.ending)
+        counter = FrameCounter(self._steps)
+        add_blocks(m, frame=counter)
+        m.d.comb += [
+            counter.step.eq(self.step),
+            self.count.eq(counter.count),
+            self.last.eq(counter.last),
+        ]
+        return m
+
+
+class FrameCounter(wiring.Component):
+    """Numbers the clocks with `step`, from 0 to `steps` − 1 and round again.
+
+    `first` and `last` are high while that step is due.
+    """
+
+    def __init__(self, steps: int) -> None:
+        self._steps = steps
+        super().__init__(
+            {
+                "step": In(1),
+                "count": Out(range(max(2, steps))),
+                "first": Out(1, init=1),
+                "last": Out(1, init=steps == 1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
         if self._steps > 1:
             with m.If(self.step):
                 m.d.sync += [
                     self.count.eq(self.count + 1),
+                    self.first.eq(self.last),
                     self.last.eq(self.count == self._steps - 2),
                 ]
-            with m.If(self.ending):
+            with m.If(self.step & self.last):  # apart, so that it becomes the flip-flops' reset
                 m.d.sync += self.count.eq(0)
         return m

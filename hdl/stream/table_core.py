@@ -1,91 +1,89 @@
 # amaranth: UnusedElaboratable=no
-"""The stream core for a code that the ring does not solve: parity from a table, a bit a clock."""
+"""The stream core for a code that the ring does not solve: it works on three frames at once."""
 
 from typing import Any
 
-from amaranth.hdl import Module
+import numpy as np
+from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 
-from ...model.circuits.table_program import TableProgram
+from ...model.circuits.stream.table_program import TableProgram
 from ...model.encoding.encoding import Encoding
-from ..blocks.bits import bits_of, delay, delay_bits
-from ..blocks.framer import MessageFramer
-from ..blocks.naming import add_blocks, name_ports
-from ..blocks.output_queue import OutputQueue
+from ..blocks.bits import bits_of, delay
+from ..blocks.naming import add_blocks
 from ..core import Core
 from ..facts import Details
 from .accumulators import SyndromeAccumulators
-from .instruction_rom import InstructionRom
-from .lane_packer import LanePacker
-from .message_store import MessageStore
+from .beat_sender import BeatSender
+from .frame_solver import FrameSolver
+from .message_spreader import MessageSpreader
+from .parity_shifter import ParityShifter
 from .step_counter import StepCounter
-from .table_parity import TableParity
+
+# The shifter loads just before a frame's first beat reads it.
+_LOAD_DELAY = BeatSender.read_delay - 1
 
 
 class TableStreamCore(Core):
-    """Stores the message while its syndrome adds up. Then it runs one instruction a clock.
+    """While one message adds up its syndrome, the one before is solved, and a third is sent.
 
-    All delays here count clocks from an instruction's issue.
+    A message's last step waits for the solver, which is free once its frame starts to leave.
     """
 
     def __init__(self, encoding: Encoding, width: int, program: TableProgram) -> None:
         super().__init__(encoding, width, width)
-        self._program = program
-        self._syndrome = SyndromeAccumulators(program.accumulation)
-        self._rom = InstructionRom(program.instructions)
-        self._table = TableParity(program.rows, program.columns)
-        # An instruction must find its row of the table just as it finds its frame's syndrome.
-        self._fetched = max(self._rom.latency, self._syndrome.read_delay - self._table.state_delay)
-        self._store = MessageStore(width, self.in_beats, write_delay=self._fetched)
-        self._packer = LanePacker(width, self._rom.layout, self._store.latency, self._table.latency)
-        self._flight = self._fetched + self._packer.latency
-        self._queue = OutputQueue(width, self._flight, lag=self._fetched)
-        self.latency = self.output_clocks()[0]
-        self.clocks_per_frame = self.in_beats + len(program.instructions)
+        self._program, spreading = program, program.spreading
+        self._spreader = MessageSpreader(spreading)
+        self._syndrome = SyndromeAccumulators(program.accumulation, snapshot=True)
+        self._solver = FrameSolver(program, self._syndrome.latency)
+        self._shifter = ParityShifter([len(lane) for lane in program.lanes])
+        self._sender = BeatSender(spreading, program.fifo_depth, spreading.parity_lanes)
+        # From a message's last step to its codeword's first.
+        self._solving = self._solver.latency - _LOAD_DELAY
+        self.latency = spreading.steps - 1 + self._solving + self._sender.latency
+        self.clocks_per_frame = max(spreading.steps, self._solving + 1, self.out_beats)
 
-    def output_clocks(self) -> list[int]:
-        start = self.in_beats + self._flight + self._queue.latency
-        return [start + index for index, one in enumerate(self._program.instructions) if one.send]
+    def input_clocks(self) -> list[int]:
+        return np.flatnonzero(self._program.spreading.takes).tolist()
 
     def details(self) -> Details:
-        return {"table_bits": len(self._program.rows) * len(self._program.columns)}
+        table = self._program.table
+        return {
+            "back_end": "table" if table else "peeling",
+            "message_fifo": self._program.fifo_depth,
+            "table_bits": table.shape.clocks * table.shape.word_bits if table else 0,
+        }
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        syndrome, rom, table = self._syndrome, self._rom, self._table
-        store, packer, queue = self._store, self._packer, self._queue
-        framer = MessageFramer(self.in_width, self.in_beats)
-        framer.attach(m, self)
-        name_ports(framer, "framer")
-        counter = StepCounter(len(self._program.instructions))
-        add_blocks(m, counter=counter, syndrome=syndrome, instructions=rom, parity=table)
-        add_blocks(m, store=store, packer=packer, queue=queue)
-
-        # The message waits while the instructions are fetched, so that the two keep their order.
-        wait = self._fetched + table.state_delay - syndrome.read_delay
-        late_data = delay_bits(m, "late_data", bits_of(framer.data), wait + syndrome.data_delay)
-        m.d.comb += [
-            framer.allow.eq(~counter.busy),
-            counter.start.eq(framer.take & framer.last),
-            counter.allow.eq(queue.room),
-            syndrome.message.valid.eq(delay(m, "late_take", framer.take, wait, reset_to=0)),
-            syndrome.message.count.eq(delay(m, "late_beat", framer.beat, wait)),
-            syndrome.data.eq(late_data),
-            syndrome.clear.eq(delay(m, "late_ending", counter.ending, wait, reset_to=0)),
-            rom.address.eq(delay(m, "late_count", counter.count, self._fetched - rom.latency)),
-            table.row.eq(rom.instruction.row),
-            table.state.eq(syndrome.state.bits),
-            store.write.valid.eq(framer.take),
-            store.write.count.eq(framer.beat),
-            store.data.eq(framer.data),
-            store.address.eq(rom.instruction.word),
-            packer.valid.eq(delay(m, "late_step", counter.step, self._fetched, reset_to=0)),
-            packer.last.eq(delay(m, "late_last", counter.last, self._fetched)),
-            packer.instruction.eq(rom.instruction),
-            packer.message.eq(store.beat),
-            packer.parity.eq(table.parity),
-            queue.reserve.eq(packer.valid & rom.instruction.send),
+        spreader, syndrome, solver = self._spreader, self._syndrome, self._solver
+        shifter, sender, timer = self._shifter, self._sender, StepCounter(self._solving - 1)
+        spreader.attach(m, self)
+        add_blocks(m, syndrome=syndrome, timer=timer, solver=solver, shifter=shifter, sender=sender)
+        busy, solved = Signal(), Signal()
+        complete = delay(m, "complete", spreader.step & spreader.last, 0)
+        leaving = delay(m, "leaving", sender.step & sender.first, 0)
+        m.d.sync += [
+            busy.eq(complete | busy & ~leaving),
+            solved.eq(timer.ending | solved & ~leaving),
         ]
-        wiring.connect(m, packer.beat, queue.beat)
-        wiring.connect(m, queue.codeword, wiring.flipped(self.codeword))
+        m.d.comb += [
+            spreader.allow.eq(~(spreader.last & busy)),
+            syndrome.message.valid.eq(spreader.step),
+            syndrome.message.count.eq(spreader.count),
+            syndrome.data.eq(bits_of(spreader.lanes)),
+            syndrome.clear.eq(complete),
+            timer.start.eq(complete),
+            timer.allow.eq(1),
+            solver.start.eq(complete),
+            solver.state.eq(syndrome.state.bits),
+            shifter.load.eq(delay(m, "load", leaving, _LOAD_DELAY)),
+            shifter.parity.eq(solver.parity.bits),
+            shifter.wanted.eq(sender.wanted),
+            sender.ready.eq(solved | ~sender.first),
+            sender.store.eq(spreader.store),
+            sender.message.eq(spreader.beat),
+            sender.parity.eq(shifter.beat),
+        ]
+        wiring.connect(m, sender.codeword, wiring.flipped(self.codeword))
         return m

@@ -17,11 +17,17 @@ _SEEDS = 3
 class Network:
     """Each gate sums signals of the layer before. Each output sums signals of the last layer.
 
-    A gate of one input only carries a signal on.
+    A gate of one input only carries a signal on. As a pipeline, it has a register after each
+    `levels` layers, and after the last.
     """
 
     layers: list[list[Row]]
     outputs: list[Row]
+    levels: int = 2
+
+    @property
+    def clocks(self) -> int:
+        return -(-len(self.layers) // self.levels)
 
 
 def matrix_rows(matrix: np.ndarray) -> list[Row]:

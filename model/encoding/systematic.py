@@ -57,17 +57,17 @@ class SystematicEncoder(Encoder):
         )
 
     @cached_property
-    def _reduction(self) -> Reduction:
+    def reduction(self) -> Reduction:
         given_up = self.subcode.positions if self.subcode else self._columns[:0]
         return reduction_for(self.code, np.union1d(self._columns, given_up))
 
     @cached_property
     def base_plan(self) -> Plan:
-        return make_plan(self._reduction)
+        return make_plan(self.reduction)
 
     @cached_property
     def plan(self) -> Plan:
-        return make_plan(self._reduction, self.subcode) if self.subcode else self.base_plan
+        return make_plan(self.reduction, self.subcode) if self.subcode else self.base_plan
 
     def words(self, messages: Bits) -> Bits:
         words = np.empty((len(messages), self.code.n), np.uint8)

@@ -10,7 +10,7 @@ from .plan import Plan, Subcode
 from .steps import packed_identity, unpack_frames
 
 
-def _split_message(plan: Plan) -> tuple[Indices, Indices]:
+def split_message(plan: Plan) -> tuple[Indices, Indices]:
     """The block columns that are all message, and the message positions outside those."""
     blocks = plan.message_positions // plan.lift.size
     whole = np.flatnonzero(np.bincount(blocks) == plan.lift.size)
@@ -33,7 +33,7 @@ def whole_block_subcode(plan: Plan) -> Subcode:
     one taken has zeros as late as possible. For C2, each parity circulant's first row ends in 0.
     """
     lift, offsets = plan.lift, np.arange(plan.lift.size)
-    whole, strays = _split_message(plan)
+    whole, strays = split_message(plan)
     if not len(whole):
         raise InputError(
             f"no block column of this code is all message. Leave out {flag('whole_blocks')}."

@@ -2,11 +2,11 @@
 
 import re
 
-import numpy as np
 import pytest
 from amaranth.back import rtlil
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from streaming import assert_sends_on_time, by_definition
 
 import ringldpc
 from ringldpc import AbelianGroup, InputError, VerificationError
@@ -17,7 +17,6 @@ from support import (
     edit,
     few,
     random_bits,
-    run_amaranth,
     trimmed,
     unstructured_codes,
 )
@@ -30,42 +29,6 @@ CODES = {
 }
 
 
-def by_definition(code, options, messages):
-    """Encode the whole code, with zeros for the shortened bits, and then leave bits out."""
-    whole = ringldpc.encoder(code, whole_blocks=options.get("whole_blocks", False))
-    filled = np.zeros((len(messages), whole.k), np.uint8)
-    filled[:, ~np.isin(whole.message_positions, options["shorten"])] = messages
-    words = whole.encode(filled)
-    assert not code.syndrome(words).any()
-    return np.delete(words, [*options["shorten"], *options["puncture"]], axis=1)
-
-
-def back_to_back(core, messages):
-    """The codewords, and the clocks on which beats went in and came out."""
-    order = "big" if core.bit_order == "msb" else "little"
-    data = np.packbits(np.pad(messages, ((0, 0), (0, -core.k % core.in_width))), 1, order)
-    beats = [int.from_bytes(beat, "little") for beat in data.reshape(-1, core.in_width // 8)]
-    taken, offered, received = [], [], bytearray()
-
-    async def bench(context):
-        context.set(core.codeword.ready, 1)
-        for clock in range(core.latency + (len(messages) + 1) * core.clocks_per_frame):
-            context.set(core.message.valid, len(taken) < len(beats))
-            if len(taken) < len(beats):
-                last = (len(taken) + 1) % core.in_beats == 0
-                context.set(core.message.payload, {"data": beats[len(taken)], "last": last})
-                taken.extend([clock] * context.get(core.message.ready))
-            if context.get(core.codeword.valid):
-                offered.append(clock)
-                beat = context.get(core.codeword.p.data)
-                received.extend(beat.to_bytes(core.out_width // 8, "little"))
-            await context.tick()
-
-    run_amaranth(core, bench)
-    bits = np.unpackbits(np.frombuffer(received, np.uint8), bitorder=order)
-    return bits.reshape(len(messages), -1), taken, offered
-
-
 @pytest.mark.parametrize("arch", CODES)
 @settings(max_examples=40)
 @given(data=st.data())
@@ -75,12 +38,7 @@ def test_the_component_sends_what_is_left_on_time(arch, data):
     order = data.draw(st.sampled_from(["lsb", "msb"]))
     core = ringldpc.core(code, arch, width=width, bit_order=order, **options)
     messages = random_bits(0, 3, core.k)
-    words, taken, offered = back_to_back(core, messages)
-    expected = by_definition(code, options, messages)
-    assert np.array_equal(words, np.pad(expected, ((0, 0), (0, -core.n % core.out_width))))
-    assert taken[: core.in_beats] == core.input_clocks()
-    assert offered[: core.out_beats] == core.output_clocks()
-    assert set(np.diff(offered[:: core.out_beats])) == {core.clocks_per_frame}
+    assert_sends_on_time(core, messages, by_definition(code, options, messages))
 
 
 @pytest.mark.parametrize("arch", CODES)

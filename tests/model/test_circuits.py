@@ -12,7 +12,7 @@ from ringldpc.model.algebra import gf2, ring
 from ringldpc.model.circuits import multipliers
 from ringldpc.model.circuits.axes import split_group
 from ringldpc.model.circuits.sharing import share
-from ringldpc.model.circuits.table_program import plan_table
+from ringldpc.model.circuits.stream.table_program import plan_table
 from ringldpc.model.circuits.unroll import unroll
 from ringldpc.model.plan.steps import Divide
 from support import block_codes, designed_codes, random_bits, seeds

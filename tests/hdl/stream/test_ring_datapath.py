@@ -10,7 +10,7 @@ import ringldpc
 from ringldpc.hdl.stream.accumulators import SyndromeAccumulators
 from ringldpc.hdl.stream.message_aligner import MessageAligner
 from ringldpc.hdl.stream.parity_solver import ParitySolver
-from ringldpc.model.circuits.readout import plan_readout
+from ringldpc.model.circuits.stream.readout import plan_readout
 from support import NON_CYCLIC, random_bits
 
 CASES = pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from ringldpc.hdl.stream.instruction_rom import InstructionRom, instruction_layo
 from ringldpc.hdl.stream.lane_packer import LanePacker
 from ringldpc.hdl.stream.message_store import MessageStore
 from ringldpc.hdl.stream.table_parity import TableParity
-from ringldpc.model.circuits.table_program import packing_instructions
+from ringldpc.model.circuits.stream.table_program import packing_instructions
 from support import random_bits
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..algebra import gf2
-from ..algebra.gf2 import Bits
-from ..plan.plan import Plan
-from ..plan.steps import Matrix, Registers, needed, packed_identity, run, unpack_frames
+from ...algebra import gf2
+from ...algebra.gf2 import Bits
+from ...plan.plan import Plan
+from ...plan.steps import Matrix, Registers, needed, packed_identity, run, unpack_frames
 
 
 def _solve(plan: Plan, syndromes: Bits, correction: Bits | None = None) -> Registers:

@@ -1,0 +1,74 @@
+# amaranth: UnusedElaboratable=no
+"""The stream core for parity that stands far from the end: the codeword waits in two FIFOs."""
+
+from typing import Any
+
+import numpy as np
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+
+from ...model.circuits.sharing import share
+from ...model.circuits.stream.delayed import DelayedPlan
+from ...model.circuits.stream.readout import lane_sums
+from ...model.encoding.encoding import Encoding
+from ..blocks.bits import add_network, delay, gather
+from ..blocks.naming import add_blocks
+from ..core import Core
+from ..facts import Details
+from .beat_fifo import BeatFifo
+from .beat_sender import BeatSender
+from .lead_control import LeadControl
+from .message_spreader import MessageSpreader
+from .ring_encoder import RingEncoder
+
+
+class DelayedStreamCore(Core):
+    """Message steps fill one FIFO, and tail steps the other. The sender merges the two."""
+
+    def __init__(self, encoding: Encoding, width: int, plan: DelayedPlan) -> None:
+        super().__init__(encoding, width, width)
+        self._plan, readout, spreading = plan, plan.readout, plan.spreading
+        self._spreader = MessageSpreader(spreading)
+        self._encoder = RingEncoder(readout, data_delay=self._spreader.latency)
+        self._lanes = share(lane_sums(*readout.parity_lanes))
+        self._flight = self._encoder.solver.latency + self._lanes.clocks
+        wait = self._flight + 1 - BeatSender.read_delay
+        self._lead = LeadControl(self.out_beats, plan.lead, wait)
+        self._message_depth, parity_depth = plan.depths(self._lead.backlog)
+        self._parity = BeatFifo(width, parity_depth)
+        self._sender = BeatSender(spreading, self._message_depth, spreading.has_parity)
+        self.latency = readout.accumulation.prefill_beats + plan.lead + wait + self._sender.latency
+        self.clocks_per_frame = self.out_beats
+
+    def input_clocks(self) -> list[int]:
+        return np.flatnonzero(self._plan.spreading.takes).tolist()
+
+    def details(self) -> Details:
+        form = self._plan.readout.form
+        return {"back_end": form, "message_fifo": self._message_depth, "table_bits": 0}
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        spreader, encoder, issue = self._spreader, self._encoder, self._encoder.issue
+        lead, parity, sender = self._lead, self._parity, self._sender
+        spreader.attach(m, self)
+        encoder.attach(
+            m, spreader.allow, spreader.step, spreader.count, spreader.last, spreader.lanes
+        )
+        add_blocks(m, lead=lead, parity=parity, sender=sender)
+        m.d.comb += [
+            issue.room.eq(lead.room),
+            lead.encoded.eq(issue.send),
+            lead.encoded_last.eq(issue.ending),
+            lead.sent.eq(sender.step),
+            lead.sent_last.eq(sender.step & sender.last),
+            parity.push.eq(delay(m, "late_tail", issue.tail.valid, self._flight, reset_to=0)),
+            parity.data.eq(gather(add_network(m, "mix", encoder.solver.terms.bits, self._lanes))),
+            parity.pop.eq(sender.wanted),
+            sender.ready.eq(lead.ready),
+            sender.store.eq(spreader.store),
+            sender.message.eq(spreader.beat),
+            sender.parity.eq(parity.beat),
+        ]
+        wiring.connect(m, sender.codeword, wiring.flipped(self.codeword))
+        return m

@@ -1,0 +1,64 @@
+# amaranth: UnusedElaboratable=no
+"""The stream core that sends the message as it comes, and the parity straight after."""
+
+from typing import Any
+
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+
+from ...model.circuits.stream.direct import DirectPlan
+from ...model.encoding.encoding import Encoding
+from ..blocks.framer import MessageFramer
+from ..blocks.naming import add_blocks, name_ports
+from ..blocks.output_queue import OutputQueue
+from ..core import Core
+from ..facts import Details
+from .message_aligner import MessageAligner
+from .output_mixer import OutputMixer
+from .ring_encoder import RingEncoder
+from .steps import forward_steps
+
+
+class DirectStreamCore(Core):
+    """Each step sends a beat. Head steps come with a message beat, and the tail follows."""
+
+    def __init__(self, encoding: Encoding, width: int, plan: DirectPlan) -> None:
+        super().__init__(encoding, width, width)
+        readout, single_step = plan.readout, plan.head_beats == 0
+        self._form, self._encoder = readout.form, RingEncoder(readout, single_step)
+        self._aligner = MessageAligner(plan)
+        delays = self._encoder.solver.latency, self._aligner.latency
+        self._mixer = OutputMixer(readout.parity_lanes, *delays)
+        self._queue = OutputQueue(width, self._mixer.latency)
+        waiting = readout.accumulation.prefill_beats + single_step
+        self.latency = waiting + self._mixer.latency + self._queue.latency
+        self.clocks_per_frame = max(self.in_beats, self.out_beats)
+
+    def details(self) -> Details:
+        return {"back_end": self._form, "message_fifo": 0, "table_bits": 0}
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        encoder, issue = self._encoder, self._encoder.issue
+        aligner, mixer, queue = self._aligner, self._mixer, self._queue
+        framer = MessageFramer(self.in_width, self.in_beats)
+        framer.attach(m, self)
+        name_ports(framer, "framer")
+        encoder.attach(m, framer.allow, framer.take, framer.beat, framer.last, framer.data)
+        add_blocks(m, aligner=aligner, mixer=mixer, queue=queue)
+        forward_steps(m, issue.tail, aligner.tail)
+        m.d.comb += [
+            issue.room.eq(queue.room),
+            aligner.beats.eq(encoder.buffer.beats.bits),
+            aligner.head.valid.eq(issue.head),
+            aligner.head.count.eq(issue.message.count),
+            aligner.complete.eq(issue.complete),
+            mixer.valid.eq(issue.send),
+            mixer.last.eq(issue.ending),
+            mixer.terms.eq(encoder.solver.terms.bits),
+            mixer.message.eq(aligner.lanes.bits),
+            queue.reserve.eq(issue.send),
+        ]
+        wiring.connect(m, mixer.beat, queue.beat)
+        wiring.connect(m, queue.codeword, wiring.flipped(self.codeword))
+        return m

@@ -1,0 +1,58 @@
+"""All the parity of a frame, from a syndrome that holds still."""
+
+from typing import Any
+
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.circuits.sharing import share
+from ...model.circuits.stream.table_program import TableProgram
+from ..blocks.bits import add_network, bits_of, delay, sums, wires, words
+from ..blocks.bus import Bus
+from ..blocks.naming import add_blocks
+from .table_multiplier import TableMultiplier
+
+
+class FrameSolver(wiring.Component):
+    """`parity` has the bits of `program.lanes`, lane by lane, from `latency` clocks after `start`.
+
+    `state` must hold from `state_delay` clocks after `start`, for as long as `parity` is needed.
+    The peeled bits need no control: each is a register that sums earlier ones, and so they settle.
+    """
+
+    def __init__(self, program: TableProgram, state_delay: int) -> None:
+        self._program, self._wired = program, share(program.wired)
+        self._table = TableMultiplier(program.table) if program.table else None
+        known = state_delay + self._wired.clocks
+        self._table_start = known - TableMultiplier.operand_delay
+        if self._table:
+            known = self._table_start + self._table.latency
+        self.latency = known + program.peel_clocks
+        super().__init__(
+            {
+                "start": In(1),
+                "state": In(Bus.of(len(program.accumulation.taps))),
+                "parity": Out(Bus.of(*map(len, program.lanes))),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        program = self._program
+        signals = [*self.state.bits, *add_network(m, "wired", self.state.bits, self._wired)]
+        if table := self._table:
+            add_blocks(m, table=table)
+            m.d.comb += [
+                table.start.eq(delay(m, "late_start", self.start, self._table_start, reset_to=0)),
+                table.operand.eq(wires(m, "operand", signals, program.operand)),
+            ]
+            signals += table.result.bits
+        peeled = list(words("peeled", len(program.peeled)))
+        signals += bits_of(*(word for word, _ in peeled))
+        for word, part in peeled:
+            m.d.sync += word.eq(sums(signals, program.peeled[part]))
+        sent = [row for lane in program.lanes for row in lane]
+        for word, numbers in self.parity.words:
+            m.d.comb += word.eq(sums(signals, [sent[number] for number in numbers]))
+        return m

@@ -1,0 +1,110 @@
+"""The message, moved to the lanes that it has in the codeword."""
+
+from typing import Any
+
+import numpy as np
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.algebra import gf2
+from ...model.circuits.stream.spreading import EMPTY, Spreading
+from ..blocks.bits import bits_of, delay, gather, hold
+from ..blocks.framer import MessageFramer
+from ..blocks.naming import add_blocks, name_ports
+from ..blocks.rom import lookup
+from ..core import Core
+from .instruction_rom import InstructionRom
+from .step_counter import FrameCounter
+
+
+class MessageSpreader(wiring.Component):
+    """Runs the steps of a `Spreading`, one on each clock with `allow` that has its beat.
+
+    `step` marks them, `count` numbers them, and `last` is high while the last one is due.
+    `needed`, `take` and `data` face a `MessageFramer`. `latency` clocks after a step, `lanes` has
+    its bits. If `store` is then high, `beat` is a codeword beat with zeros for the parity.
+    """
+
+    latency = InstructionRom.latency + 1
+
+    def __init__(self, spreading: Spreading) -> None:
+        self._spreading, width = spreading, spreading.layout.width
+        super().__init__(
+            {
+                **dict.fromkeys(["allow", "take"], In(1)),
+                **dict.fromkeys(["needed", "step", "last", "store"], Out(1)),
+                "count": Out(range(max(2, spreading.steps))),
+                "data": In(width),
+                "lanes": Out(width),
+                "beat": Out(width),
+            }
+        )
+
+    def attach(self, m: Module, core: Core) -> None:
+        """Add it to a core, behind a framer."""
+        framer = MessageFramer(core.in_width, core.in_beats)
+        framer.attach(m, core)
+        name_ports(framer, "framer")
+        add_blocks(m, spreader=self)
+        m.d.comb += [
+            framer.allow.eq(self.needed),
+            self.take.eq(framer.take),
+            self.data.eq(framer.data),
+        ]
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        spreading, counter = self._spreading, FrameCounter(self._spreading.steps)
+        needs_beat = Signal(init=1)
+        following = np.roll(spreading.takes, -1).astype(int).tolist()
+        next_needs_beat = lookup(m, "takes", following, 1, counter.count)
+        m.d.sync += needs_beat.eq(Mux(self.step, next_needs_beat, needs_beat))
+        m.d.comb += [
+            self.needed.eq(self.allow & needs_beat),
+            self.step.eq(self.take | self.allow & ~needs_beat),
+            counter.step.eq(self.step),
+            self.count.eq(counter.count),
+            self.last.eq(counter.last),
+        ]
+
+        choices = [np.unique(lane, return_inverse=True) for lane in spreading.sources.T]
+        fields = [
+            selects[:, None] >> np.arange((len(sources) - 1).bit_length()) & 1
+            for sources, selects in choices
+        ]
+        punctures = (spreading.sent != (spreading.sources != EMPTY)).any()
+        program = np.hstack(
+            [spreading.stores[:, None], *fields, *[spreading.sent] * int(punctures)]
+        )
+        rom = InstructionRom(gf2.to_ints(program), program.shape[1])
+        add_blocks(m, counter=counter, program=rom)
+        m.d.comb += rom.address.eq(counter.count)
+
+        shift = delay(m, "shift", self.take, rom.latency - 1)
+        newer = hold(m, "newer", bits_of(delay(m, "taken", self.data, rom.latency - 1)), shift)
+        window = [*hold(m, "older", newer, shift), *newer]
+        picked, start = [], 1
+        for (sources, _), field in zip(choices, fields, strict=True):
+            bits = gather(None if one == EMPTY else window[one] for one in sources.tolist())
+            select = rom.instruction[start : start + field.shape[1]]
+            picked.append((bits >> select)[0] if len(select) else bits)
+            start += len(select)
+        stepped = delay(m, "stepped", self.step, rom.latency, reset_to=0)
+        m.d.comb += [
+            self.lanes.eq(delay(m, "spread", Cat(picked), 1)),
+            self.store.eq(delay(m, "stores", stepped & rom.instruction[0], 1, reset_to=0)),
+            self.beat.eq(
+                self._sent_bits(m, Mux(stepped, rom.instruction[start:], 0))
+                if punctures
+                else self.lanes
+            ),
+        ]
+        return m
+
+    def _sent_bits(self, m: Module, sent: Value) -> Value:
+        """With punctured bits among them, those of one codeword beat can take several steps."""
+        begun = Signal(len(self.lanes))
+        beat = delay(m, "gathered", begun | self.lanes & delay(m, "sent", sent, 1, reset_to=0), 0)
+        m.d.sync += begun.eq(Mux(self.store, 0, beat))
+        return beat

@@ -1,0 +1,51 @@
+"""The parity of the frame that is being sent."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from typing import Any
+
+from amaranth.hdl import Module, Mux
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.bits import Bit, bits_of, delay, gather, words
+from ..blocks.bus import Bus
+from .beat_fifo import BeatFifo
+
+
+class ParityShifter(wiring.Component):
+    """A shift register for each lane, with `counts` bits. `load` fills them all from `parity`.
+
+    `latency` clocks after `wanted`, `beat` has the next bit of each of those lanes, and zeros in
+    the others. A frame's last bits may be wanted on the clock that loads the next.
+    """
+
+    latency = BeatFifo.latency
+
+    def __init__(self, counts: Sequence[int]) -> None:
+        self._counts = counts
+        super().__init__(
+            {
+                "load": In(1),
+                "parity": In(Bus.of(*counts)),
+                "wanted": In(len(counts)),
+                "beat": Out(len(counts)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        heads: list[Bit] = []
+        for lane, (start, stop) in enumerate(pairwise(accumulate(self._counts, initial=0))):
+            loaded, registers = (
+                self.parity.bits[start:stop],
+                list(words(f"lane{lane}", stop - start)),
+            )
+            bits = bits_of(*(word for word, _ in registers))
+            moved = [*bits[1:], *loaded[-1:]]
+            for word, part in registers:
+                following = Mux(self.load, gather(loaded[part]), gather(moved[part]))
+                m.d.sync += word.eq(Mux(self.load | self.wanted[lane], following, word))
+            heads.append(bits[0] if bits else None)
+        m.d.comb += self.beat.eq(delay(m, "read", gather(heads) & self.wanted, self.latency))
+        return m

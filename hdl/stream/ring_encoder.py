@@ -1,0 +1,47 @@
+"""The blocks that turn message steps into parity terms, for both cores that have them."""
+
+from typing import Any
+
+from amaranth.hdl import Module
+
+from ...model.circuits.stream.readout import Readout
+from ..blocks.naming import add_blocks
+from .accumulators import SyndromeAccumulators
+from .issue_control import IssueControl
+from .message_buffer import MessageBuffer
+from .parity_solver import ParitySolver
+from .steps import forward_steps
+
+
+class RingEncoder:
+    """A step is issued on each clock with room, and runs down a pipeline that never stalls.
+
+    The blocks' latencies count clocks from the issue. The message comes `data_delay` clocks late.
+    """
+
+    def __init__(self, readout: Readout, single_step: bool = False, data_delay: int = 0) -> None:
+        accumulation, tail = readout.accumulation, readout.tail_beats
+        self.issue = IssueControl(accumulation.beats, accumulation.prefill_beats, tail, single_step)
+        self.buffer = MessageBuffer(accumulation.width, accumulation.prefill_beats, data_delay)
+        self._syndrome = SyndromeAccumulators(accumulation, tail, readout.rotations, single_step)
+        self.solver = ParitySolver(readout, self._syndrome.read_delay)
+
+    def attach(self, m: Module, allow: Any, take: Any, count: Any, last: Any, data: Any) -> None:
+        """Add the blocks to a core, behind the ports of a framer or a spreader."""
+        issue, buffer, syndrome, solver = self.issue, self.buffer, self._syndrome, self.solver
+        add_blocks(m, issue=issue, buffer=buffer, syndrome=syndrome, solver=solver)
+        forward_steps(m, issue.message, syndrome.message)
+        forward_steps(m, issue.tail, syndrome.tail)
+        forward_steps(m, issue.tail, solver.tail)
+        m.d.comb += [
+            allow.eq(issue.allow),
+            issue.take.eq(take),
+            issue.count.eq(count),
+            issue.last.eq(last),
+            buffer.take.eq(take),
+            buffer.data.eq(data),
+            syndrome.data.eq(buffer.beats.bits),
+            syndrome.clear.eq(issue.ending),
+            solver.state.eq(syndrome.state.bits),
+            solver.complete.eq(issue.complete),
+        ]

@@ -1,0 +1,56 @@
+"""The measure of a core's size, and estimates of it by which to choose between circuits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .sharing import LUT_INPUTS, Row
+
+_CELLS_A_BLOCK_RAM = 400
+_BLOCK_RAM_BITS, _BLOCK_RAM_LEAST_DEPTH = 18_432, 512
+# Yosys gives block RAM to a memory of more bits, unless it would stand almost empty.
+MOST_BITS_IN_LUTS, _MOST_WORDS_IN_LUTS = 2048, 56
+_MEMORY_BITS_A_LUT = 9  # with the multiplexer that reads them
+# Long sums share so many gates that a LUT stands for this many of their inputs.
+_LONG_SUM, _SHARED_INPUTS_A_LUT = 32, 7.5
+
+
+def logic_cells(luts: int, flip_flops: int, block_rams: int) -> int:
+    """The share of the chip that a core takes, whichever resource it spends.
+
+    An ECP5-85 has a flip-flop for each LUT, and a block RAM for about each 400.
+    """
+    return max(luts, flip_flops) + _CELLS_A_BLOCK_RAM * block_rams
+
+
+@dataclass(frozen=True)
+class Size:
+    luts: float = 0
+    flip_flops: float = 0
+    block_rams: int = 0
+
+    def __add__(self, other: "Size") -> "Size":
+        return Size(
+            self.luts + other.luts,
+            self.flip_flops + other.flip_flops,
+            self.block_rams + other.block_rams,
+        )
+
+    @property
+    def cells(self) -> int:
+        return logic_cells(round(self.luts), round(self.flip_flops), self.block_rams)
+
+
+def memory_size(depth: int, width: int) -> Size:
+    if depth * width <= MOST_BITS_IN_LUTS or depth <= _MOST_WORDS_IN_LUTS:
+        return Size(depth * width / _MEMORY_BITS_A_LUT, width)
+    words = max(_BLOCK_RAM_LEAST_DEPTH, 1 << (depth - 1).bit_length())
+    return Size(0, width, -(-words * width // _BLOCK_RAM_BITS))
+
+
+def sums_size(rows: Sequence[Row]) -> Size:
+    """Of a pipelined network that makes these sums."""
+    luts = sum(
+        len(row) / _SHARED_INPUTS_A_LUT if len(row) > _LONG_SUM else len(row) / (LUT_INPUTS - 1)
+        for row in rows
+    )
+    return Size(luts, luts / LUT_INPUTS + len(rows))

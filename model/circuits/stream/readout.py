@@ -1,0 +1,125 @@
+"""How the parity is read from the accumulators, a whole beat on every clock.
+
+The beats that are read so are the tail. The state keeps rotating during the tail, so a lane of a
+parity block is always the same sum of state bits.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...algebra.gf2 import Indices
+from ...encoding.encoding import PADDING
+from ..sharing import LUT_INPUTS, Row, matrix_rows
+from ..size import Size, sums_size
+from .accumulation import Accumulation, Rotations, Schedule, Term, accumulate, rotations_between
+from .beat_layout import BeatLayout
+from .forms import Form
+
+MAX_TAPS = 2_000_000
+
+# For each lane, the terms that it adds up. Their schedules count the beats of the tail.
+LaneTerms = list[list[Term]]
+
+
+@dataclass(frozen=True)
+class Readout:
+    """`sums` and `corrections` are rows of state bits. The latter are read on the first tail beat.
+
+    `parity_lanes` has the terms from the former, and then those from the latter. Their sources
+    count through both. The state rotates by `rotations` after each tail beat.
+    """
+
+    form: str
+    accumulation: Accumulation
+    tail_beats: int
+    sums: list[Row]
+    corrections: list[Row]
+    parity_lanes: list[LaneTerms]
+    rotations: Rotations
+
+    def size(self) -> Size:
+        sums = sums_size([*self.sums, *self.corrections])
+        return self.accumulation.size() + sums + terms_size(*self.parity_lanes)
+
+
+def all_terms(*groups: LaneTerms) -> list[Term]:
+    """The terms in one list: group by group, and in each, lane by lane."""
+    return [term for lanes in groups for lane in lanes for term in lane]
+
+
+def terms_size(*groups: LaneTerms) -> Size:
+    """Of masking these terms, and adding up each lane."""
+    count = len(all_terms(*groups))
+    return Size(count / (LUT_INPUTS - 1), count)
+
+
+def lane_sums(*groups: LaneTerms) -> list[Row]:
+    """For each lane, its entries of `all_terms`."""
+    rows: list[list[int]] = [[] for _ in groups[0]]
+    count = 0
+    for lanes in groups:
+        for row, terms in zip(rows, lanes, strict=True):
+            row += range(count, count + len(terms))
+            count += len(terms)
+    return [tuple(row) for row in rows]
+
+
+def lane_terms(width: int, lanes: Indices, beats: Indices, sources: Indices) -> LaneTerms:
+    """Lane `lanes[i]` takes bit `sources[i]` on beat `beats[i]`."""
+    found: list[dict[int, Schedule]] = [{} for _ in range(width)]
+    for lane, beat, source in np.column_stack([lanes, beats, sources]).tolist():
+        found[lane][source] = found[lane].get(source, 0) | 1 << beat
+    return [[Term(*item) for item in sorted(lane.items())] for lane in found]
+
+
+def plan_readout(
+    form: Form, message: BeatLayout, prefill: int, tail: BeatLayout, starts: Indices
+) -> Readout | None:
+    """The state follows the offsets `starts`, one for each tail beat. A message bit reads as 0.
+
+    None if the sums would have more than `MAX_TAPS` inputs in all.
+    """
+    checks, lift, size = form.checks, form.checks.lift, form.checks.lift.size
+    beats, lanes, filled = tail.beat, tail.lane, tail.columns != PADDING
+    blocks, offsets = np.divmod(tail.columns, size)
+
+    # Only what the sent bits need is built.
+    filters = form.filters * np.isin(np.arange(form.filters.shape[1]), blocks[filled])[:, None]
+    flips = form.flips[:, tail.columns] & filled
+    taken = message.columns[message.columns != PADDING]
+    sums = form.extra_sums[:, taken] if len(form.extra_sums) else form.functionals
+    used = flips.any(axis=1) & sums.any(axis=1)
+    functionals, extra_sums = (
+        rows[used] if len(rows) else rows for rows in (form.functionals, form.extra_sums)
+    )
+    kept = checks.rows_in_use(np.repeat(filters.any(axis=(1, 2)), size) | functionals.any(axis=0))
+    accumulation, filters = accumulate(checks, kept, message, prefill, extra_sums), filters[kept]
+    corrections = matrix_rows(functionals[:, checks.bits(kept)[accumulation.final_order]])
+    corrections += [(accumulation.checks + index,) for index in range(len(extra_sums))]
+
+    totals = lift.add(accumulation.final_rotation, lift.subtract(starts, starts[0]))
+    weights = filters.sum(axis=(0, 2), dtype=np.int64)
+    read = (weights[blocks] > 0) & filled
+    keys = lift.subtract(offsets, totals[beats]) * len(weights) + blocks
+    distinct, indices = np.unique(keys[read], return_inverse=True)
+    if weights[distinct % len(weights)].sum() > MAX_TAPS:
+        return None
+    rows = []
+    for offset, block in (divmod(key, len(weights)) for key in distinct.tolist()):
+        sources, exponents = np.nonzero(filters[:, block])
+        rows.append(tuple(np.sort(sources * size + lift.subtract(offset, exponents)).tolist()))
+
+    flipped, correction = np.nonzero(flips[used].T)
+    return Readout(
+        form=form.name,
+        accumulation=accumulation,
+        tail_beats=tail.beats,
+        sums=rows,
+        corrections=corrections,
+        parity_lanes=[
+            lane_terms(tail.width, lanes[read], beats[read], indices),
+            lane_terms(tail.width, lanes[flipped], beats[flipped], len(rows) + correction),
+        ],
+        rotations=rotations_between(lift, totals, 0),
+    )
