@@ -6,7 +6,6 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.sharing import share
 from ...model.circuits.stream.table_program import TableProgram
 from ..blocks.bits import add_network, bits_of, delay, sums, wires, words
 from ..blocks.bus import Bus
@@ -22,7 +21,7 @@ class FrameSolver(wiring.Component):
     """
 
     def __init__(self, program: TableProgram, state_delay: int) -> None:
-        self._program, self._wired = program, share(program.wired)
+        self._program, self._wired = program, program.accumulation.share(program.wired)
         self._table = TableMultiplier(program.table) if program.table else None
         known = state_delay + self._wired.clocks
         self._table_start = known - TableMultiplier.operand_delay

@@ -6,11 +6,13 @@ a sum is left with one signal for each group.
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import chain, groupby
 
 from .sharing import LUT_INPUTS, Network, Row
 
-MAX_GROUP = LUT_INPUTS**2  # which two layers of gates can sum
+# Each one goes all over the circuit, and with many more than this it cannot be routed.
+_MOST_COMBINATIONS = 300
+_MAX_GROUP = 8
 
 
 def combine(rows: Sequence[Row], leave: int) -> Network | None:
@@ -19,9 +21,13 @@ def combine(rows: Sequence[Row], leave: int) -> Network | None:
     dense = sorted(signal for signal, count in uses.items() if LUT_INPUTS * count >= len(rows))
     counts = range(LUT_INPUTS - 1, leave + 1, LUT_INPUTS - 1)
     networks = [
-        _grouped(rows, dense, count) for count in counts if 0 < len(dense) <= count * MAX_GROUP
+        _grouped(rows, dense, count) for count in counts if 0 < len(dense) <= count * _MAX_GROUP
     ]
-    fitting = [one for one in networks if max(map(len, one.outputs)) <= leave]
+    fitting = [
+        one
+        for one in networks
+        if max(map(len, one.outputs)) <= leave and _shared_count(one) <= _MOST_COMBINATIONS
+    ]
     return min(fitting, key=count_luts, default=None)
 
 
@@ -29,6 +35,10 @@ def count_luts(network: Network) -> int:
     """With those that add each output to one more signal."""
     gates = sum(len(gate) > 1 for layer in network.layers for gate in layer)
     return gates + sum(-(-len(row) // (LUT_INPUTS - 1)) for row in network.outputs)
+
+
+def _shared_count(network: Network) -> int:
+    return sum(count > 1 for count in Counter(chain(*network.outputs)).values())
 
 
 def _grouped(rows: Sequence[Row], dense: list[int], count: int) -> Network:

@@ -34,11 +34,17 @@ def matrix_rows(matrix: np.ndarray) -> list[Row]:
     return [tuple(np.flatnonzero(row).tolist()) for row in matrix]
 
 
-def share(rows: Sequence[Row], leave: int = 1) -> Network:
-    """Add layers until no sum has more than `leave` signals. Neighbouring rows share the most."""
+def share(rows: Sequence[Row], leave: int = 1, regions: Sequence[int] | None = None) -> Network:
+    """Add layers until no sum has more than `leave` signals. Neighbouring rows share the most.
+
+    With `regions`, one for each input, a shared gate stays within one. That takes more gates, but
+    keeps the wires of a large network short enough to be routed.
+    """
     layers, current = [], list(rows)
+    if regions is None:
+        regions = [0] * (1 + max((max(row) for row in rows if row), default=0))
     while any(len(row) > leave for row in current):
-        covers = _cover(current, leave)
+        covers = _cover(current, leave, regions)
         # Shifted copies of a gate end up side by side, which keeps the Verilog in slices.
         gates = sorted(
             {gate for cover in covers for gate in cover},
@@ -46,24 +52,32 @@ def share(rows: Sequence[Row], leave: int = 1) -> Network:
         )
         index = {gate: position for position, gate in enumerate(gates)}
         layers.append(gates)
+        regions = [regions[gate[0]] for gate in gates]
         current = [tuple(sorted(index[gate] for gate in cover)) for cover in covers]
-    return Network(layers, current)
+    return Network(layers, current, int(__import__("os").environ.get("LV", 2)))
 
 
-def _cover(rows: list[Row], leave: int) -> list[list[Row]]:
+def _cover(rows: list[Row], leave: int, regions: Sequence[int]) -> list[list[Row]]:
     """For each row, gates that together hold each of its signals once."""
     distinct = list(dict.fromkeys(rows))
     shared: dict[Row, list[Row]] = {row: [] for row in distinct}
     long = [row for row in distinct if len(row) >= leave + LUT_INPUTS]
-    batches = -(-len(long) // _ROWS_AT_ONCE)
+    batches, region_of = -(-len(long) // _ROWS_AT_ONCE), np.array(regions)
     for batch in range(batches):
         some = long[batch * len(long) // batches : (batch + 1) * len(long) // batches]
-        shared.update(zip(some, _shared_gates(some), strict=True))
-    covers = {row: _complete(row, gates, leave) for row, gates in shared.items()}
+        arrays = [np.array(row) for row in some]
+        for region in np.unique(region_of):
+            parts = [row[region_of[row] == region] for row in arrays]
+            for row, gates in zip(some, _shared_gates(parts), strict=True):
+                shared[row] += gates
+    covers = {
+        row: _complete(sorted(row, key=regions.__getitem__), gates, leave)
+        for row, gates in shared.items()
+    }
     return [covers[row] for row in rows]
 
 
-def _shared_gates(rows: list[Row]) -> list[list[Row]]:
+def _shared_gates(rows: list[np.ndarray]) -> list[list[Row]]:
     """Greedily: grow a gate from a much-used signal, while enough rows use all of its inputs."""
     signals = np.unique(np.concatenate(rows))
     users = np.zeros(len(signals), np.uint64)
@@ -101,7 +115,7 @@ def _grow(users: np.ndarray, weights: np.ndarray, seed: int) -> tuple[int, list[
     return best
 
 
-def _complete(row: Row, shared: list[Row], leave: int) -> list[Row]:
+def _complete(row: list[int], shared: list[Row], leave: int) -> list[Row]:
     """Add a row's own gates. Signals that would not fill a gate wait for the next layer."""
     covered = {signal for gate in shared for signal in gate}
     gates, rest = list(shared), [signal for signal in row if signal not in covered]

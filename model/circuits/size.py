@@ -11,7 +11,7 @@ _BLOCK_RAM_BITS, _BLOCK_RAM_LEAST_DEPTH = 18_432, 512
 MOST_BITS_IN_LUTS, _MOST_WORDS_IN_LUTS = 2048, 56
 _MEMORY_BITS_A_LUT = 9  # with the multiplexer that reads them
 # Long sums share so many gates that a LUT stands for this many of their inputs.
-_LONG_SUM, _SHARED_INPUTS_A_LUT = 32, 7.5
+_LONG_SUM, _SHARED_INPUTS_A_LUT = 32, 5.8
 
 
 def logic_cells(luts: int, flip_flops: int, block_rams: int) -> int:

@@ -29,7 +29,7 @@ class Plan:
     Register j starts as block column j of the codeword, with zeros in place of the parity. The
     other fields name registers, with None for zero: `syndromes` is H times that word, `parity` is
     what each block column lacks, and `outputs` is the codeword. `correction` and `table` hold the
-    bits that those steps compute.
+    bits that those steps compute. `residues` has, by block row, what peeling leaves in the others.
     """
 
     lift: AbelianGroup
@@ -40,6 +40,7 @@ class Plan:
     outputs: list[int | None]
     correction: int | None
     table: int | None
+    residues: dict[int, int | None]
 
     @property
     def n(self) -> int:
@@ -118,15 +119,16 @@ def make_plan(reduction: Reduction, subcode: Subcode | None = None) -> Plan:
         program.sum((known[column], shift) for column, shifts in row.items() for shift in shifts)
         for row in reduction.rows
     ]
-    solution = Solution({})
+    solution, residues = Solution({}), {}
     if reduction.remainder_positions:
         # With the remainder's bits taken as 0, the leftover rows show what those must make up.
         trial = _back_substitute(program, reduction, syndromes, {})
-        residues = [
-            _check(program, reduction, syndromes, trial, row) for row in reduction.peeling.leftover
-        ]
+        residues = {
+            row: _check(program, reduction, syndromes, trial, row)
+            for row in reduction.peeling.leftover
+        }
         zero = program.matrix([0], [0] * size)
-        blocks = [zero if residue is None else residue for residue in residues]
+        blocks = [zero if residue is None else residue for residue in residues.values()]
         solution = solve_remainder(program, reduction, blocks)
     solved = _back_substitute(program, reduction, syndromes, solution.blocks)
     parity = [solved.get(column) for column in range(columns)]
@@ -135,9 +137,8 @@ def make_plan(reduction: Reduction, subcode: Subcode | None = None) -> Plan:
         for have, lack in zip(known, parity, strict=True)
     ]
     steps = needed(program.steps, outputs)
-    return Plan(
-        lift, positions, steps, syndromes, parity, outputs, solution.correction, solution.table
-    )
+    correction, table = solution.correction, solution.table
+    return Plan(lift, positions, steps, syndromes, parity, outputs, correction, table, residues)
 
 
 def _fill_blocks(

@@ -20,8 +20,9 @@ from ..size import Size, sums_size
 from .beat_layout import BeatLayout
 
 # What two levels of LUTs can add to a state bit.
-MOST_TAPS = LUT_INPUTS * (LUT_INPUTS - 1)
+MOST_TAPS = LUT_INPUTS**2 - 1
 _CELLS_A_SCHEDULE = 3
+_LUTS_A_REGION = int(__import__("os").environ.get("RG", 290))
 
 # A set of beats, as the bits of an integer.
 Schedule = int
@@ -79,6 +80,30 @@ class Accumulation:
         size = self.lift.size
         starts = np.arange(0, self.checks, size)[:, None]
         return (starts + self.lift.add(np.arange(size), self.final_rotation)).ravel()
+
+    @cached_property
+    def wiring_order(self) -> Indices:
+        """The state bits, each after one that it is wired to where there is one.
+
+        Neighbours in this order end up close together on the chip.
+        """
+        size = self.lift.size
+        moved = [self.lift.add(np.arange(size), exponent).tolist() for exponent in self.rotations]
+        order: dict[int, None] = {}
+        pending = list(reversed(range(size)))
+        while pending:
+            if (bit := pending.pop()) not in order:
+                order[bit] = None
+                pending += [neighbours[bit] for neighbours in moved]
+        blocks = np.arange(0, self.checks, size)[:, None] + list(order)
+        return np.append(blocks, np.arange(self.checks, len(self.taps)))
+
+    def share(self, sums: list[Row]) -> Network:
+        """A network for these sums of state bits, in regions that are small enough to be routed."""
+        count = max(1, round(sums_size(sums).luts / _LUTS_A_REGION))
+        return share(
+            sums, regions=(np.argsort(self.wiring_order) * count // len(self.taps)).tolist()
+        )
 
     @cached_property
     def _combined(self) -> Network | None:

@@ -9,17 +9,15 @@ from ...encoding.encoding import Encoding
 from ...encoding.systematic import SystematicEncoder
 from ...plan.remainder import MAX_CORRECTION_RANK
 from ...plan.whole_blocks import split_message
-from ..combinations import MAX_GROUP
-from .accumulation import MOST_TAPS
 from .delayed import DelayedPlan, plan_delayed
 from .direct import DirectPlan, head_and_prefill, plan_direct
-from .forms import Form, flat_form, generator_form, solver_form
+from .forms import Form, flat_form, generator_form, solver_forms
 from .readout import MAX_TAPS
 from .table_program import MAX_WIRED_BITS, TableProgram, table_programs
 
 MAX_TABLE_BITS = 2**24
 _CHEAP_PREFILL = 4  # so few late beats cost less in registers than any RAM would
-_MOST_DENSE_TERMS = MAX_GROUP * MOST_TAPS
+_MOST_DENSE_TERMS = 80
 
 StreamPlan = DirectPlan | DelayedPlan | TableProgram
 
@@ -35,7 +33,9 @@ def stream_plans(encoding: Encoding, width: int) -> list[StreamPlan]:
     progress("scheduling the stream core")
     plans: list[StreamPlan] = []
     if code.lift.size > 1 and encoder.base_plan.table is None:
-        plans += [*_ring_plans(solver_form(encoder), encoding, width), *_dense(encoder, width)]
+        for form in solver_forms(encoder):
+            plans += _ring_plans(form, encoding, width)
+        plans += _dense(encoder, width)
     if not plans:
         bits = (encoding.n - len(encoding.sent_message[0])) * (code.checks + given_up)
         if bits > MAX_TABLE_BITS:

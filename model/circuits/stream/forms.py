@@ -1,15 +1,19 @@
 """Three ways to split the work between the accumulators and the sums that read them."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...algebra.abelian import AbelianGroup
 from ...algebra.gf2 import Bits, Indices
 from ...encoding.systematic import SystematicEncoder
+from ...plan.plan import Plan
 from ...plan.whole_blocks import generator_rows, split_message
 from .accumulation import Checks
 from .responses import correction_factors, parity_table, ring_filters, subcode_correction
+
+_MOST_FILL = 8  # how much denser than H a remainder may be
 
 
 @dataclass(frozen=True)
@@ -29,17 +33,35 @@ class Form:
     flips: Bits
 
 
-def solver_form(encoder: SystematicEncoder) -> Form:
-    """The accumulators gather the sparse syndrome, and the sums are the plan, collapsed."""
+def solver_forms(encoder: SystematicEncoder) -> Iterator[Form]:
+    """The accumulators gather the sparse syndrome, and the sums are the plan, collapsed.
+
+    If the remainder is sparse too, they can gather its rows in place of the leftover ones. The
+    dense sums then read those alone.
+    """
+    code, plan, reduction = encoder.code, encoder.base_plan, encoder.reduction
+    yield _solver_form(encoder, plan, code.terms)
+    if plan.dense_products and reduction.peeling.pivots:
+        leftover = np.array(reduction.peeling.leftover)
+        remainder = np.stack([reduction.remainder_column(j) for j in range(code.shape[1])], axis=1)
+        rows, columns, exponents = np.nonzero(remainder)
+        if len(rows) <= _MOST_FILL * len(code.terms):
+            kept = code.terms[~np.isin(code.terms[:, 0], leftover)]
+            terms = np.vstack([kept, np.column_stack([leftover[rows], columns, exponents])])
+            sums = [plan.residues.get(row, own) for row, own in enumerate(plan.syndromes)]
+            yield _solver_form(encoder, replace(plan, syndromes=sums), terms)
+
+
+def _solver_form(encoder: SystematicEncoder, plan: Plan, terms: Indices) -> Form:
     code = encoder.code
     functionals, extra_sums = _none(code.checks), _none(code.n)
     if encoder.subcode:
         sums, flips = subcode_correction(encoder.plan)
         extra_sums = _by_column(encoder, sums)
     else:
-        functionals, flips = correction_factors(encoder.plan)
-    checks = Checks(code.lift, code.shape[0], code.terms)
-    return Form("solver", checks, ring_filters(encoder.base_plan), functionals, extra_sums, flips)
+        functionals, flips = correction_factors(plan)
+    checks = Checks(code.lift, code.shape[0], terms)
+    return Form("solver", checks, ring_filters(plan), functionals, extra_sums, flips)
 
 
 def generator_form(encoder: SystematicEncoder) -> Form:

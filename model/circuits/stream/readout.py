@@ -15,6 +15,7 @@ from ..size import Size, sums_size
 from .accumulation import Accumulation, Rotations, Schedule, Term, accumulate, rotations_between
 from .beat_layout import BeatLayout
 from .forms import Form
+from .periodic_flips import PeriodicFlips, periodic_flips
 
 MAX_TAPS = 2_000_000
 
@@ -27,7 +28,8 @@ class Readout:
     """`sums` and `corrections` are rows of state bits. The latter are read on the first tail beat.
 
     `parity_lanes` has the terms from the former, and then those from the latter. Their sources
-    count through both. The state rotates by `rotations` after each tail beat.
+    count through both. With `periodic` the latter give none, and are added to `sums` instead.
+    The state rotates by `rotations` after each tail beat.
     """
 
     form: str
@@ -37,10 +39,12 @@ class Readout:
     corrections: list[Row]
     parity_lanes: list[LaneTerms]
     rotations: Rotations
+    periodic: PeriodicFlips | None
 
     def size(self) -> Size:
         sums = sums_size([*self.sums, *self.corrections])
-        return self.accumulation.size() + sums + terms_size(*self.parity_lanes)
+        flips = self.periodic.size() if self.periodic else Size()
+        return self.accumulation.size() + sums + flips + terms_size(*self.parity_lanes)
 
 
 def all_terms(*groups: LaneTerms) -> list[Term]:
@@ -85,11 +89,11 @@ def plan_readout(
     blocks, offsets = np.divmod(tail.columns, size)
 
     # Only what the sent bits need is built.
-    filters = form.filters * np.isin(np.arange(form.filters.shape[1]), blocks[filled])[:, None]
-    flips = form.flips[:, tail.columns] & filled
-    taken = message.columns[message.columns != PADDING]
+    is_sent = np.isin(np.arange(form.filters.shape[1]), blocks[filled])
+    filters, taken = form.filters * is_sent[:, None], message.columns[message.columns != PADDING]
     sums = form.extra_sums[:, taken] if len(form.extra_sums) else form.functionals
-    used = flips.any(axis=1) & sums.any(axis=1)
+    used = form.flips[:, tail.columns[filled]].any(axis=1) & sums.any(axis=1)
+    flips = form.flips[used] * np.repeat(is_sent, size)
     functionals, extra_sums = (
         rows[used] if len(rows) else rows for rows in (form.functionals, form.extra_sums)
     )
@@ -99,27 +103,43 @@ def plan_readout(
     corrections += [(accumulation.checks + index,) for index in range(len(extra_sums))]
 
     totals = lift.add(accumulation.final_rotation, lift.subtract(starts, starts[0]))
-    weights = filters.sum(axis=(0, 2), dtype=np.int64)
-    read = (weights[blocks] > 0) & filled
-    keys = lift.subtract(offsets, totals[beats]) * len(weights) + blocks
-    distinct, indices = np.unique(keys[read], return_inverse=True)
-    if weights[distinct % len(weights)].sum() > MAX_TAPS:
+    rotations, weights = (
+        rotations_between(lift, totals, 0),
+        filters.sum(axis=(0, 2), dtype=np.int64),
+    )
+    # Each bit as it lies in the rotated state. Those of one lane and block mostly coincide.
+    places = lift.subtract(offsets, totals[beats]) * len(weights) + blocks
+
+    def reading(from_blocks: np.ndarray) -> tuple[Indices, Indices, LaneTerms]:
+        read = from_blocks[blocks] & filled
+        distinct, indices = np.unique(places[read], return_inverse=True)
+        terms = lane_terms(tail.width, lanes[read], beats[read], indices)
+        return distinct % len(weights), distinct // len(weights), terms
+
+    periodic = None
+    if len(flips) and len(rotations) == 1 and size > 1:
+        is_flipped = flips.reshape(len(flips), -1, size).any(axis=(0, 2))
+        sum_blocks, sum_offsets, sum_terms = reading(is_flipped | (weights > 0))
+        reads = sum_blocks * size + sum_offsets
+        periodic = periodic_flips(lift, flips, int(totals[0]), next(iter(rotations)), reads)
+    if not periodic:
+        sum_blocks, sum_offsets, sum_terms = reading(weights > 0)
+    if weights[sum_blocks].sum() > MAX_TAPS:
         return None
     rows = []
-    for offset, block in (divmod(key, len(weights)) for key in distinct.tolist()):
+    for block, offset in zip(sum_blocks.tolist(), sum_offsets.tolist(), strict=True):
         sources, exponents = np.nonzero(filters[:, block])
         rows.append(tuple(np.sort(sources * size + lift.subtract(offset, exponents)).tolist()))
 
-    flipped, correction = np.nonzero(flips[used].T)
+    flipped, correction = np.nonzero((flips[:, tail.columns] & filled & (not periodic)).T)
+    flip_terms = lane_terms(tail.width, lanes[flipped], beats[flipped], len(rows) + correction)
     return Readout(
         form=form.name,
         accumulation=accumulation,
         tail_beats=tail.beats,
         sums=rows,
         corrections=corrections,
-        parity_lanes=[
-            lane_terms(tail.width, lanes[read], beats[read], indices),
-            lane_terms(tail.width, lanes[flipped], beats[flipped], len(rows) + correction),
-        ],
-        rotations=rotations_between(lift, totals, 0),
+        parity_lanes=[sum_terms, flip_terms],
+        rotations=rotations,
+        periodic=periodic,
     )

@@ -144,8 +144,8 @@ class _Planner:
             else:
                 sums, matrix = self._rows.syndrome(known), self._functionals(cosets[:, 0])
             bits = whole_cosets(lift, subgroup, np.array(list(sums)))
-            used = matrix.any(axis=0)[bits].any(axis=1)
-            bits = bits[used] if used.any() else bits[:1]
+            used = np.flatnonzero(matrix[:, bits].any(axis=(0, 2)))
+            bits = bits[used] if len(used) else bits[:1]
             matrix = matrix[:, bits]
             left = clocks - self._peel_clocks(peeled)
             shape = best_shape(len(cosets), len(bits), len(subgroup), left)
