@@ -17,7 +17,7 @@ from .multi.core import MultiCore
 from .parallel.core import ParallelCore
 from .pmc.core import PmcCore, check_buildable
 from .sraa.core import SraaCore
-from .stream.core import stream_core
+from .stream.core import estimate_cells, stream_core
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Architecture:
     refusals: Mapping[str, str] = field(default_factory=dict)
     # Raises `Unsuited` from the code's shape alone, before any long work.
     limits: Callable[[Code], None] = lambda code: None
+    # From an Encoding and a width, with no synthesis. `build` then compares message positions.
+    estimate_cells: Callable[[Encoding, int], int] | None = None
     several_codes: bool = False
     systematic: bool = True  # else it takes the paper's passes
     bit_serial: bool = False  # a wider port does not make it faster
@@ -39,7 +41,9 @@ class Architecture:
 
 
 ARCHITECTURES = {
-    "stream": Architecture(stream_core, "systematic and small, a beat each clock"),
+    "stream": Architecture(
+        stream_core, "systematic and small, a beat each clock", estimate_cells=estimate_cells
+    ),
     "parallel": Architecture(
         ParallelCore,
         "unrolled, a codeword each clock",

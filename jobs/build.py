@@ -7,6 +7,7 @@ from ..model.load import CodesLike
 from ..runtime.files import PathLike
 from ..sim.simulators import choose_simulator
 from ..synth.reports import GateReport
+from .advice import suggest_small_positions
 from .core import core
 from .folder.ledger import Ledger
 from .folder.manifest import Manifest
@@ -44,7 +45,9 @@ def build(
     check_proof_options(proof, prove)
     check_destination(Path(folder))
     choose_simulator(simulator)  # so that a missing one is found before any long work
-    manifest, files = render(core(code, arch, **options))
+    component = core(code, arch, **options)
+    suggest_small_positions(component, options)
+    manifest, files = render(component)
     with staged(Path(folder), files) as stage:
         verified = verify(stage, simulator=simulator, waves=waves, proof=proof, prove=prove)
         report = synthesize(stage)

@@ -2,6 +2,9 @@
 
 from unittest import mock
 
+import numpy as np
+
+from ringldpc import AbelianGroup, Code
 from ringldpc.hdl.stream import core
 from ringldpc.model.circuits.stream.delayed import plan_delayed
 from ringldpc.model.circuits.stream.direct import plan_direct
@@ -22,6 +25,23 @@ _FORMS = {
 _LAYOUTS = {"direct": plan_direct, "delayed": plan_delayed}
 BACK_ENDS = [*(f"{form} {layout}" for form in _FORMS for layout in _LAYOUTS)]
 BACK_ENDS += ["peeling", "table", "orbits"]
+
+
+# Its block columns 0 and 3 can carry the parity. Peeling finds one, and the other is dense.
+LATE_PARITY = Code(
+    AbelianGroup((12,)),
+    (2, 5),
+    [(0, 0, 0), (0, 3, 1), (0, 3, 5), (1, 0, 2), (1, 3, 0)]
+    + [(row, column, (row + 2) * column % 12) for row in (0, 1) for column in (1, 2, 4)],
+)
+
+
+def random_matrix(checks, n, staircase=False):
+    """Three ones in each column, or with `staircase` two in each of the last."""
+    random, last = np.random.default_rng(n), n - checks * staircase
+    terms = [(row, j, 0) for j in range(last) for row in random.choice(checks, 3, replace=False)]
+    terms += [(j - last + i, j, 0) for j in range(last, n) for i in (0, 1) if j + i < n]
+    return Code(AbelianGroup((1,)), (checks, n), terms)
 
 
 def _kind(program):

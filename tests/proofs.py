@@ -1,7 +1,11 @@
 """What the tests of the proofs share."""
 
 import re
+from contextlib import nullcontext
 
+from back_ends import only
+
+import ringldpc
 from ringldpc import AbelianGroup, Code
 from ringldpc.jobs.folder.reader import CoreFolder
 from ringldpc.jobs.proofs import run_proofs
@@ -11,12 +15,23 @@ _NO_BLOCKS = Code(
 )
 SMALL_CORES = {
     "ring": ("ex-21", {"arch": "stream"}),
-    "table": (_NO_BLOCKS, {"arch": "stream"}),
+    "delayed": ("ex-21", {"positions": "7-20"}),
+    "table": (_NO_BLOCKS, {"positions": "0-1,3-9,11"}),
     "parallel": ("ex-21", {"arch": "parallel"}),
     "pmc": ("ex-21", {"arch": "pmc"}),
     "multi": (["ex-21"], {"arch": "multi"}),
     "sraa": ("ex-21", {"arch": "sraa"}),
 }
+
+
+# For codes this small, stream would choose neither.
+_BACK_ENDS = {"delayed": "solver delayed", "table": "table"}
+
+
+def generate_small(name, folder, top="core"):
+    code, options = SMALL_CORES[name]
+    with only(_BACK_ENDS[name]) if name in _BACK_ENDS else nullcontext():
+        ringldpc.generate(code, folder, name=top, **options)
 
 
 def findings(folder, prove=False):

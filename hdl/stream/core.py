@@ -22,6 +22,10 @@ def stream_core(encoding: Encoding, width: int = DEFAULT_WIDTH) -> Core:
     return min(slower, key=lambda core: core.clocks_per_frame)
 
 
+def estimate_cells(encoding: Encoding, width: int) -> int:
+    return stream_plans(encoding, width)[0].size().cells
+
+
 def core_for(encoding: Encoding, width: int, plan: StreamPlan) -> Core:
     if isinstance(plan, DirectPlan):
         return DirectStreamCore(encoding, width, plan)

@@ -29,7 +29,7 @@ class DelayedStreamCore(Core):
         super().__init__(encoding, width, width)
         self._plan, readout, spreading = plan, plan.readout, plan.spreading
         self._spreader = MessageSpreader(spreading)
-        self._encoder = RingEncoder(readout, data_delay=self._spreader.latency)
+        self._encoder = RingEncoder(readout, self._spreader.latency, early_room=True)
         self._lanes = share(lane_sums(*readout.parity_lanes))
         self._flight = self._encoder.solver.latency + self._lanes.clocks
         wait = self._flight + 1 - BeatSender.read_delay

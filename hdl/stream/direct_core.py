@@ -25,7 +25,7 @@ class DirectStreamCore(Core):
     def __init__(self, encoding: Encoding, width: int, plan: DirectPlan) -> None:
         super().__init__(encoding, width, width)
         readout, single_step = plan.readout, plan.head_beats == 0
-        self._form, self._encoder = readout.form, RingEncoder(readout, single_step)
+        self._form, self._encoder = readout.form, RingEncoder(readout, single_step=single_step)
         self._aligner = MessageAligner(plan)
         delays = self._encoder.solver.latency, self._aligner.latency
         self._mixer = OutputMixer(readout.parity_lanes, *delays)

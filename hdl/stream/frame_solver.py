@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """All the parity of a frame, from a syndrome that holds still."""
 
 from typing import Any

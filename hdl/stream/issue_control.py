@@ -7,6 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
+from ..blocks.bits import delay
 from ..blocks.naming import add_blocks
 from .step_counter import StepCounter
 from .steps import step_signature
@@ -23,15 +24,22 @@ class IssueControl(wiring.Component):
     `head` marks the message steps that send a codeword beat: all, or with `single_step` none.
     `send` marks every step that sends one, `complete` the message's last beat, and `ending` the
     tail's last step. All come on the clock of the step.
+
+    With `early_room`, `room` is for the next clock, and `allow` then comes from one flip-flop.
     """
 
     latency = 0
 
     def __init__(
-        self, in_beats: int, prefill_beats: int, tail_beats: int, single_step: bool
+        self,
+        in_beats: int,
+        prefill_beats: int,
+        tail_beats: int,
+        single_step: bool,
+        early_room: bool = False,
     ) -> None:
         self._prefill_beats, self._tail_beats = prefill_beats, tail_beats
-        self._single_step = single_step
+        self._single_step, self._early_room = single_step, early_room
         super().__init__(
             {
                 "allow": Out(1),
@@ -51,7 +59,7 @@ class IssueControl(wiring.Component):
         add_blocks(m, counter=counter)
         # A single step replaces the state, so it may come with the last read of the frame before.
         free = ~counter.busy | counter.last if self._single_step else ~counter.busy
-        filling = Const(0)
+        filling, free_next = Const(0), ~(self.complete | counter.busy & ~counter.ending)
         if self._prefill_beats:
             filling = Signal(init=1)
             # While it fills the count is small, so its low bits are enough.
@@ -63,14 +71,20 @@ class IssueControl(wiring.Component):
                 # `free | filling` from one flip-flop, which leaves the framer's `take` one LUT.
                 free = Signal(init=1)
                 must_wait = self.take & filling & full & counter.busy
-                m.d.sync += free.eq(counter.ending | free & ~must_wait)
+                free_next = counter.ending | free & ~must_wait
+                m.d.sync += free.eq(free_next)
+        room, allow = self.room, self.room & free
+        if self._early_room:
+            assert not self._single_step
+            room = delay(m, "has_room", self.room, 1, reset_to=1)
+            allow = delay(m, "allowed", self.room & free_next, 1, reset_to=1)
         m.d.comb += [
-            self.allow.eq(self.room & free),
+            self.allow.eq(allow),
             self.message.count.eq(self.count),
             self.message.valid.eq(self.take & ~filling),
             self.complete.eq(self.take & self.last),
             counter.start.eq(self.complete),
-            counter.allow.eq(self.room),
+            counter.allow.eq(room),
             self.tail.count.eq(counter.count),
             self.tail.valid.eq(counter.step),
             self.ending.eq(counter.ending),

@@ -8,17 +8,21 @@ from amaranth.lib.wiring import In, Out
 
 from ..blocks.bits import delay
 
+# Steps that can still come once the count of those that wait has reached its limit.
+_ROOM_LAG = 2
+
 
 class LeadControl(wiring.Component):
     """Both sides take `beats` steps a frame: `encoded` and `sent` mark them, and `_last` the last.
 
     `ready` lets beat j be sent `latency` clocks after step j + `lead`, or after the frame's last.
-    `room` is low while `backlog` steps wait, which is enough for both to step on every clock.
+    `room` is for the next clock. It keeps the steps that wait to at most `backlog`, which is enough
+    for both sides to step on every clock.
     """
 
     def __init__(self, beats: int, lead: int, latency: int) -> None:
         self._beats, self._lead, self.latency = beats, lead, latency
-        self.backlog = lead + latency + 2
+        self.backlog = lead + latency + 1 + _ROOM_LAG
         super().__init__(
             {
                 **dict.fromkeys(["encoded", "encoded_last", "sent", "sent_last"], In(1)),
@@ -34,7 +38,8 @@ class LeadControl(wiring.Component):
         most_frames = self.backlog // self._beats + 1
         ahead = _reached(m, "ahead", arrived, self.sent, self._lead + 1, self.backlog)
         whole = _reached(m, "whole_frames", finished, self.sent_last, 1, most_frames)
-        full = _reached(m, "waiting", self.encoded, freed, self.backlog, self.backlog)
+        added = delay(m, "added", self.encoded, 1, reset_to=0)
+        full = _reached(m, "waiting", added, freed, self.backlog - _ROOM_LAG, self.backlog)
         m.d.comb += [self.ready.eq(ahead | whole), self.room.eq(~full)]
         return m
 

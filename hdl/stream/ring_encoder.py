@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The blocks that turn message steps into parity terms, for both cores that have them."""
 
 from typing import Any
@@ -17,11 +18,21 @@ class RingEncoder:
     """A step is issued on each clock with room, and runs down a pipeline that never stalls.
 
     The blocks' latencies count clocks from the issue. The message comes `data_delay` clocks late.
+    The other options are those of `IssueControl`.
     """
 
-    def __init__(self, readout: Readout, single_step: bool = False, data_delay: int = 0) -> None:
+    def __init__(
+        self,
+        readout: Readout,
+        data_delay: int = 0,
+        *,
+        single_step: bool = False,
+        early_room: bool = False,
+    ) -> None:
         accumulation, tail = readout.accumulation, readout.tail_beats
-        self.issue = IssueControl(accumulation.beats, accumulation.prefill_beats, tail, single_step)
+        self.issue = IssueControl(
+            accumulation.beats, accumulation.prefill_beats, tail, single_step, early_room
+        )
         self.buffer = MessageBuffer(accumulation.width, accumulation.prefill_beats, data_delay)
         self._syndrome = SyndromeAccumulators(accumulation, tail, readout.rotations, single_step)
         self.solver = ParitySolver(readout, self._syndrome.read_delay)

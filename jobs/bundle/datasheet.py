@@ -93,6 +93,8 @@ def datasheet(core: Core, manifest: Manifest) -> str:
         "Columns of H that are 0, and neither taken nor sent": spell_runs(encoding.shortened),
         "Columns of H that are punctured": spell_runs(encoding.punctured),
         "Zeros that end the codeword": encoding.padding,
+        "Back end": manifest.get("back_end"),
+        "Message FIFO": (beats := manifest.get("message_fifo")) and _beats(beats),
         "Table": table_bits and f"{table_bits} bits of ROM",
     }
     return _PAGE.format_map(

@@ -54,7 +54,7 @@ def share(rows: Sequence[Row], leave: int = 1, regions: Sequence[int] | None = N
         layers.append(gates)
         regions = [regions[gate[0]] for gate in gates]
         current = [tuple(sorted(index[gate] for gate in cover)) for cover in covers]
-    return Network(layers, current, int(__import__("os").environ.get("LV", 2)))
+    return Network(layers, current)
 
 
 def _cover(rows: list[Row], leave: int, regions: Sequence[int]) -> list[list[Row]]:

@@ -6,6 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import ringldpc
+from proofs import generate_small
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup, InputError
 from ringldpc.model.algebra import gf2
 from ringldpc.synth.yosys import run_yosys
@@ -23,7 +24,10 @@ from support import (
     wifi_vectors,
 )
 
-TABLE_BASED = {"s13-3328", "s16-2048", "s16-4096", "s16-8192", "mackay_96_50.txt"}
+TABLE_BASED = {"s13-3328", "s16-2048", "s16-4096", "s16-8192"}
+SMALLER = [*sorted(TABLE_BASED), "c2", "c5", "unit-2040"]
+# Here the table would need more bits a clock than a chip's block RAM gives.
+SLOWER = {("s16-2048", 64), ("s13-3328", 128)}
 QUICK = [("ex-21", 8), ("ex-21", 128), ("ex-96", 24), ("unit-60", 16), ("unit-216", 8)]
 QUICK += [("wifi_648_324.qc", 64), ("mackay_96_50.txt", 24)]
 WIDE = [("z8-2040", 24), ("q8-2040", 64), ("c4", 128), ("unit-2048", 24), ("s16-2048", 64)]
@@ -39,8 +43,8 @@ def check(code, folder, proof=False, **options):
     core = ringldpc.generate(code, folder, **options)
     # The regression measures the clocks a frame, and fails unless they are the stated ones.
     assert_passes(folder, frames=1 if code.n > 500 else 3, proof=proof)
-    if not core["table_bits"]:
-        assert core["clocks_per_frame"] == -(-code.n // core["out_width"])
+    is_slower = core["clocks_per_frame"] > -(-code.n // core["out_width"])
+    assert is_slower == ((code.name, core["out_width"]) in SLOWER)
     return core
 
 
@@ -48,6 +52,16 @@ def check(code, folder, proof=False, **options):
 def test_the_verilog_passes(name, width, tmp_path):
     core = check(named_code(name), tmp_path, width=width)
     assert core["arch"] == "stream" and bool(core["table_bits"]) == (name in TABLE_BASED)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXPECTED)
+def test_with_small_positions_it_is_another_core_or_the_same(name, tmp_path):
+    code = named_code(name)
+    default, small = (ringldpc.encoder(code, positions=one).encoding for one in (None, "small"))
+    assert np.array_equal(default.taken, small.taken) == (name not in SMALLER)
+    if name in SMALLER:
+        check(code, tmp_path, proof=True, positions="small")
 
 
 @few(14)
@@ -98,17 +112,11 @@ def test_the_verilog_gives_the_published_ccsds_generator(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("arch", "table", "passing"),
-    [
-        ("stream", False, []),
-        ("stream", True, []),
-        ("parallel", False, []),
-        ("sraa", False, ["s_axis_tready"]),
-    ],
+    ("name", "passing"),
+    [("ring", []), ("delayed", []), ("table", []), ("parallel", []), ("sraa", ["s_axis_tready"])],
 )
-def test_combinational_paths_between_ports(arch, table, passing, tmp_path):
-    code = Code(AbelianGroup((1,)), (1, 12), [(0, 3, 0), (0, 5, 0)]) if table else "ex-21"
-    ringldpc.generate(code, tmp_path, arch=arch, name="top")
+def test_combinational_paths_between_ports(name, passing, tmp_path):
+    generate_small(name, tmp_path, top="top")
     commands = ["read_verilog top.v", "synth -flatten -top top -run :fine", "memory_map", "techmap"]
     run_yosys([*commands, "opt_clean", "write_json top.json"], tmp_path, "paths")
     top = json.loads((tmp_path / "top.json").read_text())["modules"]["top"]

@@ -11,8 +11,9 @@ from ringldpc import AbelianGroup
 from ringldpc.model.algebra import gf2, ring
 from ringldpc.model.circuits import multipliers
 from ringldpc.model.circuits.axes import split_group
+from ringldpc.model.circuits.combinations import combine, count_luts
 from ringldpc.model.circuits.sharing import share
-from ringldpc.model.circuits.stream.table_program import plan_table
+from ringldpc.model.circuits.stream.table_program import table_programs
 from ringldpc.model.circuits.unroll import unroll
 from ringldpc.model.plan.steps import Divide
 from support import block_codes, designed_codes, random_bits, seeds
@@ -32,11 +33,22 @@ def matrix_of(circuit):
     return gf2.from_ints([0 if o is None else masks[o] for o in circuit.outputs], circuit.inputs)
 
 
-@given(st.integers(1, 140), st.integers(1, 60), st.sampled_from([1, 3]), seeds)
-def test_sharing_keeps_every_sum(rows, inputs, leave, seed):
-    matrix = random_bits(seed, rows, inputs)
-    network = share(multipliers.matrix_rows(matrix), leave)
-    masks = [1 << index for index in range(inputs)]
+@given(st.integers(1, 140), st.integers(1, 60), st.sampled_from([1, 3]), seeds, st.integers(1, 4))
+def test_sharing_keeps_every_sum(rows, inputs, leave, seed, count):
+    matrix, regions = random_bits(seed, rows, inputs), [at % count for at in range(inputs)]
+    assert_sums(share(multipliers.matrix_rows(matrix), leave, regions), matrix, leave)
+
+
+@given(st.integers(300, 500), st.integers(16, 50), seeds)
+def test_combinations_keep_every_sum_in_fewer_luts(rows, inputs, seed):
+    matrix = np.hstack([random_bits(seed, rows, inputs), np.eye(rows, 5, dtype=np.uint8)])
+    network = combine(multipliers.matrix_rows(matrix), 15)
+    assert_sums(network, matrix, 15)
+    assert count_luts(network) < matrix.sum() / 3
+
+
+def assert_sums(network, matrix, leave):
+    masks = [1 << index for index in range(matrix.shape[1])]
     for layer in network.layers:
         assert max(map(len, layer)) <= 4
         masks = [total(masks, gate) for gate in layer]
@@ -95,13 +107,13 @@ def test_an_axis_takes_the_residues_modulo_each_irreducible_factor(order):
     assert int(product) == 1 << order | 1
 
 
-def test_state_bits_that_feed_each_other_have_neighbouring_table_columns():
+def test_state_bits_that_feed_each_other_are_neighbours_in_the_wiring_order():
     encoder = ringldpc.encoder("s16-2048")
-    program, lift = plan_table(encoder, 8), encoder.code.lift
-    assert sorted(program.columns) == list(range(encoder.code.checks))
+    accumulation, lift = table_programs(encoder, 8)[0].accumulation, encoder.code.lift
+    assert sorted(accumulation.wiring_order) == list(range(encoder.code.checks))
     # At this width the shifts join the state bits in sets of 32.
-    for columns in np.reshape(program.columns, (-1, 32)):
-        rows, places = np.divmod(columns, lift.size)
+    for bits in np.reshape(accumulation.wiring_order, (-1, 32)):
+        rows, places = np.divmod(bits, lift.size)
         assert len(set(rows)) == 1
-        for exponent in program.accumulation.rotations:
+        for exponent in accumulation.rotations:
             assert set(lift.add(places, exponent)) == set(places)

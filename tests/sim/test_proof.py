@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import ringldpc
-from proofs import SMALL_CORES, findings, wrap
+from proofs import SMALL_CORES, findings, generate_small, wrap
 from ringldpc import InputError, VerificationError
 from ringldpc.sim.proof import choice, data, generator, handshake, schedules
 from support import EXPECTED, NON_CYCLIC, edit, run_command, send_frames
@@ -22,8 +22,7 @@ def small(tmp_path_factory):
 
     def copy(name):
         if not (made / name).exists():
-            code, options = SMALL_CORES[name]
-            ringldpc.generate(code, made / name, name="core", **options)
+            generate_small(name, made / name)
         return shutil.copytree(made / name, tmp_path_factory.mktemp(name) / "core")
 
     return copy

@@ -7,7 +7,7 @@ import pytest
 
 import ringldpc
 from mutants import is_equivalent, mutate
-from proofs import SMALL_CORES, findings
+from proofs import SMALL_CORES, findings, generate_small
 from ringldpc import VerificationError
 from support import edit
 
@@ -26,8 +26,7 @@ ARGUED = {
 def good(tmp_path_factory):
     def folder(name):
         if not (made / name).exists():
-            code, options = SMALL_CORES[name]
-            ringldpc.generate(code, made / name, name="core", **options)
+            generate_small(name, made / name)
         return made / name
 
     made = tmp_path_factory.mktemp("good")

@@ -22,7 +22,7 @@ from .beat_layout import BeatLayout
 # What two levels of LUTs can add to a state bit.
 MOST_TAPS = LUT_INPUTS**2 - 1
 _CELLS_A_SCHEDULE = 3
-_LUTS_A_REGION = int(__import__("os").environ.get("RG", 290))
+_LUTS_A_REGION = 290  # at 500, the router already crawls
 
 # A set of beats, as the bits of an integer.
 Schedule = int
@@ -101,9 +101,10 @@ class Accumulation:
     def share(self, sums: list[Row]) -> Network:
         """A network for these sums of state bits, in regions that are small enough to be routed."""
         count = max(1, round(sums_size(sums).luts / _LUTS_A_REGION))
-        return share(
-            sums, regions=(np.argsort(self.wiring_order) * count // len(self.taps)).tolist()
-        )
+        uses = np.bincount([bit for row in sums for bit in row], minlength=len(self.taps))
+        before = np.empty_like(uses)
+        before[self.wiring_order] = np.cumsum(uses[self.wiring_order]) - uses[self.wiring_order]
+        return share(sums, regions=(before * count // max(1, uses.sum())).tolist())
 
     @cached_property
     def _combined(self) -> Network | None:

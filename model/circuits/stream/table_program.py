@@ -25,6 +25,7 @@ from .table import Table, best_shape
 
 # Sums of more bits in all would take too long to build, and too much of any chip.
 MAX_WIRED_BITS = 2**18
+_MOST_WIRED_BESIDE_A_TABLE = 64  # more dense sums are much harder to route than block RAM
 # The frames in a core: one is taken, one solved and one sent.
 FRAMES_IN_FLIGHT = 3
 # At most so many of a frame's clocks go to pipelines: those before the table, and its own.
@@ -89,6 +90,9 @@ class _Planner:
         self._rows = BitRows(self._code, reduction, np.append(self._remainder, self._given_up))
         self._packed = parity_table(encoder.base_plan)
         self._accumulations: dict[bytes, Accumulation] = {}
+        # Where each syndrome bit lies along the accumulators' wires.
+        whole, signals = self._accumulation(np.ones(self._code.checks, bool))
+        self._places = np.argsort(signals[whole.wiring_order][: self._code.checks])
 
     def _functionals(self, columns: Iterable[int]) -> Bits:
         """For each of these parity bits, the syndrome bits whose sum it is."""
@@ -136,7 +140,7 @@ class _Planner:
                 cosets = whole_cosets(lift, subgroup, self._remainder)
                 wired = sorted({*np.setdiff1d(self._remainder, cosets).tolist(), *promoted})
                 cosets = cosets[np.isin(cosets, dense).any(axis=1)]
-            if not len(cosets) or len(wired) * self._code.checks > MAX_WIRED_BITS:
+            if not len(cosets) or len(wired) > _MOST_WIRED_BESIDE_A_TABLE:
                 return
             known = [*self._given_up.tolist(), *(one for one in wired if one not in promoted)]
             if not promoted and (sums := self._rows.residues(known)):
@@ -146,6 +150,7 @@ class _Planner:
             bits = whole_cosets(lift, subgroup, np.array(list(sums)))
             used = np.flatnonzero(matrix[:, bits].any(axis=(0, 2)))
             bits = bits[used] if len(used) else bits[:1]
+            bits = bits[np.argsort(self._places[bits].min(axis=1))]
             matrix = matrix[:, bits]
             left = clocks - self._peel_clocks(peeled)
             shape = best_shape(len(cosets), len(bits), len(subgroup), left)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from back_ends import BACK_ENDS, plans_of
+from back_ends import BACK_ENDS, LATE_PARITY, only, plans_of, random_matrix
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from streaming import assert_sends_on_time, by_definition, stream
@@ -10,6 +10,7 @@ from streaming import assert_sends_on_time, by_definition, stream
 import ringldpc
 from ringldpc.hdl.stream.core import core_for
 from support import (
+    assert_passes,
     block_codes,
     designed_codes,
     few,
@@ -30,7 +31,7 @@ def bursts(seed, clocks):
 
 
 @pytest.mark.parametrize("back_end", BACK_ENDS)
-@few(int(__import__("os").environ.get("N", 12)))
+@few(10)
 @given(case=CASES, width=st.sampled_from([8, 8, 16]), whole=st.booleans(), seed=seeds)
 def test_it_sends_every_codeword_on_time_and_under_stalls(back_end, case, width, whole, seed):
     code, options = case
@@ -46,3 +47,42 @@ def test_it_sends_every_codeword_on_time_and_under_stalls(back_end, case, width,
     clocks = 8 * core.clocks_per_frame + 4 * core.latency
     words, _, _ = stream(core, messages, bursts(seed, clocks)[::-1], bursts(seed + 1, clocks))
     assert np.array_equal(words[:, : core.n], expected)
+
+
+@pytest.mark.parametrize("back_end", BACK_ENDS)
+def test_its_verilog_passes_and_is_proved(back_end, tmp_path):
+    with only(back_end):
+        ringldpc.generate(LATE_PARITY, tmp_path, positions="12-35,48-59")
+    assert_passes(tmp_path, frames=1, proof=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "positions", "back_end", "has_fifo"),
+    [
+        ("wimax-576-r56", None, "solver", False),
+        ("c1", None, "generator", False),
+        ("q8-2040", None, "solver", True),
+        ("s16-2048", "small", "table", True),
+    ],
+)
+def test_the_cost_decides(name, positions, back_end, has_fifo):
+    facts = ringldpc.core(name, positions=positions).facts()
+    assert (facts["back_end"], bool(facts["message_fifo"])) == (back_end, has_fifo)
+    assert facts["clocks_per_frame"] == -(-facts["n"] // 8)
+
+
+def test_a_table_keeps_one_row_of_each_orbit():
+    default, small = (ringldpc.core("s13-3328", positions=one).facts() for one in (None, "small"))
+    assert 765 * 765 < default["table_bits"] < 1.1 * 765 * 768
+    assert small["table_bits"] < default["table_bits"] / 7
+
+
+@pytest.mark.parametrize(("width", "staircase"), [(8, False), (32, False), (8, True)])
+def test_a_matrix_with_no_structure_is_peeled_at_the_full_rate(width, staircase):
+    code = random_matrix(300, 600, staircase)
+    core, messages = ringldpc.core(code, width=width), random_bits(0, 3, code.k)
+    assert core.clocks_per_frame == core.out_beats
+    assert core.facts()["back_end"] in ("peeling", "table") and core.facts()["table_bits"] < 30_000
+    assert_sends_on_time(
+        core, messages, by_definition(code, {"shorten": [], "puncture": []}, messages)
+    )

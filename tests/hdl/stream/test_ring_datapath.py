@@ -10,7 +10,8 @@ import ringldpc
 from ringldpc.hdl.stream.accumulators import SyndromeAccumulators
 from ringldpc.hdl.stream.message_aligner import MessageAligner
 from ringldpc.hdl.stream.parity_solver import ParitySolver
-from ringldpc.model.circuits.stream.readout import plan_readout
+from ringldpc.model.circuits.stream.direct import plan_direct
+from ringldpc.model.circuits.stream.forms import solver_forms
 from support import NON_CYCLIC, random_bits
 
 CASES = pytest.mark.parametrize(
@@ -21,7 +22,7 @@ CASES = pytest.mark.parametrize(
 @cache
 def planned(name, width):
     encoder = ringldpc.encoder(NON_CYCLIC if name == "3x15" else name)
-    return encoder, plan_readout(encoder, width, 10**6)
+    return encoder, plan_direct(next(solver_forms(encoder)), encoder.encoding, width)
 
 
 def random_word(encoder, seed):
@@ -43,10 +44,11 @@ def buffered(readout, message):
     return spans[:: plan.width]
 
 
-def tail_states(code, readout, word):
+def tail_states(code, direct, word):
     """The syndrome at each tail step, with each block rotated as far as the stream has moved."""
+    readout = direct.readout
     size, width = code.lift.size, readout.accumulation.width
-    starts = (readout.head_beats + np.arange(readout.tail_beats)) * width % size
+    starts = (direct.head_beats + np.arange(readout.tail_beats)) * width % size
     totals = code.lift.add(
         (readout.accumulation.beats - 1) * width % size, code.lift.subtract(starts, starts[0])
     )
@@ -56,11 +58,10 @@ def tail_states(code, readout, word):
 
 @CASES
 def test_the_accumulators_hold_the_rotated_syndrome_of_each_frame(name, width):
-    encoder, readout = planned(name, width)
+    encoder, direct = planned(name, width)
+    readout = direct.readout
     plan = readout.accumulation
-    block = SyndromeAccumulators(
-        plan, readout.tail_beats, readout.rotations, not readout.head_beats
-    )
+    block = SyndromeAccumulators(plan, readout.tail_beats, readout.rotations, not direct.head_beats)
     counts = np.arange(plan.prefill_beats, plan.beats)
     frames = with_gaps(0, 2 * (len(counts) + readout.tail_beats)).reshape(2, -1)
     heads, tails, end = frames[:, : len(counts)], frames[:, len(counts) :], frames.max() + 1
@@ -76,19 +77,20 @@ def test_the_accumulators_hold_the_rotated_syndrome_of_each_frame(name, width):
     ]
     (state,) = trace(block, inputs, [block.state], end + block.latency)
     for head, tail, word in zip(heads, tails, words, strict=True):
-        expected = tail_states(encoder.code, readout, word)
+        expected = tail_states(encoder.code, direct, word)
         assert np.array_equal(state[head[-1] + block.latency], expected[0])
         assert np.array_equal(state[tail + block.read_delay], expected)
 
 
 @CASES
 def test_the_solver_gives_parity_that_satisfies_every_check(name, width):
-    encoder, readout = planned(name, width)
+    encoder, direct = planned(name, width)
+    readout = direct.readout
     _, word = random_word(encoder, 3)
     block, clocks = ParitySolver(readout, state_delay=4), with_gaps(1, readout.tail_beats) + 2
     end = clocks[-1] + 1
     # The state that the message leaves holds until the first tail step has read it.
-    states = tail_states(encoder.code, readout, word)[np.searchsorted(clocks, np.arange(end))]
+    states = tail_states(encoder.code, direct, word)[np.searchsorted(clocks, np.arange(end))]
     states[0] ^= 1
     inputs = [
         *steps(block.tail, clocks, end),
@@ -99,7 +101,7 @@ def test_the_solver_gives_parity_that_satisfies_every_check(name, width):
     terms = terms[block.latency :]
     lanes = [lane for group in readout.parity_lanes for lane, own in enumerate(group) for _ in own]
     parity = (terms[clocks] @ np.eye(width, dtype=int)[lanes] % 2).astype(np.uint8).ravel()
-    start = readout.head_beats * width
+    start = direct.head_beats * width
     assert syndrome(encoder.code, word).any()
     word[start:] ^= parity[: encoder.n - start]
     assert not syndrome(encoder.code, word).any() and not np.delete(terms, clocks, 0).any()
@@ -108,11 +110,12 @@ def test_the_solver_gives_parity_that_satisfies_every_check(name, width):
 
 @CASES
 def test_the_aligner_puts_each_message_bit_at_its_position(name, width):
-    encoder, readout = planned(name, width)
+    encoder, direct = planned(name, width)
+    readout = direct.readout
     message, word = random_word(encoder, 4)
-    block, beats = MessageAligner(readout), buffered(readout, message)
+    block, beats = MessageAligner(direct), buffered(readout, message)
     clocks = with_gaps(2, len(beats) + readout.tail_beats)
-    head, tail, end = clocks[: readout.head_beats], clocks[len(beats) :], clocks[-1] + 1
+    head, tail, end = clocks[: direct.head_beats], clocks[len(beats) :], clocks[-1] + 1
     noisy = random_bits(5, end, beats.shape[1])
     noisy[clocks[: len(beats)]] = beats
     inputs = [
