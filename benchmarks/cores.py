@@ -1,4 +1,4 @@
-"""Every core on the reference flow, beside the open peers: the table and plot of docs/figures.md.
+"""Every core on the reference flow, beside the open peers: the tables and plot of docs/figures.md.
 
 An interrupted run resumes. `--only WORD` measures the rows that have that code or core, and draws
 nothing.
@@ -6,38 +6,101 @@ nothing.
 
 import argparse
 from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure, SubFigure
 
 from ringldpc.cli.output import showing_progress
-from ringldpc.jobs.compare.plot import speed_against_size
+from ringldpc.jobs.compare.plot import draw_points, to_png
 from ringldpc.jobs.compare.sweep import Trial, sweep, sweep_table
 from ringldpc.model.load import load_codes
 from ringldpc.synth.tables import to_markdown
 
 ROOT = Path(__file__).parent.parent
-# The code that is measured, the core, its width, and for multi the family that is in the core.
-CORES = [
-    ("wimax-2304-r56", "stream", 8, None),
-    ("ccsds-c2", "stream", 8, None),
-    ("nr-bg1-z384", "multi", 32, "nr"),
-    ("wifi-1944-r56", "multi", 32, "wifi"),
-    ("dvbs2-normal-r12", "multi", 8, "dvbs2"),
-    ("wifi-1944-r56", "stream", 64, None),
-    ("z8-2040", "stream", 8, None),
-    ("z8-2040", "sraa", 8, None),
-    ("unit-60", "pmc", 8, None),
-    ("z8-2040", "parallel", None, None),
-    ("s16-4096", "stream", 8, None),
-    ("s16-8192", "stream", 8, None),
+
+
+class Case(NamedTuple):
+    """`code` is the one that is measured. For multi, the whole `family` is in the core."""
+
+    code: str
+    arch: str = "stream"
+    width: int | None = 8
+    family: str | None = None
+    positions: str | None = None
+
+    @property
+    def options(self) -> dict:
+        return {"width": self.width, "bit_order": "lsb", "positions": self.positions}
+
+    @property
+    def label(self) -> str:
+        arch = None if self.arch == "stream" else self.arch
+        return ", ".join(filter(None, [self.code, arch, self.positions]))
+
+    def trial(self) -> Trial:
+        codes = load_codes(self.family or self.code)
+        measured = [code.name for code in codes].index(self.code)
+        return Trial(codes, self.arch, self.options, "ecp5", place=True, measured=measured)
+
+
+STANDARDS = [
+    Case("wimax-2304-r56"),
+    Case("ccsds-c2"),
+    Case("ccsds-ar4ja-1024-r12"),
+    Case("wifi-1944-r56", width=64),
+    Case("nr-bg1-z384", "multi", 32, "nr"),
+    Case("wifi-1944-r56", "multi", 32, "wifi"),
+    Case("dvbs2-normal-r12", "multi", 8, "dvbs2"),
+]
+# Every code that the paper simulates, with `small` wherever that is not the default.
+PAPER = [
+    *map(Case, ["z8-2040", "z2z4-2040", "d8-2040", "q8-2040", "c1"]),
+    Case("c2", positions="small"),
+    *map(Case, ["c3", "c4", "c5"]),
+    *(Case(name, positions="small") for name in ["c5", "s13-3328", "s16-2048", "s16-4096"]),
+    Case("s16-4096"),
+    Case("s16-8192", positions="small"),
+    Case("z8-2040", "parallel", None),
+    Case("z8-2040", "sraa"),
+    Case("unit-60", "pmc"),
 ]
 # Bits a beat, cells and Mb/s on the same flow. docs/figures.md names each one.
 PEERS = [
     ("wimax-2304-r56", 8, 1294, 1202),
     ("ccsds-c2", 7, 8603, 1115),
     ("ccsds-c2", 7, 10908, 256),
+    ("ccsds-ar4ja-1024-r12", None, 12063, 328),
     ("wifi-1944-r56", 27, 12302, 1885),
     ("nr-bg1-z384", None, 7415, 478),
     ("dvbs2-normal-r12", None, 5603, 17.5),
 ]
+
+
+def draw_bars(figure: SubFigure, rows: list[dict]) -> None:
+    """The paper's codes are too many, and too much alike, to be told apart as points."""
+    figure.suptitle("The paper's codes: stream at 8 bits a beat, unless another core is named")
+    sides = figure.subplots(1, 2, sharey=True)
+    for axes, key, name in zip(
+        sides, ("logic_cells", "mbps"), ("Cells", "Message Mb/s"), strict=True
+    ):
+        figures = [row[key] for row in rows]
+        longest = max(row[key] for row in rows if row["arch"] != "parallel")
+        colours = ["tab:blue" if row["arch"] == "stream" else "tab:grey" for row in rows]
+        lengths = [min(one, 1.1 * longest) for one in figures]
+        bars = axes.barh([row["code"] for row in rows], lengths, color=colours)
+        texts = [f"{one:,.0f}{' (bar cut)' * (one > 1.1 * longest)}" for one in figures]
+        axes.bar_label(bars, texts, padding=3, fontsize=8)
+        axes.set(xlabel=name, xlim=(0, 1.5 * longest), ylim=(len(rows) - 0.3, -0.7))
+
+
+def draw(standards: list[dict], paper: list[dict]) -> bytes:
+    keys = ("code", "width", "logic_cells", "mbps")
+    peers = [dict(zip(keys, peer, strict=True), arch="open peer") for peer in PEERS]
+    figure = Figure(figsize=(9, 9.5), layout="constrained")
+    top, bottom = figure.subfigures(2)
+    draw_points(top, "The standards: ECP5-85, each core alone, after routing", [*standards, *peers])
+    draw_bars(bottom, paper)
+    return to_png(figure)
 
 
 def main() -> None:
@@ -46,22 +109,16 @@ def main() -> None:
     parser.add_argument("--only")
     arguments = parser.parse_args()
 
-    trials = []
-    for name, arch, width, family in CORES:
-        if arguments.only in (None, name, arch):
-            codes = load_codes(family or name)
-            measured = [code.name for code in codes].index(name)
-            options = {"width": width, "bit_order": "lsb"}
-            trials.append(Trial(codes, arch, options, "ecp5", place=True, measured=measured))
+    cases = [one for one in (*STANDARDS, *PAPER) if arguments.only in (None, one.code, one.arch)]
+    store = ROOT / "out" / "benchmark" / "measurements.json"
     with showing_progress():
-        rows = sweep(trials, ROOT / "out" / "benchmark" / "measurements.json", arguments.jobs)
-    print(to_markdown("The reference flow", [sweep_table("ECP5-85, after routing", rows)]))
-    for row in rows:
-        print(row["code"], row["arch"], row["critical_path"])
+        rows = sweep([case.trial() for case in cases], store, arguments.jobs)
+    named = [{**row, "code": case.label} for case, row in zip(cases, rows, strict=True)]
+    print(to_markdown("The reference flow", [sweep_table("ECP5-85, after routing", named)]))
+    for row in named:
+        print(row["code"], row["critical_path"])
     if not arguments.only:
-        keys = ("code", "width", "logic_cells", "mbps")
-        peers = [dict(zip(keys, peer, strict=True), arch="open peer") for peer in PEERS]
-        image = speed_against_size("ECP5-85, each core alone, after routing", [*rows, *peers])
+        image = draw(rows[: len(STANDARDS)], named[len(STANDARDS) :])
         (ROOT / "docs" / "images" / "cores.png").write_bytes(image)
 
 

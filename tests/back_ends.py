@@ -1,5 +1,6 @@
 """The plans of `stream` by kind, whatever they would cost."""
 
+from contextlib import nullcontext
 from unittest import mock
 
 import numpy as np
@@ -25,6 +26,8 @@ _FORMS = {
 _LAYOUTS = {"direct": plan_direct, "delayed": plan_delayed}
 BACK_ENDS = [*(f"{form} {layout}" for form in _FORMS for layout in _LAYOUTS)]
 BACK_ENDS += ["peeling", "table", "orbits"]
+# The tests' small cores of these names, for which `stream` would choose something simpler.
+FORCED = {"delayed": "solver delayed", "table": "table"}
 
 
 # Its block columns 0 and 3 can carry the parity. Peeling finds one, and the other is dense.
@@ -59,9 +62,9 @@ def plans_of(back_end, encoder, width):
 
 
 def only(back_end):
-    """While this lasts, `stream` has no other choice."""
+    """While this lasts, `stream` has no other choice. None leaves it free."""
 
     def plans(encoding, width):
         return plans_of(back_end, SystematicEncoder(encoding), width)
 
-    return mock.patch.object(core, "stream_plans", plans)
+    return mock.patch.object(core, "stream_plans", plans) if back_end else nullcontext()

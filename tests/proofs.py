@@ -1,9 +1,8 @@
 """What the tests of the proofs share."""
 
 import re
-from contextlib import nullcontext
 
-from back_ends import only
+from back_ends import FORCED, only
 
 import ringldpc
 from ringldpc import AbelianGroup, Code
@@ -24,13 +23,9 @@ SMALL_CORES = {
 }
 
 
-# For codes this small, stream would choose neither.
-_BACK_ENDS = {"delayed": "solver delayed", "table": "table"}
-
-
 def generate_small(name, folder, top="core"):
     code, options = SMALL_CORES[name]
-    with only(_BACK_ENDS[name]) if name in _BACK_ENDS else nullcontext():
+    with only(FORCED.get(name)):
         ringldpc.generate(code, folder, name=top, **options)
 
 

@@ -3,9 +3,12 @@
 import io
 from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...hdl.architectures import ARCHITECTURES
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure, SubFigure
 
 _MARKERS = "osD^vP"
 _PEER_MARKER = "X"
@@ -13,9 +16,19 @@ _SIZE = "Cells: the larger of LUTs and flip-flops, plus 400 for each block RAM"
 
 
 def speed_against_size(title: str, rows: Sequence[Mapping[str, Any]]) -> bytes:
-    """A PNG, with a colour for each code and a marker for each core. Other cores are crosses."""
-    from matplotlib import colormaps
+    """A PNG of `draw_points`."""
     from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    draw_points(figure, title, rows)
+    return to_png(figure)
+
+
+def draw_points(
+    figure: "Figure | SubFigure", title: str, rows: Sequence[Mapping[str, Any]]
+) -> None:
+    """With a colour for each code and a marker for each core. Other cores are crosses."""
+    from matplotlib import colormaps
     from matplotlib.lines import Line2D
     from matplotlib.ticker import LogFormatter, LogLocator
 
@@ -25,7 +38,6 @@ def speed_against_size(title: str, rows: Sequence[Mapping[str, Any]]) -> bytes:
 
     rows = [row for row in rows if row["logic_cells"]]
     placed = all(row["mbps"] for row in rows)
-    figure = Figure(figsize=(9, 5), layout="constrained")
     axes = figure.subplots()
     palette = cycle(map(colormaps["tab10"], range(10)))
     colours = dict(zip(dict.fromkeys(row["code"] for row in rows), palette, strict=False))
@@ -55,6 +67,9 @@ def speed_against_size(title: str, rows: Sequence[Mapping[str, Any]]) -> bytes:
     axes.set_title(title, parse_math=False)
     axes.margins(0.1)
     axes.grid(which="both", alpha=0.25)
+
+
+def to_png(figure: "Figure") -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
     return image.getvalue()

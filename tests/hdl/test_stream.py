@@ -61,7 +61,7 @@ def test_with_small_positions_it_is_another_core_or_the_same(name, tmp_path):
     default, small = (ringldpc.encoder(code, positions=one).encoding for one in (None, "small"))
     assert np.array_equal(default.taken, small.taken) == (name not in SMALLER)
     if name in SMALLER:
-        check(code, tmp_path, proof=True, positions="small")
+        check(code, tmp_path, proof=name == "unit-2040", positions="small")  # see test_proof.py
 
 
 @few(14)

@@ -6,16 +6,18 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from back_ends import FORCED, LATE_PARITY, only
 
 import ringldpc
 from ringldpc import VerificationError
 from ringldpc.sim.simulators import verilator_environment
 from ringldpc.synth.yosys import run_yosys
-from support import NON_CYCLIC, UNSTRUCTURED, assert_passes, edit
+from support import NON_CYCLIC, assert_passes, edit
 
 CORES = {
     "stream": ("ex-96", {}),
-    "table": (UNSTRUCTURED, {}),
+    "delayed": (LATE_PARITY, {"positions": "12-35,48-59"}),
+    "table": (LATE_PARITY, {"puncture": "14,17"}),
     "parallel": (NON_CYCLIC, {"arch": "parallel", "multiplier": "fft"}),
     "multi": (["ex-21", "nr-bg2-z3", "nr-bg2-z6"], {"width": 16, "tkeep": True}),
     "pmc": ("ex-21", {"arch": "pmc"}),
@@ -28,7 +30,8 @@ needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus i
 def bundles(tmp_path_factory):
     root = tmp_path_factory.mktemp("bundles")
     for name, (code, options) in CORES.items():
-        ringldpc.generate(code, root / name, name=f"enc_{name}", **options)
+        with only(FORCED.get(name)):
+            ringldpc.generate(code, root / name, name=f"enc_{name}", **options)
     return root
 
 

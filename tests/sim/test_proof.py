@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import shutil
 from xml.etree import ElementTree
 
@@ -12,7 +13,7 @@ import ringldpc
 from proofs import SMALL_CORES, findings, generate_small, wrap
 from ringldpc import InputError, VerificationError
 from ringldpc.sim.proof import choice, data, generator, handshake, schedules
-from support import EXPECTED, NON_CYCLIC, edit, run_command, send_frames
+from support import EXPECTED, NON_CYCLIC, ROOT, edit, run_command, send_frames
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +45,20 @@ def test_the_catalogue_is_proved_by_default(name, arch, tmp_path):
     ringldpc.generate(name, tmp_path, arch=arch)
     found = findings(tmp_path)
     assert not found.failures and found.proof["data"]["codes"] == [name]
+
+
+# `parallel` has a slow test of its own, and the one above has the catalogue's default cores.
+_FIGURES = runpy.run_path(str(ROOT / "benchmarks" / "cores.py"))
+_CASES = [*_FIGURES["STANDARDS"], *_FIGURES["PAPER"]]
+_CASES = [one for one in _CASES if one.label not in EXPECTED and one.arch != "parallel"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", _CASES, ids=lambda case: case.label)
+def test_each_core_of_the_figures_is_proved(case, tmp_path):
+    ringldpc.generate(case.family or case.code, tmp_path, arch=case.arch, **case.options)
+    found = findings(tmp_path)
+    assert not found.failures and found.proof["data"]["codes"]
 
 
 def test_multi_is_proved_for_a_spread_of_codes_or_for_all(tmp_path, monkeypatch):
