@@ -15,7 +15,7 @@ _NO_BLOCKS = Code(
 SMALL_CORES = {
     "ring": ("ex-21", {"arch": "stream"}),
     "delayed": ("ex-21", {"positions": "7-20"}),
-    "table": (_NO_BLOCKS, {"positions": "0-1,3-9,11"}),
+    "table": (_NO_BLOCKS, {"positions": "0-5,7-9,11"}),
     "parallel": ("ex-21", {"arch": "parallel"}),
     "pmc": ("ex-21", {"arch": "pmc"}),
     "multi": (["ex-21"], {"arch": "multi"}),

@@ -31,7 +31,9 @@ class InstructionRom(wiring.Component):
         width = len(self.instruction)
         numbers = {one: number for number, one in enumerate(dict.fromkeys(self._instructions))}
         bits = max(1, (len(numbers) - 1).bit_length())
-        if 2 * bits <= width and len(numbers) * width <= MOST_BITS_IN_LUTS:
+        # Block RAM would leave no time for a second ROM behind it.
+        largest = max(len(self._instructions) * bits, len(numbers) * width)
+        if 2 * bits <= width and largest <= MOST_BITS_IN_LUTS:
             order = [numbers[one] for one in self._instructions]
             number = registered_lookup(m, "numbers", order, bits, self.address)
             word = registered_lookup(m, "rom", list(numbers), width, number)
