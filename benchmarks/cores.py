@@ -56,7 +56,7 @@ STANDARDS = [
 PAPER = [
     *map(Case, ["z8-2040", "z2z4-2040", "d8-2040", "q8-2040", "c1"]),
     Case("c2", positions="small"),
-    *map(Case, ["c3", "c4", "c5"]),
+    *map(Case, ["c3", "c4"]),
     *(Case(name, positions="small") for name in ["c5", "s13-3328", "s16-2048", "s16-4096"]),
     Case("s16-4096"),
     Case("s16-8192", positions="small"),

@@ -5,7 +5,7 @@ stream has moved, so a lane of a block column always meets the same state bits. 
 few state bits that do not rotate, for what the syndrome cannot tell.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from .beat_layout import BeatLayout
 
 # What two levels of LUTs can add to a state bit.
 MOST_TAPS = LUT_INPUTS**2 - 1
+_MOST_MEAN_TAPS = 6
 _CELLS_A_SCHEDULE = 3
 _LUTS_A_REGION = 290  # at 500, the router already crawls
 
@@ -113,7 +114,12 @@ class Accumulation:
     @cached_property
     def network(self) -> Network:
         """What sums the terms beforehand, for state bits that have too many taps."""
-        return self._combined or share(self.taps, leave=MOST_TAPS)
+        if self._combined:
+            return self._combined
+        if sum(map(len, self.taps)) <= _MOST_MEAN_TAPS * len(self.taps):
+            return share(self.taps, leave=MOST_TAPS)
+        # So many wires can be routed only with a register after every LUT, which spreads them out.
+        return replace(share(self.taps, leave=LUT_INPUTS - 1), levels=1)
 
     def size(self) -> Size:
         schedules = _CELLS_A_SCHEDULE * len({term.schedule for term in self.terms})

@@ -72,9 +72,9 @@ def test_the_cost_decides(name, positions, back_end, has_fifo):
 
 
 def test_a_table_keeps_one_row_of_each_orbit():
-    default, small = (ringldpc.core("s13-3328", positions=one).facts() for one in (None, "small"))
-    assert 765 * 765 < default["table_bits"] < 1.1 * 765 * 768
-    assert small["table_bits"] < default["table_bits"] / 7
+    default, small = (ringldpc.core("s16-2048", positions=one).facts() for one in (None, "small"))
+    assert 757 * 757 < default["table_bits"] < 1.1 * 757 * 768
+    assert small["table_bits"] < default["table_bits"] / 14
 
 
 @pytest.mark.parametrize(("width", "staircase"), [(8, False), (32, False), (8, True)])
