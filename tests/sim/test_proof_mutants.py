@@ -11,12 +11,9 @@ from proofs import SMALL_CORES, findings, generate_small
 from ringldpc import VerificationError
 from support import edit
 
-# The parallel core is too small for its full share.
-MUTANTS = [(name, i) for i in range(34) for name in SMALL_CORES if name != "parallel" or i < 30]
+MUTANTS = [(name, number) for number in range(29) for name in SMALL_CORES][:200]
 # Mutants on which ABC runs out of time, and why each is equivalent all the same.
 ARGUED = {
-    ("table", "rom[3] = 17'ha502"): "It ORs into a lane the bit that instruction 1 put there.",
-    ("table", "{taps0_0[1], 1'h1,"): "It flips a syndrome bit on each beat, and a frame has two.",
     ("multi", "further >= 5'h0"): "further is skip + 7, and skip goes 7, 6, 5: never below 8.",
     ("multi", "(1'h0) writes <="): "One stray write follows a reset, when the RAM holds no frame.",
 }

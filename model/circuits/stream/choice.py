@@ -17,7 +17,7 @@ from .table_program import MAX_WIRED_BITS, TableProgram, table_programs
 
 MAX_TABLE_BITS = 2**24
 _CHEAP_PREFILL = 4  # so few late beats cost less in registers than any RAM would
-_MOST_DENSE_TERMS = 80
+_MOST_DENSE_TERMS = 80  # more than these cannot be combined into few enough signals to route
 
 StreamPlan = DirectPlan | DelayedPlan | TableProgram
 

@@ -103,10 +103,8 @@ def plan_readout(
     corrections += [(accumulation.checks + index,) for index in range(len(extra_sums))]
 
     totals = lift.add(accumulation.final_rotation, lift.subtract(starts, starts[0]))
-    rotations, weights = (
-        rotations_between(lift, totals, 0),
-        filters.sum(axis=(0, 2), dtype=np.int64),
-    )
+    rotations = rotations_between(lift, totals, 0)
+    weights = filters.sum(axis=(0, 2), dtype=np.int64)
     # Each bit as it lies in the rotated state. Those of one lane and block mostly coincide.
     places = lift.subtract(offsets, totals[beats]) * len(weights) + blocks
 

@@ -109,9 +109,8 @@ class _Planner:
 
     def _dense_columns(self, signals: set[int]) -> list[int]:
         columns = np.array(sorted(signals), np.int64) - self._code.checks
-        return np.setdiff1d(
-            columns[(columns >= 0) & (columns < self._code.n)], self._given_up
-        ).tolist()
+        columns = columns[(columns >= 0) & (columns < self._code.n)]
+        return np.setdiff1d(columns, self._given_up).tolist()
 
     def choices(self) -> Iterator[_DenseBits]:
         clocks = max(len(self._codeword), self._spreading.steps) - _PIPELINE_CLOCKS
@@ -154,11 +153,9 @@ class _Planner:
             matrix = matrix[:, bits]
             left = clocks - self._peel_clocks(peeled)
             shape = best_shape(len(cosets), len(bits), len(subgroup), left)
-            table = Table(
-                shape, np.searchsorted(subgroup, shifted(lift, subgroup, subgroup)), matrix
-            )
+            additions = np.searchsorted(subgroup, shifted(lift, subgroup, subgroup))
             operand = [sums[bit] for bit in bits.ravel().tolist()]
-            yield _DenseBits(peeled, wired, cosets, operand, table)
+            yield _DenseBits(peeled, wired, cosets, operand, Table(shape, additions, matrix))
 
     def _accumulation(self, used: np.ndarray) -> tuple[Accumulation, Indices]:
         """For these syndrome bits. Also the signal that each bit of its state is."""
