@@ -4,7 +4,9 @@ import numpy as np
 
 from . import kernel
 from .bench import Received
-from .netlist import INPUT
+from .netlist import AND, INPUT
+
+_LANES = 512
 
 
 def in_lanes(bits: np.ndarray) -> np.ndarray:
@@ -20,9 +22,33 @@ def variables_of(codeword: Received) -> tuple[np.ndarray, np.ndarray]:
     return rows, codeword.nodes[rows, 1]
 
 
-def lanes_of(codeword: Received, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Each bit's lanes, where the variables in `rows` have `values` and the others are 0."""
+def _node_lanes(codeword: Received, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
     lanes = np.zeros((len(codeword.nodes), values.shape[1]), np.int64)
     lanes[rows] = values
     kernel.evaluate(codeword.nodes, lanes)
+    return lanes
+
+
+def lanes_of(codeword: Received, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Each bit's lanes, where the variables in `rows` have `values` and the others are 0."""
+    lanes = _node_lanes(codeword, rows, values)
     return lanes[codeword.bits >> 1] ^ -(codeword.bits[:, None] & 1)
+
+
+def is_affine(codeword: Received) -> bool:
+    """Whether each AND has a factor that cancels to a constant, so that every bit is a sum.
+
+    The first AND's factors are sums, and a sum that no single variable changes is constant. That
+    AND is then a sum too, and so the same holds for the next.
+    """
+    factors = codeword.nodes[codeword.nodes[:, 0] == AND, 1:] >> 1
+    if not len(factors):
+        return True
+    rows, _ = variables_of(codeword)
+    at_zero = _node_lanes(codeword, rows[:0], np.zeros((0, 1), np.int64))[factors]
+    varies = np.zeros(factors.shape, bool)
+    for start in range(0, len(rows), _LANES):
+        some = rows[start : start + _LANES]
+        lanes = _node_lanes(codeword, some, in_lanes(np.eye(len(some), dtype=np.uint8)))
+        varies |= (lanes[factors] != at_zero).any(axis=2)
+    return not varies.all(axis=1).any()

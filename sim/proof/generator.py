@@ -9,8 +9,8 @@ from ...model.encoding.encoding import Encoding, Systematic
 from ...model.encoding.models import fast_model
 from ...runtime.progress import progress
 from .bench import Received
-from .formulas import in_lanes, lanes_of, variables_of
-from .netlist import AND, ONE, UNKNOWN
+from .formulas import in_lanes, is_affine, lanes_of, variables_of
+from .netlist import AND, UNKNOWN
 from .verdicts import Refuted, Unknown
 from .witness import find_witness, spell
 
@@ -50,10 +50,10 @@ def _generator_rows(encoding: Encoding, model: Encoder, start: int, count: int) 
 
 
 def _check_is_sum(codeword: Received, model: Encoder, bit_order: str) -> None:
-    name, nodes, bits = codeword.name, codeword.nodes, codeword.bits
+    name, bits = codeword.name, codeword.bits
     if UNKNOWN in bits:
         raise Unknown(f"{name}: bit {np.argmax(bits == UNKNOWN)} is unknown")
-    if AND in nodes[:, 0]:
+    if not is_affine(codeword):
         if witness := find_witness(codeword, model):
             bit, variables = witness
             raise Refuted(
@@ -63,8 +63,8 @@ def _check_is_sum(codeword: Received, model: Encoder, bit_order: str) -> None:
             f"{name}: bit {_first_product(codeword)} is not a plain sum of message bits. No "
             "message was found that makes it wrong, so the core may be right, but is not proved"
         )
-    if (bits & ONE).any():
-        raise Refuted(f"{name}: bit {np.argmax(bits & ONE)} is wrong when every message is zero")
+    if (ones := _alone(codeword, np.arange(0), np.arange(0), 1)).any():
+        raise Refuted(f"{name}: bit {_first_one(ones)[0]} is wrong when every message is zero")
 
 
 def _first_product(codeword: Received) -> int:

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from back_ends import only
 
 import ringldpc
 from proofs import SMALL_CORES, findings, generate_small, wrap
@@ -121,6 +122,15 @@ def test_a_bit_that_flips_after_one_32_bit_input_is_found_with_that_input(reset,
     packets[frame, byte : byte + 4] = list(bytes.fromhex("deadbeef"))
     messages = np.unpackbits(packets, axis=1, bitorder="little")[:, :54]
     send_frames(tmp_path, messages, ringldpc.encode("ex-96", messages) ^ (np.arange(96) == 90))
+
+
+def test_an_or_with_a_sum_that_cancels_is_proved_and_one_that_does_not_is_not(tmp_path):
+    """Its parity blocks hold a few message bits, whose lanes of the parity FIFO sum to 0."""
+    with only("solver delayed"):
+        ringldpc.generate("ex-96", tmp_path, name="core")
+    assert findings(tmp_path).proof["data"]
+    edit(tmp_path / "core.v", r"(?<=[\]}]) \^ (?=[\w{])", " | ")
+    assert re.search(r"bit \d+ is wrong when frame", findings(tmp_path).failures["data"])
 
 
 AFTER_RESET = """
