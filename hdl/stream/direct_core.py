@@ -18,6 +18,9 @@ from .output_mixer import OutputMixer
 from .ring_encoder import RingEncoder
 from .steps import forward_steps
 
+# In a larger core the queue lies far from the control, so a register stands between them.
+_SMALL_STATE = 512
+
 
 class DirectStreamCore(Core):
     """Each step sends a beat. Head steps come with a message beat, and the tail follows."""
@@ -25,11 +28,13 @@ class DirectStreamCore(Core):
     def __init__(self, encoding: Encoding, width: int, plan: DirectPlan) -> None:
         super().__init__(encoding, width, width)
         readout, single_step = plan.readout, plan.head_beats == 0
-        self._form, self._encoder = readout.form, RingEncoder(readout, single_step=single_step)
+        early = len(readout.accumulation.taps) > _SMALL_STATE and not single_step
+        self._form = readout.form
+        self._encoder = RingEncoder(readout, single_step=single_step, early_room=early)
         self._aligner = MessageAligner(plan)
         delays = self._encoder.solver.latency, self._aligner.latency
         self._mixer = OutputMixer(readout.parity_lanes, *delays)
-        self._queue = OutputQueue(width, self._mixer.latency)
+        self._queue = OutputQueue(width, self._mixer.latency + early, lag=early)
         waiting = readout.accumulation.prefill_beats + single_step
         self.latency = waiting + self._mixer.latency + self._queue.latency
         self.clocks_per_frame = max(self.in_beats, self.out_beats)
