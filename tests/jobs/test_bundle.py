@@ -59,7 +59,7 @@ def test_the_testbench_passes_under_fusesoc(bundles, name, tmp_path):
 @pytest.mark.parametrize(
     ("file", "pattern", "replacement", "problem"),
     [
-        ("enc_stream.v", r" \^ ", " | ", "wrong data"),
+        ("enc_stream.v", r"\} \^ ", "} | ", "wrong data"),  # the queue has XORs too
         ("enc_stream_tb.v", r"LATENCY = ", "LATENCY = 1 + ", "wrong timing"),
     ],
 )

@@ -70,7 +70,7 @@ def test_saved_folders_still_verify(saved, tmp_path):
 def test_verify_needs_no_planner(arch, tmp_path, monkeypatch):
     """The folder's encoding and the plain model are enough."""
     ringldpc.generate("ex-96", tmp_path, arch=arch)
-    for chooser in ("plan.positions._default_reduction", "encoding.choose.find_passes"):
+    for chooser in ("plan.positions.default_reduction", "encoding.choose.find_passes"):
         monkeypatch.setattr(f"ringldpc.model.{chooser}", None)
     assert assert_passes(tmp_path, frames=1)["model"] == "plain"
 

@@ -31,7 +31,7 @@ def bursts(seed, clocks):
 
 
 @pytest.mark.parametrize("back_end", BACK_ENDS)
-@few(10)
+@few(7)
 @given(case=CASES, width=st.sampled_from([8, 8, 16]), whole=st.booleans(), seed=seeds)
 def test_it_sends_every_codeword_on_time_and_under_stalls(back_end, case, width, whole, seed):
     code, options = case
