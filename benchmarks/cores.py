@@ -27,6 +27,7 @@ class Case(NamedTuple):
     width: int | None = 8
     family: str | None = None
     positions: str | None = None
+    place: bool = True
 
     @property
     def options(self) -> dict:
@@ -40,7 +41,7 @@ class Case(NamedTuple):
     def trial(self) -> Trial:
         codes = load_codes(self.family or self.code)
         measured = [code.name for code in codes].index(self.code)
-        return Trial(codes, self.arch, self.options, "ecp5", place=True, measured=measured)
+        return Trial(codes, self.arch, self.options, "ecp5", place=self.place, measured=measured)
 
 
 STANDARDS = [
@@ -57,9 +58,9 @@ PAPER = [
     *map(Case, ["z8-2040", "z2z4-2040", "d8-2040", "q8-2040", "c1"]),
     Case("c2", positions="small"),
     *map(Case, ["c3", "c4"]),
-    *(Case(name, positions="small") for name in ["c5", "s13-3328", "s16-2048", "s16-4096"]),
-    Case("s16-4096"),
-    Case("s16-8192", positions="small"),
+    *(Case(name, positions="small") for name in ["c5", "s16-2048", "s16-4096"]),
+    # nextpnr takes over 20 minutes to route each of these.
+    *(Case(name, positions="small", place=False) for name in ["s13-3328", "s16-8192"]),
     Case("z8-2040", "parallel", None),
     Case("z8-2040", "sraa"),
     Case("unit-60", "pmc"),
@@ -83,12 +84,13 @@ def draw_bars(figure: SubFigure, rows: list[dict]) -> None:
     for axes, key, name in zip(
         sides, ("logic_cells", "mbps"), ("Cells", "Message Mb/s"), strict=True
     ):
-        figures = [row[key] for row in rows]
-        longest = max(row[key] for row in rows if row["arch"] != "parallel")
+        figures = [row[key] or 0 for row in rows]
+        longest = max(row[key] or 0 for row in rows if row["arch"] != "parallel")
         colours = ["tab:blue" if row["arch"] == "stream" else "tab:grey" for row in rows]
         lengths = [min(one, 1.1 * longest) for one in figures]
         bars = axes.barh([row["code"] for row in rows], lengths, color=colours)
         texts = [f"{one:,.0f}{' (bar cut)' * (one > 1.1 * longest)}" for one in figures]
+        texts = [text if one else "not routed" for text, one in zip(texts, figures, strict=True)]
         axes.bar_label(bars, texts, padding=3, fontsize=8)
         axes.set(xlabel=name, xlim=(0, 1.5 * longest), ylim=(len(rows) - 0.3, -0.7))
 
