@@ -92,7 +92,7 @@ def draw_bars(figure: SubFigure, rows: list[dict]) -> None:
         texts = [f"{one:,.0f}{' (bar cut)' * (one > 1.1 * longest)}" for one in figures]
         texts = [text if one else "not routed" for text, one in zip(texts, figures, strict=True)]
         axes.bar_label(bars, texts, padding=3, fontsize=8)
-        axes.set(xlabel=name, xlim=(0, 1.5 * longest), ylim=(len(rows) - 0.3, -0.7))
+        axes.set(xlabel=name, xticks=[], xlim=(0, 1.6 * longest), ylim=(len(rows) - 0.3, -0.7))
 
 
 def draw(standards: list[dict], paper: list[dict]) -> bytes:
