@@ -25,9 +25,9 @@ _FORMS = {
 }
 _LAYOUTS = {"direct": plan_direct, "delayed": plan_delayed}
 BACK_ENDS = [*(f"{form} {layout}" for form in _FORMS for layout in _LAYOUTS)]
-BACK_ENDS += ["peeling", "table", "orbits"]
+BACK_ENDS += ["peeling", "table", "orbits", "two passes"]
 # The tests' small cores of these names, for which `stream` would choose something simpler.
-FORCED = {"delayed": "solver delayed", "table": "table"}
+FORCED = {"delayed": "solver delayed", "table": "table", "orbits": "two passes"}
 
 
 # Its block columns 0 and 3 can carry the parity. Peeling finds one, and the other is dense.
@@ -37,6 +37,8 @@ LATE_PARITY = Code(
     [(0, 0, 0), (0, 3, 1), (0, 3, 5), (1, 0, 2), (1, 3, 0)]
     + [(row, column, (row + 2) * column % 12) for row in (0, 1) for column in (1, 2, 4)],
 )
+# With these message positions, its dense bits do not fill whole cosets.
+OFF_BY_ONE = "11-35,48-58"
 
 
 def random_matrix(checks, n, staircase=False):
@@ -48,15 +50,16 @@ def random_matrix(checks, n, staircase=False):
 
 
 def _kind(program):
-    return (
-        "peeling" if not program.table else "orbits" if program.table.shape.order > 1 else "table"
-    )
+    if not program.table:
+        return "peeling"
+    shape = program.table.shape
+    return "two passes" if shape.loose_batches else "orbits" if shape.order > 1 else "table"
 
 
 def plans_of(back_end, encoder, width):
     form, _, layout = back_end.partition(" ")
-    if not layout:
-        return [one for one in table_programs(encoder, width) if _kind(one) == form]
+    if form not in _FORMS:
+        return [one for one in table_programs(encoder, width) if _kind(one) == back_end]
     plans = (_LAYOUTS[layout](one, encoder.encoding, width) for one in _FORMS[form](encoder))
     return [plan for plan in plans if plan]
 

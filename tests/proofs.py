@@ -2,7 +2,7 @@
 
 import re
 
-from back_ends import FORCED, only
+from back_ends import FORCED, LATE_PARITY, OFF_BY_ONE, only
 
 import ringldpc
 from ringldpc import AbelianGroup, Code
@@ -16,6 +16,7 @@ SMALL_CORES = {
     "ring": ("ex-21", {"arch": "stream"}),
     "delayed": ("ex-21", {"positions": "7-20"}),
     "table": (_NO_BLOCKS, {"positions": "0-5,7-9,11"}),
+    "orbits": (LATE_PARITY, {"positions": OFF_BY_ONE}),
     "parallel": ("ex-21", {"arch": "parallel"}),
     "pmc": ("ex-21", {"arch": "pmc"}),
     "multi": (["ex-21"], {"arch": "multi"}),

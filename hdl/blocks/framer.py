@@ -7,6 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..core import Core, beat_stream
+from .counters import count_steps
 
 
 class MessageFramer(wiring.Component):
@@ -48,12 +49,7 @@ class MessageFramer(wiring.Component):
         ]
         m.d.sync += self.error.eq(self.take & ~padding & (message.p.last != self.last))
         if self._beats > 1:
+            count_steps(m, self._beats, self.take, self.beat, self.last)
             with m.If(self.take):
-                m.d.sync += [
-                    self.beat.eq(self.beat + 1),
-                    self.last.eq(self.beat == self._beats - 2),
-                    padding.eq((padding | message.p.last) & ~self.last),
-                ]
-            with m.If(self.take & self.last):  # apart, so that it becomes the flip-flops' reset
-                m.d.sync += self.beat.eq(0)
+                m.d.sync += padding.eq((padding | message.p.last) & ~self.last)
         return m

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal, signed
+from amaranth.hdl import Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from ..core import beat_stream
+from .counters import up_or_down
 from .naming import name_ports
 
 
@@ -74,10 +75,10 @@ class OutputQueue(wiring.Component):
         m.d.sync += [
             write_address.eq(write_address + push),
             read_address.eq(Mux(pop, read_address + 1, read_address)),
-            stored.eq(Mux(push ^ pop, stored + Cat(1, (~push).replicate(bits)), stored)),
+            stored.eq(up_or_down(stored, push ^ pop, ~push)),
             reserved.eq(self.reserve),
             freed.eq(pop),
-            taken.eq(Mux(reserved ^ freed, taken + Cat(1, freed.replicate(bits)), taken)),
+            taken.eq(up_or_down(taken, reserved ^ freed, freed)),
             codeword.valid.eq(~advance | ~stored[-1]),
             offered.eq(Mux(advance, reader.data, offered)),
         ]

@@ -9,6 +9,7 @@ from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...model.algebra.cosets import shifted
 from ...model.circuits.stream.accumulation import Accumulation, Rotations
 from ..blocks.bits import Bit, add_layers, delay, gather, sums
 from ..blocks.bus import Bus
@@ -111,9 +112,7 @@ class SyndromeAccumulators(wiring.Component):
         return usual, {key: delay(m, f"rotate{key}_n", low, 1) for key, low in selects_n.items()}
 
     def _rotated(self, state: Sequence[Bit], part: Sequence[int], exponent: int) -> Value:
-        lift = self._accumulation.lift
         indices = np.array(part)
-        rows, offsets = np.divmod(indices, lift.size)
-        moved = rows * lift.size + lift.add(offsets, exponent)
+        moved = shifted(self._accumulation.lift, indices, np.array([exponent]))[:, 0]
         sources = np.where(indices < self._accumulation.checks, moved, indices)
         return gather(state[source] for source in sources.tolist())

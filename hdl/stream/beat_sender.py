@@ -10,12 +10,12 @@ from amaranth.lib.wiring import In, Out
 from ...model.algebra import gf2
 from ...model.circuits.stream.spreading import Spreading
 from ..blocks.bits import delay
+from ..blocks.counters import FrameCounter
 from ..blocks.naming import add_blocks
 from ..blocks.output_queue import OutputQueue
 from ..core import beat_stream
 from .beat_fifo import BeatFifo
 from .instruction_rom import InstructionRom
-from .step_counter import FrameCounter
 
 
 class BeatSender(wiring.Component):

@@ -12,18 +12,22 @@ from .table_core import TableStreamCore
 
 
 def stream_core(encoding: Encoding, width: int = DEFAULT_WIDTH) -> Core:
+    return _choose(encoding, width)[0]
+
+
+def estimate_cells(encoding: Encoding, width: int) -> int:
+    return _choose(encoding, width)[1].size().cells
+
+
+def _choose(encoding: Encoding, width: int) -> tuple[Core, StreamPlan]:
     """The smallest that keeps a port busy on every clock, or else the fastest."""
     slower = []
     for plan in stream_plans(encoding, width):
         core = core_for(encoding, width, plan)
         if core.clocks_per_frame == max(core.in_beats, core.out_beats):
-            return core
-        slower.append(core)
-    return min(slower, key=lambda core: core.clocks_per_frame)
-
-
-def estimate_cells(encoding: Encoding, width: int) -> int:
-    return stream_plans(encoding, width)[0].size().cells
+            return core, plan
+        slower.append((core, plan))
+    return min(slower, key=lambda pair: pair[0].clocks_per_frame)
 
 
 def core_for(encoding: Encoding, width: int, plan: StreamPlan) -> Core:

@@ -42,12 +42,12 @@ class FrameSolver(wiring.Component):
         program = self._program
         signals = [*self.state.bits, *add_network(m, "wired", self.state.bits, self._wired)]
         if table := self._table:
-            add_blocks(m, table=table)
+            add_blocks(m, multiplier=table)
+            signals += [*table.loose.bits, *table.result.bits]
             m.d.comb += [
                 table.start.eq(delay(m, "late_start", self.start, self._table_start, reset_to=0)),
                 table.operand.eq(wires(m, "operand", signals, program.operand)),
             ]
-            signals += table.result.bits
         peeled = list(words("peeled", len(program.peeled)))
         signals += bits_of(*(word for word, _ in peeled))
         for word, part in peeled:

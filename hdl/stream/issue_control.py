@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from ..blocks.bits import delay
+from ..blocks.counters import StepCounter
 from ..blocks.naming import add_blocks
-from .step_counter import StepCounter
 from .steps import step_signature
 
 

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
+from amaranth.hdl import Module, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.bits import delay
+from ..blocks.counters import up_or_down
 
 # Steps that can still come once the count of those that wait has reached its limit.
 _ROOM_LAG = 2
@@ -48,5 +49,5 @@ def _reached(m: Module, name: str, up: Value, down: Value, level: int, most: int
     """Whether a count from 0 to `most` is at least `level`. It is offset, so that is one bit."""
     bits = max(level - 1, most - level).bit_length()
     count = Signal(signed(bits + 1), name=name, init=-level)
-    m.d.sync += count.eq(Mux(up ^ down, count + Cat(1, (~up).replicate(bits)), count))
+    m.d.sync += count.eq(up_or_down(count, up ^ down, ~up))
     return ~count[-1]

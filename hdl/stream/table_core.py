@@ -10,6 +10,7 @@ from amaranth.lib import wiring
 from ...model.circuits.stream.table_program import TableProgram
 from ...model.encoding.encoding import Encoding
 from ..blocks.bits import bits_of, delay
+from ..blocks.counters import StepCounter
 from ..blocks.naming import add_blocks
 from ..core import Core
 from ..facts import Details
@@ -18,7 +19,6 @@ from .beat_sender import BeatSender
 from .frame_solver import FrameSolver
 from .message_spreader import MessageSpreader
 from .parity_shifter import ParityShifter
-from .step_counter import StepCounter
 
 # The shifter loads just before a frame's first beat reads it.
 _LOAD_DELAY = BeatSender.read_delay - 1
@@ -51,7 +51,7 @@ class TableStreamCore(Core):
         return {
             "back_end": "table" if table else "peeling",
             "message_fifo": self._program.fifo_depth,
-            "table_bits": table.shape.clocks * table.shape.word_bits if table else 0,
+            "table_bits": table.shape.words * table.shape.word_bits if table else 0,
         }
 
     def elaborate(self, platform: Any) -> Module:

@@ -3,27 +3,55 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Value
+from amaranth.hdl import Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.circuits.sharing import LUT_INPUTS
 from ...model.circuits.stream.table import Table
 from ..blocks.bits import Bit, bits_of, delay, delay_bits, gather, register, wires, words
-from ..blocks.bus import Bus
+from ..blocks.bus import Bus, BusPort
+from ..blocks.counters import FrameCounter, StepCounter
 from ..blocks.naming import add_blocks
 from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
-from .step_counter import FrameCounter, StepCounter
 
 # What two levels of LUTs can sum: products at first, and then plain bits.
 _PRODUCTS_A_CLOCK, _BITS_A_CLOCK = LUT_INPUTS**2 // 2, LUT_INPUTS**2
 
 
+class TablePass(wiring.Component):
+    """After `start`, each of `slices` slices meets each of `batches` batches, one on each `step`.
+
+    `moves` marks `start` and each slice's last step, and `ending` marks the last of all.
+    """
+
+    def __init__(self, batches: int, slices: int) -> None:
+        self._batches, self._slices = batches, slices
+        super().__init__({"start": In(1), **dict.fromkeys(["step", "moves", "ending"], Out(1))})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        batches, slices = FrameCounter(self._batches), StepCounter(self._slices)
+        add_blocks(m, batches=batches, slices=slices)
+        m.d.comb += [
+            slices.start.eq(self.start),
+            slices.allow.eq(batches.last),
+            batches.step.eq(slices.busy),
+            self.step.eq(slices.busy),
+            self.moves.eq(self.start | slices.step),
+            self.ending.eq(slices.ending),
+        ]
+        return m
+
+
 class TableMultiplier(wiring.Component):
-    """`result` is the table times `operand`, from `latency` clocks after `start` until the next.
+    """`loose` and `result` are the table times `operand`, from `latency` clocks after `start`.
 
     `operand` is read `operand_delay` clocks after `start`. Its slices then shift past the
     multiplier, and for each of them the result goes round once, a batch a clock. It never stalls.
+
+    With loose rows there are two such passes, and `operand` is read again `second_pass` clocks
+    later. `loose` is 0 at the first read and complete at the second, so the operand can add it.
     """
 
     operand_delay = BLOCK_RAM_LATENCY
@@ -33,37 +61,60 @@ class TableMultiplier(wiring.Component):
         self._sum_clocks = 1
         while _PRODUCTS_A_CLOCK * _BITS_A_CLOCK ** (self._sum_clocks - 1) < shape.slice_bits:
             self._sum_clocks += 1
-        self.latency = shape.clocks + BLOCK_RAM_LATENCY + self._sum_clocks + 1
+        first, second = (
+            batches and batches * shape.slices + self._sum_clocks + 1
+            for batches in (shape.loose_batches, shape.batches)
+        )
+        self.second_pass, self.latency = first, self.operand_delay + first + second
+        loose, result = shape.result_bits
         super().__init__(
             {
                 "start": In(1),
                 "operand": In(Bus.of(table.matrix[0].size)),
-                "result": Out(Bus.of(shape.batches * shape.lanes)),
+                "loose": Out(Bus.of(loose)),
+                "result": Out(Bus.of(result)),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         shape = self._table.shape
-        counter, batch = StepCounter(shape.clocks), FrameCounter(shape.batches)
-        add_blocks(m, counter=counter, batch=batch)
-        m.d.comb += [counter.start.eq(self.start), counter.allow.eq(1), batch.step.eq(counter.step)]
+        address, orbits = FrameCounter(shape.words), TablePass(shape.batches, shape.slices)
+        add_blocks(m, address=address, orbits=orbits)
+        passes = [orbits]
+        if shape.loose_batches:
+            passes.insert(0, loose := TablePass(shape.loose_batches, shape.slices))
+            add_blocks(m, loose_rows=loose)
+            summed = delay(m, "summed", loose.ending, self._sum_clocks + 1, reset_to=0)
+            m.d.comb += orbits.start.eq(summed)
+        m.d.comb += [
+            passes[0].start.eq(self.start),
+            address.step.eq(Cat(one.step for one in passes).any()),
+        ]
 
-        word = registered_lookup(m, "rom", self._table.words(), shape.word_bits, counter.count)
+        word = registered_lookup(m, "rom", self._table.words(), shape.word_bits, address.count)
         coefficients = delay_bits(m, "fetched", bits_of(word), BLOCK_RAM_LATENCY - 1)
-        load = delay(m, "load", self.start, self.operand_delay)
-        moves = delay(m, "moves", self.start | counter.step & batch.last, self.operand_delay)
+        load = delay(m, "load", Cat(one.start for one in passes).any(), self.operand_delay)
+        moves = delay(m, "moves", Cat(one.moves for one in passes).any(), self.operand_delay)
         operand = self._current_slice(m, load, moves)
         sums = [self._lane(m, lane, coefficients, operand) for lane in range(shape.lanes)]
-
-        adding = delay(m, "adding", counter.step, BLOCK_RAM_LATENCY + self._sum_clocks, reset_to=0)
-        result = self.result.bits
-        rows = [(lane, shape.lanes + lane) for lane in range(shape.lanes)]
-        turned = [*result[shape.lanes :], *wires(m, "added", [*sums, *result], rows)]
-        for signal, part in self.result.words:
-            following = gather(turned[index] for index in part)
-            m.d.sync += signal.eq(Mux(load, 0, Mux(adding, following, signal)))
+        self._add_up(m, "result", self.result, sums, load, orbits)
+        if shape.loose_batches:
+            clear = delay(m, "clear", self.start, self.operand_delay - 1)
+            self._add_up(m, "loose", self.loose, sums[:: shape.order], clear, loose)
         return m
+
+    def _add_up(
+        self, m: Module, name: str, total: BusPort, sums: list[Bit], clear: Value, steps: TablePass
+    ) -> None:
+        """`total` goes round by a batch on each step, and takes in `sums` on the way."""
+        clocks, lanes = BLOCK_RAM_LATENCY + self._sum_clocks, len(sums)
+        adding = delay(m, f"{name}_adding", steps.step, clocks, reset_to=0)
+        rows = [(lane, lanes + lane) for lane in range(lanes)]
+        turned = [*total.bits[lanes:], *wires(m, f"{name}_added", [*sums, *total.bits], rows)]
+        for signal, part in total.words:
+            following = gather(turned[index] for index in part)
+            m.d.sync += signal.eq(Mux(clear, 0, Mux(adding, following, signal)))
 
     def _current_slice(self, m: Module, load: Value, moves: Value) -> list[Bit]:
         size = self._table.shape.slice_bits

@@ -11,7 +11,7 @@ from proofs import SMALL_CORES, findings, generate_small
 from ringldpc import VerificationError
 from support import edit
 
-MUTANTS = [(name, number) for number in range(29) for name in SMALL_CORES][:200]
+MUTANTS = [(name, number) for number in range(29) for name in SMALL_CORES]
 # Mutants on which ABC runs out of time, and why each is equivalent all the same.
 ARGUED = {
     ("multi", "further >= 5'h0"): "further is skip + 7, and skip goes 7, 6, 5: never below 8.",

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra.abelian import AbelianGroup
+from ...algebra.cosets import shifted
 from ...algebra.gf2 import Bits, Indices
 from ...encoding.encoding import PADDING
 from ..combinations import combine, count_luts
@@ -78,9 +79,7 @@ class Accumulation:
     @property
     def final_order(self) -> Indices:
         """For each of the first `checks` bits of the final state, the syndrome bit that it is."""
-        size = self.lift.size
-        starts = np.arange(0, self.checks, size)[:, None]
-        return (starts + self.lift.add(np.arange(size), self.final_rotation)).ravel()
+        return shifted(self.lift, np.arange(self.checks), np.array([self.final_rotation]))[:, 0]
 
     @cached_property
     def wiring_order(self) -> Indices:

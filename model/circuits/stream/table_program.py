@@ -1,7 +1,8 @@
 """The plan of a core for any code: it solves a whole frame while it takes the next.
 
-Peeling finds most parity bits. The others are dense sums of the syndrome: a few are wired, and the
-rest come from a table. Signals are numbered as in `peeled_bits.py`, until the plan is made.
+Peeling finds most parity bits. The others are dense sums of the syndrome, which are wired if they
+are few, and else come from a table. Until the plan is made, signals are numbered as in
+`peeled_bits.py`.
 """
 
 from collections.abc import Iterable, Iterator
@@ -25,7 +26,6 @@ from .table import Table, best_shape
 
 # Sums of more bits in all would take too long to build, and too much of any chip.
 MAX_WIRED_BITS = 2**18
-_MOST_WIRED_BESIDE_A_TABLE = 64  # more dense sums are much harder to route than block RAM
 # The frames in a core: one is taken, one solved and one sent.
 FRAMES_IN_FLIGHT = 3
 # At most so many of a frame's clocks go to pipelines: those before the table, and its own.
@@ -34,7 +34,7 @@ _PIPELINE_CLOCKS, _TABLE_PIPELINE_CLOCKS = 9, 7
 
 @dataclass(frozen=True)
 class TableProgram:
-    """Rows are sums of signals: the state, then the `wired` sums, the table's result, and `peeled`.
+    """Rows are sums of signals: the state, the `wired` sums or the table's results, and `peeled`.
 
     The table multiplies the sums `operand`. `peeled` are registers, which settle in `peel_clocks`.
     `lanes` has each lane's parity bits, in the order in which they are sent.
@@ -56,6 +56,7 @@ class TableProgram:
     def size(self) -> Size:
         sent = [row for lane in self.lanes for row in lane]
         added = sum(len(row) + 2 for row in (*self.peeled, *sent)) / (LUT_INPUTS - 1)
+        added += sum(len(row) // (LUT_INPUTS - 1) for row in self.operand)
         registers = len(self.accumulation.taps) + len(self.peeled) + len(sent)
         fifo = memory_size(self.fifo_depth, len(self.lanes))
         around = self.spreading.size() + self.accumulation.size() + fifo + Size(added, registers)
@@ -64,10 +65,13 @@ class TableProgram:
 
 @dataclass(frozen=True)
 class _DenseBits:
-    """The columns `wired` are made first. `table` then gives the `cosets` from `operand`."""
+    """The columns `loose` are made first: by `table` from `operand`, or with no table by wires.
+
+    The table then gives the `cosets`.
+    """
 
     peeled: PeeledBits
-    wired: list[int]
+    loose: list[int]
     cosets: Indices
     operand: list[Sum]
     table: Table | None
@@ -98,12 +102,12 @@ class _Planner:
         """For each of these parity bits, the syndrome bits whose sum it is."""
         return np.unpackbits(self._packed[list(columns)], 1, self._code.checks, "little")
 
-    def _residue_functionals(self, columns: Indices) -> Bits:
+    def _residue_functionals(self, columns: list[int]) -> Bits:
         """The same for bits of the remainder, from what peeling leaves in the leftover rows."""
         reduction, rows = self._reduction, np.zeros((len(columns), self._code.checks), np.uint8)
         tags = {column: tag for tag, column in enumerate(reduction.remainder_positions)}
         rows[:, self._rows.leftover] = reduction.remainder_span.tag_functionals(
-            [tags[column] for column in columns.tolist()], reduction.remainder_bits
+            [tags[column] for column in columns], reduction.remainder_bits
         )
         return rows
 
@@ -133,29 +137,30 @@ class _Planner:
         lift, dense = self._code.lift, self._dense_columns(peeled.reached(self._sent))
         promoted = set(peeled.promoted) & set(dense)
         for subgroup in subgroup_chain(lift):
-            cosets, wired = np.array(dense, np.int64)[:, None], list[int]()
+            cosets, loose = np.array(dense, np.int64)[:, None], list[int]()
             if len(subgroup) > 1:
                 # A shifted row is right only once all the other bits of the remainder are known.
                 cosets = whole_cosets(lift, subgroup, self._remainder)
-                wired = sorted({*np.setdiff1d(self._remainder, cosets).tolist(), *promoted})
+                loose = sorted({*np.setdiff1d(self._remainder, cosets).tolist(), *promoted})
                 cosets = cosets[np.isin(cosets, dense).any(axis=1)]
-            if not len(cosets) or len(wired) > _MOST_WIRED_BESIDE_A_TABLE:
+            if not len(cosets):
                 return
-            known = [*self._given_up.tolist(), *(one for one in wired if one not in promoted)]
+            known = [*self._given_up.tolist(), *(one for one in loose if one not in promoted)]
+            stored = [*loose, *cosets[:, 0].tolist()]
             if not promoted and (sums := self._rows.residues(known)):
-                matrix = self._residue_functionals(cosets[:, 0])
+                matrix = self._residue_functionals(stored)
             else:
-                sums, matrix = self._rows.syndrome(known), self._functionals(cosets[:, 0])
+                sums, matrix = self._rows.syndrome(known), self._functionals(stored)
             bits = whole_cosets(lift, subgroup, np.array(list(sums)))
             used = np.flatnonzero(matrix[:, bits].any(axis=(0, 2)))
             bits = bits[used] if len(used) else bits[:1]
             bits = bits[np.argsort(self._places[bits].min(axis=1))]
-            matrix = matrix[:, bits]
             left = clocks - self._peel_clocks(peeled)
-            shape = best_shape(len(cosets), len(bits), len(subgroup), left)
+            shape = best_shape(len(cosets), len(loose), len(bits), len(subgroup), left)
             additions = np.searchsorted(subgroup, shifted(lift, subgroup, subgroup))
+            table = Table(shape, additions, matrix[len(loose) :, bits], matrix[: len(loose), bits])
             operand = [sums[bit] for bit in bits.ravel().tolist()]
-            yield _DenseBits(peeled, wired, cosets, operand, Table(shape, additions, matrix))
+            yield _DenseBits(peeled, loose, cosets, operand, table)
 
     def _accumulation(self, used: np.ndarray) -> tuple[Accumulation, Indices]:
         """For these syndrome bits. Also the signal that each bit of its state is."""
@@ -171,15 +176,17 @@ class _Planner:
 
     def program(self, dense: _DenseBits) -> TableProgram:
         checks, peeled, table = self._code.checks, dense.peeled, dense.table
-        reached, wired = peeled.reached(self._sent), self._functionals(dense.wired)
+        reached, wired = peeled.reached(self._sent), self._functionals([] if table else dense.loose)
         needed = list(reached.union(*dense.operand))
         accumulation, state = self._accumulation(np.isin(range(checks), needed) | wired.any(axis=0))
         # The bits that a subcode gives up are not in the syndrome, so their columns are added.
         extra = gf2.matmul(wired, self._code.H[:, self._given_up].toarray())
         registers = [register for register in peeled.registers if register in reached]
-        results = np.full(table.shape.lanes * table.shape.batches if table else 0, -1)
-        results[: dense.cosets.size] = checks + dense.cosets.ravel()
-        signals = [*state.tolist(), *(checks + one for one in dense.wired), *results, *registers]
+        first, second = table.shape.result_bits if table else (len(dense.loose), 0)
+        results = np.full(first + second, -1)
+        results[: len(dense.loose)] = [checks + one for one in dense.loose]
+        results[first : first + dense.cosets.size] = checks + dense.cosets.ravel()
+        signals = [*state.tolist(), *results, *registers]
         number = {int(signal): index for index, signal in enumerate(signals)}
 
         def row(signals: Iterable[int]) -> Row:

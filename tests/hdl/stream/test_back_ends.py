@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from back_ends import BACK_ENDS, LATE_PARITY, only, plans_of, random_matrix
+from back_ends import BACK_ENDS, LATE_PARITY, OFF_BY_ONE, only, plans_of, random_matrix
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from streaming import assert_sends_on_time, by_definition, stream
@@ -51,8 +51,9 @@ def test_it_sends_every_codeword_on_time_and_under_stalls(back_end, case, width,
 
 @pytest.mark.parametrize("back_end", BACK_ENDS)
 def test_its_verilog_passes_and_is_proved(back_end, tmp_path):
+    positions = OFF_BY_ONE if back_end == "two passes" else "12-35,48-59"
     with only(back_end):
-        ringldpc.generate(LATE_PARITY, tmp_path, positions="12-35,48-59")
+        ringldpc.generate(LATE_PARITY, tmp_path, positions=positions)
     assert_passes(tmp_path, frames=1, proof=True)
 
 
@@ -71,10 +72,22 @@ def test_the_cost_decides(name, positions, back_end, has_fifo):
     assert facts["clocks_per_frame"] == -(-facts["n"] // 8)
 
 
+@pytest.mark.parametrize("whole_blocks", [False, True])
+def test_loose_rows_of_every_subgroup_reach_the_second_pass(whole_blocks):
+    code, options = ringldpc.load_code("ex-96"), {"whole_blocks": whole_blocks}
+    encoder = ringldpc.encoder(code, **options)
+    plans = {plan.table.shape.order: plan for plan in plans_of("two passes", encoder, 8)}
+    assert set(plans) == {2, 4, 8}
+    messages = random_bits(0, 4, encoder.k)
+    expected = by_definition(code, {"shorten": [], "puncture": [], **options}, messages)
+    for plan in plans.values():
+        assert_sends_on_time(core_for(encoder.encoding, 8, plan), messages, expected)
+
+
 def test_a_table_keeps_one_row_of_each_orbit():
     default, small = (ringldpc.core("s16-2048", positions=one).facts() for one in (None, "small"))
-    assert 757 * 757 < default["table_bits"] < 1.1 * 757 * 768
-    assert small["table_bits"] < default["table_bits"] / 14
+    # Each of its 757 dense bits has a row of 768.
+    assert default["table_bits"] < 757 * 768 / 2 and small["table_bits"] < 757 * 768 / 8
 
 
 @pytest.mark.parametrize(("width", "staircase"), [(8, False), (32, False), (8, True)])

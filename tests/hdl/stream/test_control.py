@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pipelines import to_int, trace
 
+from ringldpc.hdl.blocks.counters import StepCounter
 from ringldpc.hdl.stream.issue_control import IssueControl
-from ringldpc.hdl.stream.step_counter import StepCounter
 from support import random_bits, run_amaranth
 
 

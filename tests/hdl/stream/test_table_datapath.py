@@ -19,29 +19,37 @@ def test_the_rom_gives_every_instruction(distinct):
     assert [to_int(row) for row in seen[block.latency :]] == [program[at] for at in order]
 
 
+@pytest.mark.parametrize("loose", [0, 1, 5])
 @pytest.mark.parametrize(
     ("orders", "rows", "cosets", "clocks"),
-    [((1,), 1, 1, 1), ((1,), 7, 150, 3), ((1,), 9, 23, 40), ((3,), 4, 5, 9), ((2, 2), 3, 7, 8)],
+    [((1,), 1, 1, 2), ((1,), 7, 150, 3), ((1,), 9, 23, 40), ((3,), 4, 5, 9), ((2, 2), 3, 7, 8)],
 )
-def test_the_multiplier_gives_every_shift_of_every_row(orders, rows, cosets, clocks):
+def test_the_multiplier_gives_every_shift_of_every_row(orders, rows, cosets, clocks, loose):
     group = AbelianGroup(orders)
     elements, stored = np.arange(group.size), random_bits(0, rows, cosets, group.size)
-    shape = best_shape(rows, cosets, group.size, clocks)
-    block = TableMultiplier(Table(shape, group.add(elements[:, None], elements), stored))
+    first = random_bits(2, loose, cosets, group.size)
+    shape = best_shape(rows, loose, cosets, group.size, clocks)
+    block = TableMultiplier(Table(shape, group.add(elements[:, None], elements), stored, first))
     whole = np.block([[group.matrix(entry) for entry in row] for row in stored]).astype(int)
     period = block.latency + 2
     operands = random_bits(1, 2 * period, whole.shape[1])
     inputs = [(block.start, np.arange(2 * period) % period == 0), (block.operand, operands)]
-    (result,) = trace(block, inputs, [block.result], 2 * period)
-    assert shape.clocks <= clocks
+    result, early = trace(block, inputs, [block.result, block.loose], 2 * period)
+    assert shape.words <= clocks
     for start in (0, period):
+        read = start + block.operand_delay
+        if loose:
+            assert not early[read].any()
+            expected = first.reshape(loose, -1).astype(int) @ operands[read] % 2
+            read += block.second_pass
+            assert (early[read : start + period, :loose] == expected).all()
         held = result[start + block.latency : start + period, : len(whole)]
-        assert (held == whole @ operands[start + block.operand_delay] % 2).all()
+        assert (held == whole @ operands[read] % 2).all()
 
 
 def test_a_table_that_would_need_too_many_block_rams_takes_longer():
-    shape = best_shape(900, 900, 1, clocks=10)
-    assert shape.word_bits < 1.1 * MAX_BITS_A_CLOCK and shape.clocks > 160
+    shape = best_shape(900, 0, 900, 1, clocks=10)
+    assert shape.word_bits < 1.1 * MAX_BITS_A_CLOCK and shape.words > 160
 
 
 def test_the_shifter_sends_each_lane_in_order():

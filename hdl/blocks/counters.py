@@ -1,12 +1,30 @@
-"""The counters of a frame's steps."""
+"""Counters: of a frame's steps, and of what waits in a queue."""
 
 from typing import Any
 
-from amaranth.hdl import Module
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.naming import add_blocks
+from .naming import add_blocks
+
+
+def up_or_down(count: Signal, changes: Value, falls: Value) -> Value:
+    """The next `count`, through one adder."""
+    return Mux(changes, count + Cat(1, falls.replicate(len(count) - 1)), count)
+
+
+def count_steps(
+    m: Module, steps: int, step: Value, count: Signal, last: Signal, first: Signal | None = None
+) -> None:
+    """`count` goes round `steps` values. The registers `first` and `last` mark its two ends."""
+    with m.If(step):
+        m.d.sync += count.eq(count + 1)
+        if first is not None:
+            m.d.sync += first.eq(last)
+        m.d.sync += last.eq(count == steps - 2)
+    with m.If(step & last):  # apart, so that it becomes the flip-flops' reset
+        m.d.sync += count.eq(0)
 
 
 class StepCounter(wiring.Component):
@@ -66,12 +84,5 @@ class FrameCounter(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         if self._steps > 1:
-            with m.If(self.step):
-                m.d.sync += [
-                    self.count.eq(self.count + 1),
-                    self.first.eq(self.last),
-                    self.last.eq(self.count == self._steps - 2),
-                ]
-            with m.If(self.step & self.last):  # apart, so that it becomes the flip-flops' reset
-                m.d.sync += self.count.eq(0)
+            count_steps(m, self._steps, self.step, self.count, self.last, self.first)
         return m
