@@ -7,6 +7,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from ...runtime.errors import InputError
+from ...runtime.progress import progress
 from ..algebra import gf2
 from ..algebra.gf2 import Indices
 from ..algebra.reduction import MAX_REMAINDER_BITS, Reduction
@@ -78,17 +79,28 @@ def default_reduction(code: Code) -> Reduction:
     early = first.among(range(count))
     if early.remainder_bits < first.remainder_bits and early.candidate_rank == rank:
         return early
-    best = first
     if size > 1 and count * size <= SEARCHED_BITS:
-        sets = islice(late_sets(columns, min(columns, -(-rank // size))), _SETS_SCREENED)
-        for chosen in islice((one for one in sets if is_promising(first, one)), _SETS_TRIED):
-            if best.candidate_rank == rank:
-                break
-            best = max(best, first.among(chosen), key=lambda one: one.candidate_rank)
+        return best_blocks(first, _SETS_SCREENED, _SETS_TRIED)
+    return first
+
+
+def best_blocks(start: Reduction, screened: int, tried: int) -> Reduction:
+    """The latest few block columns that can carry all the parity, or else the most of it.
+
+    Of the first `screened` sets, the first `tried` that look promising are eliminated.
+    """
+    best = start
+    sets = _late_sets(start.columns, min(start.columns, -(-start.rank // start.lift.size)))
+    promising = (one for one in islice(sets, screened) if _is_promising(start, one))
+    for chosen in islice(promising, tried):
+        if best.candidate_rank == start.rank:
+            break
+        progress(f"trying the parity in block columns {sorted(chosen)}")
+        best = max(best, start.among(chosen), key=lambda one: one.candidate_rank)
     return best
 
 
-def is_promising(reduction: Reduction, chosen: set[int]) -> bool:
+def _is_promising(reduction: Reduction, chosen: set[int]) -> bool:
     """Over a 2-group, only an invertible set saves a table. Its value at x = 1 tells."""
     if reduction.lift.size.bit_count() > 1:
         return True
@@ -96,7 +108,7 @@ def is_promising(reduction: Reduction, chosen: set[int]) -> bool:
     return gf2.rank(np.array(weights, np.uint8)) == len(chosen)
 
 
-def late_sets(columns: int, count: int) -> Iterator[set[int]]:
+def _late_sets(columns: int, count: int) -> Iterator[set[int]]:
     """Sets of `count` block columns, those that start latest first."""
     for start in reversed(range(columns - count)):
         for rest in combinations(reversed(range(start + 1, columns)), count - 1):

@@ -9,13 +9,12 @@ from itertools import islice
 
 import numpy as np
 
-from ...runtime.progress import progress
 from ..algebra import gf2
 from ..algebra.cosets import subgroup_chain, whole_cosets
 from ..algebra.gf2 import Indices
 from ..algebra.reduction import Reduction
 from ..code import Code
-from .positions import SEARCHED_BITS, default_positions, default_reduction, is_promising, late_sets
+from .positions import SEARCHED_BITS, best_blocks, default_positions, default_reduction
 
 _SETS_SCREENED = 5000
 _ELIMINATED_BITS = 300_000  # over all the sets that are tried
@@ -46,8 +45,8 @@ def _candidates(default: Reduction) -> Iterator[Scored]:
         # With a free choice among all columns, peeling leaves the fewest rows over.
         if (anywhere := default.among(range(default.columns))).remainder_bits <= SEARCHED_BITS:
             yield _scored(anywhere, anywhere.parity_positions)
-    elif len(default.rows) * default.lift.size <= SEARCHED_BITS:
-        blocks = _best_blocks(default)
+    elif (checks := len(default.rows) * default.lift.size) <= SEARCHED_BITS:
+        blocks = best_blocks(default, _SETS_SCREENED, _ELIMINATED_BITS // checks)
         yield _scored(blocks, blocks.parity_positions)
         if _loose_bits(blocks, blocks.parity_positions) > _MOST_LOOSE_BITS:
             for subgroup in islice(subgroup_chain(default.lift), 1, None):
@@ -71,19 +70,6 @@ def _scored(reduction: Reduction, parity: Indices, subgroup: Indices | None = No
     cosets = unpeeled[:, None] if subgroup is None else whole_cosets(lift, subgroup, unpeeled)
     wired = len(unpeeled) - cosets.size
     return (len(cosets) * _STORED_BIT + wired * _WIRED_BIT) * checks + delay, parity
-
-
-def _best_blocks(default: Reduction) -> Reduction:
-    """The latest few block columns that can carry all the parity, or else the most of it."""
-    size, best = default.lift.size, default
-    sets = late_sets(default.columns, min(default.columns, -(-default.rank // size)))
-    promising = (one for one in islice(sets, _SETS_SCREENED) if is_promising(default, one))
-    for chosen in islice(promising, _ELIMINATED_BITS // (len(default.rows) * size)):
-        if best.candidate_rank == default.rank:
-            break
-        progress(f"trying the parity in block columns {sorted(chosen)}")
-        best = max(best, default.among(chosen), key=lambda one: one.candidate_rank)
-    return best
 
 
 def _parity_in_cosets(default: Reduction, subgroup: Indices) -> Indices:

@@ -6,7 +6,7 @@ from . import kernel
 from .bench import Received
 from .netlist import AND, INPUT
 
-_LANES = 512
+LANES_AT_ONCE = 512
 
 
 def in_lanes(bits: np.ndarray) -> np.ndarray:
@@ -14,6 +14,13 @@ def in_lanes(bits: np.ndarray) -> np.ndarray:
     packed = np.zeros((len(bits), -(-bits.shape[1] // 64) * 8), np.uint8)
     packed[:, : -(-bits.shape[1] // 8)] = np.packbits(bits, axis=1, bitorder="little")
     return packed.view(np.int64)
+
+
+def one_hot(lanes: np.ndarray, words: int) -> np.ndarray:
+    """A row of words for each of `lanes`, which is 1 in that lane alone."""
+    ones = np.zeros((len(lanes), words), np.int64)
+    ones[np.arange(len(lanes)), lanes // 64] = 1 << lanes.astype(np.int64) % 64
+    return ones
 
 
 def variables_of(codeword: Received) -> tuple[np.ndarray, np.ndarray]:
@@ -47,8 +54,8 @@ def is_affine(codeword: Received) -> bool:
     rows, _ = variables_of(codeword)
     at_zero = _node_lanes(codeword, rows[:0], np.zeros((0, 1), np.int64))[factors]
     varies = np.zeros(factors.shape, bool)
-    for start in range(0, len(rows), _LANES):
-        some = rows[start : start + _LANES]
-        lanes = _node_lanes(codeword, some, in_lanes(np.eye(len(some), dtype=np.uint8)))
+    for start in range(0, len(rows), LANES_AT_ONCE):
+        some = rows[start : start + LANES_AT_ONCE]
+        lanes = _node_lanes(codeword, some, one_hot(np.arange(len(some)), LANES_AT_ONCE // 64))
         varies |= (lanes[factors] != at_zero).any(axis=2)
     return not varies.all(axis=1).any()

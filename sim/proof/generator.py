@@ -9,12 +9,10 @@ from ...model.encoding.encoding import Encoding, Systematic
 from ...model.encoding.models import fast_model
 from ...runtime.progress import progress
 from .bench import Received
-from .formulas import in_lanes, is_affine, lanes_of, variables_of
+from .formulas import LANES_AT_ONCE, in_lanes, is_affine, lanes_of, one_hot, variables_of
 from .netlist import AND, UNKNOWN
 from .verdicts import Refuted, Unknown
 from .witness import find_witness, spell
-
-_ROWS_AT_ONCE = 512
 
 
 def check_codewords(codewords: Sequence[Received], bit_order: str) -> None:
@@ -28,9 +26,9 @@ def check_codewords(codewords: Sequence[Received], bit_order: str) -> None:
         for codeword in group:
             _check_is_sum(codeword, model, bit_order)
             _check_strangers(codeword, encoding.k)
-        for start in range(0, encoding.k, _ROWS_AT_ONCE):
+        for start in range(0, encoding.k, LANES_AT_ONCE):
             progress(f"proving {encoding.code.name}, row {start} of {encoding.k}")
-            rows = _generator_rows(encoding, model, start, min(_ROWS_AT_ONCE, encoding.k - start))
+            rows = _generator_rows(encoding, model, start, min(LANES_AT_ONCE, encoding.k - start))
             for codeword in group:
                 _check_rows(codeword, start, rows)
 
@@ -77,9 +75,7 @@ def _first_product(codeword: Received) -> int:
 
 def _alone(codeword: Received, rows: np.ndarray, lanes: np.ndarray, words: int) -> np.ndarray:
     """The codeword's bits, where the variable in each of `rows` is 1 in its lane alone."""
-    ones = np.zeros((len(rows), words), np.int64)
-    ones[np.arange(len(rows)), lanes // 64] = 1 << lanes.astype(np.int64) % 64
-    return lanes_of(codeword, rows, ones)
+    return lanes_of(codeword, rows, one_hot(lanes, words))
 
 
 def _first_one(lanes: np.ndarray) -> tuple[int, int]:
@@ -92,9 +88,9 @@ def _check_strangers(codeword: Received, k: int) -> None:
     rows, numbers = variables_of(codeword)
     own = numbers - codeword.message.first
     strangers = np.flatnonzero((own < 0) | (own >= min(k, codeword.message.bits)))
-    for start in range(0, len(strangers), _ROWS_AT_ONCE):
-        some = strangers[start : start + _ROWS_AT_ONCE]
-        found = _alone(codeword, rows[some], np.arange(len(some)), _ROWS_AT_ONCE // 64)
+    for start in range(0, len(strangers), LANES_AT_ONCE):
+        some = strangers[start : start + LANES_AT_ONCE]
+        found = _alone(codeword, rows[some], np.arange(len(some)), LANES_AT_ONCE // 64)
         if found.any():
             bit, lane = _first_one(found)
             number = numbers[some[lane]]
@@ -108,7 +104,7 @@ def _check_strangers(codeword: Received, k: int) -> None:
 def _check_rows(codeword: Received, start: int, generator: np.ndarray) -> None:
     encoding = codeword.message.frame.encoding
     assert encoding
-    count = np.clip(min(encoding.k, codeword.message.bits) - start, 0, _ROWS_AT_ONCE)
+    count = np.clip(min(encoding.k, codeword.message.bits) - start, 0, LANES_AT_ONCE)
     if not count:
         return
     rows, numbers = variables_of(codeword)
