@@ -27,7 +27,6 @@ class Case(NamedTuple):
     width: int | None = 8
     family: str | None = None
     positions: str | None = None
-    place: bool = True
 
     @property
     def options(self) -> dict:
@@ -41,7 +40,7 @@ class Case(NamedTuple):
     def trial(self) -> Trial:
         codes = load_codes(self.family or self.code)
         measured = [code.name for code in codes].index(self.code)
-        return Trial(codes, self.arch, self.options, "ecp5", place=self.place, measured=measured)
+        return Trial(codes, self.arch, self.options, "ecp5", place=True, measured=measured)
 
 
 STANDARDS = [
@@ -53,14 +52,14 @@ STANDARDS = [
     Case("wifi-1944-r56", "multi", 32, "wifi"),
     Case("dvbs2-normal-r12", "multi", 8, "dvbs2"),
 ]
-# Every code that the paper simulates, with `small` wherever that is not the default.
+# Every code that the paper simulates, and again with `small` wherever that moves the message.
 PAPER = [
-    *map(Case, ["z8-2040", "z2z4-2040", "d8-2040", "q8-2040", "c1"]),
-    Case("c2", positions="small"),
-    *map(Case, ["c3", "c4"]),
-    *(Case(name, positions="small") for name in ["c5", "s16-2048", "s16-4096"]),
-    # nextpnr takes over 20 minutes to route each of these.
-    *(Case(name, positions="small", place=False) for name in ["s13-3328", "s16-8192"]),
+    *map(Case, ["z8-2040", "z2z4-2040", "d8-2040", "q8-2040", "c1", "c3", "c4"]),
+    *(
+        Case(name, positions=positions)
+        for name in ["c2", "c5", "s13-3328", "s16-2048", "s16-4096", "s16-8192"]
+        for positions in (None, "small")
+    ),
     Case("z8-2040", "parallel", None),
     Case("z8-2040", "sraa"),
     Case("unit-60", "pmc"),
@@ -84,13 +83,12 @@ def draw_bars(figure: SubFigure, rows: list[dict]) -> None:
     for axes, key, name in zip(
         sides, ("logic_cells", "mbps"), ("Cells", "Message Mb/s"), strict=True
     ):
-        figures = [row[key] or 0 for row in rows]
-        longest = max(row[key] or 0 for row in rows if row["arch"] != "parallel")
+        figures = [row[key] for row in rows]
+        longest = max(row[key] for row in rows if row["arch"] != "parallel")
         colours = ["tab:blue" if row["arch"] == "stream" else "tab:grey" for row in rows]
         lengths = [min(one, 1.1 * longest) for one in figures]
         bars = axes.barh([row["code"] for row in rows], lengths, color=colours)
         texts = [f"{one:,.0f}{' (bar cut)' * (one > 1.1 * longest)}" for one in figures]
-        texts = [text if one else "not routed" for text, one in zip(texts, figures, strict=True)]
         axes.bar_label(bars, texts, padding=3, fontsize=8)
         axes.set(xlabel=name, xticks=[], xlim=(0, 1.6 * longest), ylim=(len(rows) - 0.3, -0.7))
 
