@@ -152,4 +152,4 @@ def test_a_bad_list_is_refused(positions, cause):
 def test_build_says_when_small_would_save_much(name, options, said, caplog):
     with caplog.at_level(logging.WARNING, "ringldpc"):
         suggest_small_positions(ringldpc.core(name, **options), options)
-    assert ("small would make this core about 30% smaller" in caplog.text) == said
+    assert ("small would make this core about 50% smaller" in caplog.text) == said

@@ -18,6 +18,7 @@ from .forms import Form
 from .periodic_flips import PeriodicFlips, periodic_flips
 
 MAX_TAPS = 2_000_000
+_SELECT_BITS_A_CELL = 12
 
 # For each lane, the terms that it adds up. Their schedules count the beats of the tail.
 LaneTerms = list[list[Term]]
@@ -43,8 +44,13 @@ class Readout:
 
     def size(self) -> Size:
         sums = sums_size([*self.sums, *self.corrections])
-        flips = self.periodic.size() if self.periodic else Size()
+        flips = self.periodic.size() if self.periodic else self._flip_selects_size()
         return self.accumulation.size() + sums + flips + terms_size(*self.parity_lanes)
+
+    def _flip_selects_size(self) -> Size:
+        """The beats on which a correction flips a lane follow no pattern, so they take a table."""
+        schedules = {term.schedule for term in all_terms(self.parity_lanes[1])}
+        return Size(len(schedules) * self.tail_beats / _SELECT_BITS_A_CELL, len(schedules))
 
 
 def all_terms(*groups: LaneTerms) -> list[Term]:
