@@ -54,10 +54,12 @@ STANDARDS = [
 ]
 # Every code that the paper simulates, and again with `small` wherever that moves the message.
 PAPER = [
-    *map(Case, ["z8-2040", "z2z4-2040", "d8-2040", "q8-2040", "c1", "c3", "c4"]),
+    *map(Case, ["z8-2040", "z2z4-2040", "d8-2040", "q8-2040", "c1"]),
+    Case("c2", positions="small"),  # nextpnr does not finish routing its default
+    *map(Case, ["c3", "c4"]),
     *(
         Case(name, positions=positions)
-        for name in ["c2", "c5", "s13-3328", "s16-2048", "s16-4096", "s16-8192"]
+        for name in ["c5", "s13-3328", "s16-2048", "s16-4096", "s16-8192"]
         for positions in (None, "small")
     ),
     Case("z8-2040", "parallel", None),
@@ -96,7 +98,7 @@ def draw_bars(figure: SubFigure, rows: list[dict]) -> None:
 def draw(standards: list[dict], paper: list[dict]) -> bytes:
     keys = ("code", "width", "logic_cells", "mbps")
     peers = [dict(zip(keys, peer, strict=True), arch="open peer") for peer in PEERS]
-    figure = Figure(figsize=(9, 9.5), layout="constrained")
+    figure = Figure(figsize=(9, 10.5), layout="constrained")
     top, bottom = figure.subfigures(2)
     draw_points(top, "The standards: ECP5-85, each core alone, after routing", [*standards, *peers])
     draw_bars(bottom, paper)

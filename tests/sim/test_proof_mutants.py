@@ -15,7 +15,8 @@ MUTANTS = [(name, number) for number in range(29) for name in SMALL_CORES]
 # Mutants on which ABC runs out of time, and why each is equivalent all the same.
 ARGUED = {
     ("multi", "further >= 5'h0"): "further is skip + 7, and skip goes 7, 6, 5: never below 8.",
-    ("multi", "(1'h0) writes <="): "One stray write follows a reset, when the RAM holds no frame.",
+    ("orbits", "(rst) zero_d1 <= 1'h0"): "Its later stages clear the state. No step is due.",
+    ("orbits", "select_n_3 <= idle ? 1'h0"): "With no step, enable is low and no term is added.",
 }
 
 
