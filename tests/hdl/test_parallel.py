@@ -35,9 +35,8 @@ def assert_refuted(path, reason):
 @pytest.mark.parametrize(
     ("name", "multiplier"),
     [
-        ("unit-216", None),
         ("ex-96", None),
-        *(pytest.param(*c, marks=pytest.mark.slow) for c in LARGE),
+        *(pytest.param(*c, marks=pytest.mark.slow) for c in [("unit-216", None), *LARGE]),
     ],
 )
 def test_the_regression_and_the_proof_pass(name, multiplier, tmp_path):

@@ -21,7 +21,10 @@ def test_code_matches_independent_figures(name):
 
 @pytest.mark.parametrize(
     "name",
-    [pytest.param(name, marks=[pytest.mark.slow] * (name == "s16-8192")) for name in EXPECTED],
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in ("s16-4096", "s16-8192")))
+        for name in EXPECTED
+    ],
 )
 def test_passes_span_the_whole_code(name):
     encoder = ringldpc.encoder(name, "pmc")

@@ -81,7 +81,7 @@ def test_a_killed_simulator_names_the_signal(core, tool, tmp_path, monkeypatch):
         ringldpc.verify(core, frames=1)
 
 
-@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+@pytest.mark.parametrize("simulator", ["icarus", pytest.param("verilator", marks=pytest.mark.slow)])
 def test_a_space_in_tmpdir(core, simulator, tmp_path):
     if simulator == "icarus" and not shutil.which("iverilog"):
         pytest.skip("Icarus is not installed")
