@@ -24,10 +24,11 @@ class FrameSolver(wiring.Component):
     def __init__(self, program: TableProgram, state_delay: int) -> None:
         self._program, self._wired = program, program.accumulation.share(program.wired)
         self._table = TableMultiplier(program.table) if program.table else None
-        known = state_delay + self._wired.clocks
-        self._table_start = known - TableMultiplier.operand_delay
+        self._table_start = state_delay - TableMultiplier.operand_delay
         if self._table:
             known = self._table_start + self._table.latency
+        else:
+            known = state_delay + self._wired.clocks
         self.latency = known + program.peel_clocks
         super().__init__(
             {

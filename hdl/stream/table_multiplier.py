@@ -61,11 +61,9 @@ class TableMultiplier(wiring.Component):
         self._sum_clocks = 1
         while _PRODUCTS_A_CLOCK * _BITS_A_CLOCK ** (self._sum_clocks - 1) < shape.slice_bits:
             self._sum_clocks += 1
-        first, second = (
-            batches and batches * shape.slices + self._sum_clocks + 1
-            for batches in (shape.loose_batches, shape.batches)
-        )
-        self.second_pass, self.latency = first, self.operand_delay + first + second
+        drain = self._sum_clocks + 1  # from a pass's last word to its result
+        self.second_pass = shape.loose_batches * shape.slices + drain if shape.loose_batches else 0
+        self.latency = self.operand_delay + self.second_pass + shape.batches * shape.slices + drain
         loose, result = shape.result_bits
         super().__init__(
             {
