@@ -86,8 +86,10 @@ def test_loose_rows_of_every_subgroup_reach_the_second_pass(whole_blocks):
 
 def test_a_table_keeps_one_row_of_each_orbit():
     default, small = (ringldpc.core("s16-2048", positions=one).facts() for one in (None, "small"))
-    # Each of its 757 dense bits has a row of 768.
-    assert default["table_bits"] < 757 * 768 / 2 and small["table_bits"] < 757 * 768 / 8
+    # Of its 757 dense bits, the loose ones have a row each, and the others one for each orbit.
+    for facts, loose, order in [(default, 157, 4), (small, 37, 16)]:
+        rows = loose + (757 - loose) // order
+        assert rows * 757 < facts["table_bits"] < 1.1 * rows * 768
 
 
 @pytest.mark.parametrize(("width", "staircase"), [(8, False), (32, False), (8, True)])

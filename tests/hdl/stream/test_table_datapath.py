@@ -22,7 +22,7 @@ def test_the_rom_gives_every_instruction(distinct):
 @pytest.mark.parametrize("loose", [0, 1, 5])
 @pytest.mark.parametrize(
     ("orders", "rows", "cosets", "clocks"),
-    [((1,), 1, 1, 2), ((1,), 7, 150, 3), ((1,), 9, 23, 40), ((3,), 4, 5, 9), ((2, 2), 3, 7, 8)],
+    [((1,), 1, 1, 1), ((1,), 7, 150, 3), ((1,), 9, 23, 40), ((3,), 4, 5, 9), ((2, 2), 3, 7, 8)],
 )
 def test_the_multiplier_gives_every_shift_of_every_row(orders, rows, cosets, clocks, loose):
     group = AbelianGroup(orders)
@@ -35,7 +35,7 @@ def test_the_multiplier_gives_every_shift_of_every_row(orders, rows, cosets, clo
     operands = random_bits(1, 2 * period, whole.shape[1])
     inputs = [(block.start, np.arange(2 * period) % period == 0), (block.operand, operands)]
     result, early = trace(block, inputs, [block.result, block.loose], 2 * period)
-    assert shape.words <= clocks
+    assert shape.words <= max(clocks, 1 + bool(loose))  # each pass needs a word
     for start in (0, period):
         read = start + block.operand_delay
         if loose:
