@@ -10,8 +10,8 @@ import tempfile
 from pathlib import Path
 
 import ringldpc
+from ringldpc.hdl.parallel.schedule.unroll import unroll
 from ringldpc.jobs.folder.reader import CoreFolder
-from ringldpc.model.circuits.unroll import unroll
 from ringldpc.model.encoding.choose import choose_encoding
 from ringldpc.model.encoding.systematic import SystematicEncoder
 from ringldpc.runtime.files import write_file

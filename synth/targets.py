@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from ..model.circuits.size import logic_cells
+from ..hdl.logic.size import logic_cells
 from .reports import Resources
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ringldpc import AbelianGroup, Code
 from ringldpc.hdl.stream import core
-from ringldpc.model.circuits.stream.delayed import plan_delayed
-from ringldpc.model.circuits.stream.direct import plan_direct
-from ringldpc.model.circuits.stream.forms import flat_form, generator_form, solver_forms
-from ringldpc.model.circuits.stream.table_program import table_programs
+from ringldpc.hdl.stream.schedule.delayed import plan_delayed
+from ringldpc.hdl.stream.schedule.direct import plan_direct
+from ringldpc.hdl.stream.schedule.forms import flat_form, generator_form, solver_forms
+from ringldpc.hdl.stream.schedule.table_program import table_programs
 from ringldpc.model.encoding.systematic import SystematicEncoder
 from ringldpc.model.plan.whole_blocks import split_message
 

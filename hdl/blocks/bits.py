@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from ...model.circuits.sharing import Network, Row
+from ..logic.sharing import Network, Row
 
 WORD = 32
 

@@ -6,11 +6,11 @@ from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import Engine
 from ..blocks.bits import delay
 from ..blocks.rom import lookup
 from .arithmetic import divide, division_steps, modulo, times
 from .layouts import operation_layout
+from .schedule.engine import Engine
 
 
 class AddressGenerator(wiring.Component):

@@ -7,11 +7,11 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import Engine
 from ..blocks.bits import delay
 from ..blocks.naming import name_ports
 from ..blocks.rom import BLOCK_RAM_LATENCY, NO_COLLISIONS
 from .layouts import write_layout
+from .schedule.engine import Engine
 from .shifters import first_bits_mask, rotate_down, shift_latency
 
 

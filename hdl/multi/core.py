@@ -8,7 +8,6 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.fifo import SyncFIFO, SyncFIFOBuffered
 
-from ...model.circuits.multi.engine import plan_engine
 from ...model.encoding.encoding import Encoding
 from ...model.encoding.frame_fields import most_shortened
 from ...runtime.errors import Unsuited
@@ -24,6 +23,7 @@ from .layouts import job_layout, user_layout
 from .loader import Loader
 from .output import OutputPath
 from .program_rom import ProgramRom
+from .schedule.engine import plan_engine
 from .sequencer import Sequencer
 from .timing import Latencies, Timing, time_frames
 from .trimmer import Trimmer

@@ -6,7 +6,6 @@ from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import Engine
 from ..blocks.bits import delay
 from ..blocks.naming import add_blocks
 from .accumulator import Accumulator
@@ -14,6 +13,7 @@ from .addresses import AddressGenerator
 from .arithmetic import times
 from .block_ram import BlockRam, read_latency
 from .layouts import operation_layout, write_layout
+from .schedule.engine import Engine
 from .shifters import first_bits_mask
 
 _CUT_LATENCY = 1

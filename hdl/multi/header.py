@@ -6,13 +6,13 @@ from amaranth.hdl import Const, Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import Engine
 from ...model.encoding.frame_fields import most_shortened
 from ..blocks.bits import delay
 from .arithmetic import divide, division_steps
 from .layouts import job_layout, load_layout, user_layout
 from .packed_rom import packed_lookup
 from .program_rom import ProgramStarts
+from .schedule.engine import Engine
 
 
 class HeaderDecoder(wiring.Component):

@@ -6,10 +6,10 @@ from amaranth.hdl import Module, Mux, ResetSignal, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import Engine
 from ..blocks.bits import delay
 from ..core import beat_stream
 from .layouts import count_shape, user_layout
+from .schedule.engine import Engine
 from .shifters import first_bits_mask
 
 

@@ -3,7 +3,7 @@
 from amaranth.hdl import Shape, signed
 from amaranth.lib import data
 
-from ...model.circuits.multi.engine import Engine
+from .schedule.engine import Engine
 
 
 def user_layout(engine: Engine) -> data.StructLayout:

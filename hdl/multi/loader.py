@@ -8,10 +8,10 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import Engine
 from ..blocks.bits import delay
 from .intake import Intake
 from .layouts import load_layout, write_layout
+from .schedule.engine import Engine
 from .shifters import shift_down, shift_latency
 
 

@@ -6,13 +6,13 @@ from amaranth.hdl import Cat, Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import Engine
 from ..blocks.bits import delay
 from ..blocks.naming import add_blocks
 from ..blocks.output_queue import OutputQueue
 from ..core import beat_stream
 from .layouts import count_shape, operation_layout
 from .packer import Packer
+from .schedule.engine import Engine
 from .serializer import Serializer
 from .transposer import Transposer
 from .trimmer import Trimmer

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
-from ...model.circuits.multi.engine import RAM_SHAPES
 from ..blocks.naming import name_ports
 from ..blocks.rom import lookup
+from .schedule.engine import RAM_SHAPES
 from .shifters import select
 
 _MOST_LISTED = 64

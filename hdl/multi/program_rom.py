@@ -7,12 +7,12 @@ from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.blocks import Route
-from ...model.circuits.multi.code_set import Recipe
-from ...model.circuits.multi.engine import Engine
-from ...model.circuits.multi.program import Action
 from .layouts import action_layout, job_layout, operation_layout
 from .packed_rom import packed_lookup
+from .schedule.blocks import Route
+from .schedule.code_set import Recipe
+from .schedule.engine import Engine
+from .schedule.program import Action
 
 
 class ProgramStarts(NamedTuple):

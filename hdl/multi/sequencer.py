@@ -6,11 +6,11 @@ from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import Engine
 from ..blocks.bits import delay
 from ..blocks.naming import add_blocks
 from .layouts import job_layout, operation_layout
 from .program_rom import ProgramRom
+from .schedule.engine import Engine
 
 
 class Sequencer(wiring.Component):

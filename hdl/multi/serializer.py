@@ -6,12 +6,12 @@ from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import QUEUE_WORDS
 from ..blocks.bits import delay
 from ..blocks.naming import add_blocks
 from ..blocks.output_queue import OutputQueue
 from .arithmetic import divide, division_steps
 from .layouts import chunk_layout, word_layout
+from .schedule.engine import QUEUE_WORDS
 from .shifters import select
 
 _FLAGS = ("last", "mark", "drains")

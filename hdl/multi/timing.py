@@ -7,10 +7,10 @@ hardware to it clock by clock.
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from ...model.circuits.multi.blocks import Route
-from ...model.circuits.multi.code_set import Member
-from ...model.circuits.multi.engine import QUEUE_WORDS, Engine
 from ..blocks.output_queue import OutputQueue
+from .schedule.blocks import Route
+from .schedule.code_set import Member
+from .schedule.engine import QUEUE_WORDS, Engine
 from .sequencer import Sequencer
 from .transposer import Transposer
 

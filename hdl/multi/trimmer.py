@@ -6,11 +6,11 @@ from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.multi.engine import Engine
 from ..blocks.bits import delay
 from ..blocks.naming import add_blocks
 from .budget import Budget
 from .layouts import count_shape, job_layout, operation_layout
+from .schedule.engine import Engine
 
 
 class Trimmer(wiring.Component):

@@ -4,8 +4,6 @@ from typing import Any
 
 from amaranth.hdl import Cat, Module, Mux, ResetSignal, Signal
 
-from ...model.circuits.pipeline import cut
-from ...model.circuits.unroll import unroll
 from ...model.encoding.encoding import Encoding
 from ...model.encoding.systematic import SystematicEncoder
 from ...runtime.errors import InputError
@@ -15,6 +13,8 @@ from ..blocks.framer import MessageFramer
 from ..core import Core
 from ..facts import Details, beats
 from .delay_line import delay_line, split_delay
+from .schedule.pipeline import cut
+from .schedule.unroll import unroll
 
 # Each LUT has a flip-flop beside it, and with fewer of them a core is too dense to route.
 DEFAULT_LEVELS = 1

@@ -4,7 +4,6 @@ from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from ...model.circuits.generator_rows import plan_generator_rows
 from ...model.encoding.encoding import Encoding
 from ...model.encoding.runs import runs
 from ...model.encoding.systematic import SystematicEncoder
@@ -13,6 +12,7 @@ from ..blocks.framer import MessageFramer
 from ..blocks.rom import lookup
 from ..core import DEFAULT_WIDTH, Core
 from ..facts import Details
+from .schedule.generator_rows import plan_generator_rows
 
 _MOST_RANGES = 4
 

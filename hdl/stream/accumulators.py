@@ -10,13 +10,13 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra.cosets import shifted
-from ...model.circuits.stream.accumulation import Accumulation, Rotations
 from ..blocks.bits import Bit, add_layers, delay, gather, sums
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks
 from .beat_mask import BeatMask
 from .beat_selects import BeatSelects
 from .message_buffer import buffer_bus
+from .schedule.accumulation import Accumulation, Rotations
 from .steps import forward_steps, step_signature
 
 

@@ -7,11 +7,11 @@ from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.stream.accumulation import Schedule, Term
 from ..blocks.bits import gather
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks
 from .beat_selects import BeatSelects
+from .schedule.accumulation import Schedule, Term
 from .steps import forward_steps, step_signature
 
 

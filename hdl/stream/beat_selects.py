@@ -9,10 +9,10 @@ from amaranth.hdl import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.stream.accumulation import Schedule
 from ..blocks.bits import delay
 from ..blocks.bus import Bus
 from ..blocks.rom import registered_lookup
+from .schedule.accumulation import Schedule
 from .steps import step_signature
 
 _MOST_PRODUCTS = 6

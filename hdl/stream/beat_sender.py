@@ -8,7 +8,6 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra import gf2
-from ...model.circuits.stream.spreading import Spreading
 from ..blocks.bits import delay
 from ..blocks.counters import FrameCounter
 from ..blocks.naming import add_blocks
@@ -16,6 +15,7 @@ from ..blocks.output_queue import OutputQueue
 from ..core import beat_stream
 from .beat_fifo import BeatFifo
 from .instruction_rom import InstructionRom
+from .schedule.spreading import Spreading
 
 
 class BeatSender(wiring.Component):

@@ -1,13 +1,13 @@
 # amaranth: UnusedElaboratable=no
 """Choosing between the forms of the stream core."""
 
-from ...model.circuits.stream.choice import StreamPlan, stream_plans
-from ...model.circuits.stream.delayed import DelayedPlan
-from ...model.circuits.stream.direct import DirectPlan
 from ...model.encoding.encoding import Encoding
 from ..core import DEFAULT_WIDTH, Core
 from .delayed_core import DelayedStreamCore
 from .direct_core import DirectStreamCore
+from .schedule.choice import StreamPlan, stream_plans
+from .schedule.delayed import DelayedPlan
+from .schedule.direct import DirectPlan
 from .table_core import TableStreamCore
 
 

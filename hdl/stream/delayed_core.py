@@ -7,19 +7,19 @@ import numpy as np
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 
-from ...model.circuits.sharing import share
-from ...model.circuits.stream.delayed import DelayedPlan
-from ...model.circuits.stream.readout import lane_sums
 from ...model.encoding.encoding import Encoding
 from ..blocks.bits import add_network, delay, gather
 from ..blocks.naming import add_blocks
 from ..core import Core
 from ..facts import Details
+from ..logic.sharing import share
 from .beat_fifo import BeatFifo
 from .beat_sender import BeatSender
 from .lead_control import LeadControl
 from .message_spreader import MessageSpreader
 from .ring_encoder import RingEncoder
+from .schedule.delayed import DelayedPlan
+from .schedule.readout import lane_sums
 
 
 class DelayedStreamCore(Core):

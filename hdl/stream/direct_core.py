@@ -6,7 +6,6 @@ from typing import Any
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 
-from ...model.circuits.stream.direct import DirectPlan
 from ...model.encoding.encoding import Encoding
 from ..blocks.framer import MessageFramer
 from ..blocks.naming import add_blocks, name_ports
@@ -16,6 +15,7 @@ from ..facts import Details
 from .message_aligner import MessageAligner
 from .output_mixer import OutputMixer
 from .ring_encoder import RingEncoder
+from .schedule.direct import DirectPlan
 from .steps import forward_steps
 
 # In a larger core the queue lies far from the control, so a register stands between them.

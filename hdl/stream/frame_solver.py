@@ -7,10 +7,10 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.stream.table_program import TableProgram
 from ..blocks.bits import add_network, bits_of, delay, sums, wires, words
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks
+from .schedule.table_program import TableProgram
 from .table_multiplier import TableMultiplier
 
 

@@ -7,9 +7,9 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.size import MOST_BITS_IN_LUTS
 from ..blocks.bits import delay
 from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
+from ..logic.size import MOST_BITS_IN_LUTS
 
 
 class InstructionRom(wiring.Component):

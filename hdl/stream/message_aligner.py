@@ -6,15 +6,15 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.sharing import share
-from ...model.circuits.stream.accumulation import Term
-from ...model.circuits.stream.direct import DirectPlan
-from ...model.circuits.stream.readout import all_terms, lane_sums
 from ..blocks.bits import Bit, add_network, delay, hold
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks
+from ..logic.sharing import share
 from .beat_mask import BeatMask
 from .message_buffer import buffer_bus
+from .schedule.accumulation import Term
+from .schedule.direct import DirectPlan
+from .schedule.readout import all_terms, lane_sums
 from .steps import forward_steps, step_signature
 
 

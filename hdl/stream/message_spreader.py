@@ -8,7 +8,6 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra import gf2
-from ...model.circuits.stream.spreading import EMPTY, Spreading
 from ..blocks.bits import bits_of, delay, gather, hold
 from ..blocks.counters import FrameCounter
 from ..blocks.framer import MessageFramer
@@ -16,6 +15,7 @@ from ..blocks.naming import add_blocks, name_ports
 from ..blocks.rom import lookup
 from ..core import Core
 from .instruction_rom import InstructionRom
+from .schedule.spreading import EMPTY, Spreading
 
 
 class MessageSpreader(wiring.Component):

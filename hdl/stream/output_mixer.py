@@ -6,12 +6,12 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.sharing import share
-from ...model.circuits.stream.readout import LaneTerms, all_terms, lane_sums
 from ..blocks.bits import add_network, delay, delay_bits, gather
 from ..blocks.bus import Bus
 from ..blocks.output_queue import pushed_beats
+from ..logic.sharing import share
 from .beat_mask import term_bus
+from .schedule.readout import LaneTerms, all_terms, lane_sums
 
 
 class OutputMixer(wiring.Component):

@@ -6,14 +6,14 @@ from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.stream.accumulation import Term
-from ...model.circuits.stream.periodic_flips import PeriodicFlips
-from ...model.circuits.stream.readout import Readout, all_terms
 from ..blocks.bits import Bit, add_layers, bits_of, delay, register, wires, words
 from ..blocks.bits import sums as summed
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks
 from .beat_mask import BeatMask, term_bus
+from .schedule.accumulation import Term
+from .schedule.periodic_flips import PeriodicFlips
+from .schedule.readout import Readout, all_terms
 from .steps import forward_steps, step_signature
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from amaranth.hdl import Module
 
-from ...model.circuits.stream.readout import Readout
 from ..blocks.naming import add_blocks
 from .accumulators import SyndromeAccumulators
 from .issue_control import IssueControl
 from .message_buffer import MessageBuffer
 from .parity_solver import ParitySolver
+from .schedule.readout import Readout
 from .steps import forward_steps
 
 

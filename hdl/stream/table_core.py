@@ -7,7 +7,6 @@ import numpy as np
 from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 
-from ...model.circuits.stream.table_program import TableProgram
 from ...model.encoding.encoding import Encoding
 from ..blocks.bits import bits_of, delay
 from ..blocks.counters import StepCounter
@@ -19,6 +18,7 @@ from .beat_sender import BeatSender
 from .frame_solver import FrameSolver
 from .message_spreader import MessageSpreader
 from .parity_shifter import ParityShifter
+from .schedule.table_program import TableProgram
 
 # The shifter loads just before a frame's first beat reads it.
 _LOAD_DELAY = BeatSender.read_delay - 1

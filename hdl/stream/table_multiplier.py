@@ -7,13 +7,13 @@ from amaranth.hdl import Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model.circuits.sharing import LUT_INPUTS
-from ...model.circuits.stream.table import Table
 from ..blocks.bits import Bit, bits_of, delay, delay_bits, gather, register, wires, words
 from ..blocks.bus import Bus, BusPort
 from ..blocks.counters import FrameCounter, StepCounter
 from ..blocks.naming import add_blocks
 from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
+from ..logic.sharing import LUT_INPUTS
+from .schedule.table import Table
 
 # What two levels of LUTs can sum: products at first, and then plain bits.
 _PRODUCTS_A_CLOCK, _BITS_A_CLOCK = LUT_INPUTS**2 // 2, LUT_INPUTS**2

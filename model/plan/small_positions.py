@@ -1,7 +1,7 @@
-"""The message positions that make a small core.
+"""The message positions `small`: those that leave the least dense work and the least waiting.
 
-Users' decoders depend on this choice, as on the default, so it must never change. That is why it
-has a score of its own, in rough cells, and does not ask the circuits.
+Users' decoders depend on this choice, as on the default, so it must never change. The score and
+its weights are therefore part of the definition, and estimate nothing.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,10 +19,10 @@ from .positions import SEARCHED_BITS, best_blocks, default_positions, default_re
 _SETS_SCREENED = 5000
 _ELIMINATED_BITS = 300_000  # over all the sets that are tried
 _MOST_LOOSE_BITS = 96
-# Cells for each bit of a matrix that is wired, and of one in block RAM.
-_WIRED_BIT, _STORED_BIT = 1 / 15, 1 / 35
-# Cells for each message bit that waits in a register, and for a RAM in which they all do.
-_LATE_BIT, _DELAY_RAM = 3, 600
+# The weight of an entry in a dense row: one that stands alone, and one whose shifts serve a coset.
+_LONE_ENTRY, _COSET_ENTRY = 1 / 15, 1 / 35
+# The weight of a message bit that comes after the first parity bit, and the most for all of them.
+_LATE_BIT, _ALL_LATE_BITS = 3, 600
 
 Scored = tuple[float, Indices]
 
@@ -33,7 +33,7 @@ def small_positions(code: Code, shortened: Sequence[int] = ()) -> Indices:
         return default_positions(code)
     default = default_reduction(code)
     best = _scored(default, default.parity_positions)
-    if best[0] > -default.rank % code.lift.size * code.checks * _WIRED_BIT:
+    if best[0] > -default.rank % code.lift.size * code.checks * _LONE_ENTRY:
         for candidate in _candidates(default):
             if candidate[0] < best[0] and not np.isin(shortened, candidate[1]).any():
                 best = candidate
@@ -63,13 +63,13 @@ def _scored(reduction: Reduction, parity: Indices, subgroup: Indices | None = No
     lift = reduction.lift
     checks, loose = len(reduction.rows) * lift.size, _loose_bits(reduction, parity)
     late = reduction.columns * lift.size - len(parity) - int(parity[0]) if len(parity) else 0
-    delay = min(late * _LATE_BIT, _DELAY_RAM)
+    waiting = min(late * _LATE_BIT, _ALL_LATE_BITS)
     if lift.size > 1 and loose <= _MOST_LOOSE_BITS:
-        return loose * checks * _WIRED_BIT + delay, parity
+        return loose * checks * _LONE_ENTRY + waiting, parity
     unpeeled = parity[~np.isin(parity // lift.size, [c for _, c in reduction.peeling.pivots])]
     cosets = unpeeled[:, None] if subgroup is None else whole_cosets(lift, subgroup, unpeeled)
-    wired = len(unpeeled) - cosets.size
-    return (len(cosets) * _STORED_BIT + wired * _WIRED_BIT) * checks + delay, parity
+    lone = len(unpeeled) - cosets.size
+    return (len(cosets) * _COSET_ENTRY + lone * _LONE_ENTRY) * checks + waiting, parity
 
 
 def _parity_in_cosets(default: Reduction, subgroup: Indices) -> Indices:

@@ -6,7 +6,7 @@ from pipelines import late, to_int, trace
 from ringldpc.hdl.blocks.bus import Bus
 from ringldpc.hdl.stream.beat_mask import BeatMask
 from ringldpc.hdl.stream.beat_selects import BeatSelects
-from ringldpc.model.circuits.stream.accumulation import Term
+from ringldpc.hdl.stream.schedule.accumulation import Term
 from support import random_bits, seeds
 
 

@@ -9,7 +9,7 @@ from pipelines import trace
 import ringldpc
 from ringldpc.hdl.stream.beat_fifo import BeatFifo
 from ringldpc.hdl.stream.lead_control import LeadControl
-from ringldpc.model.circuits.stream.spreading import EMPTY, plan_spreading
+from ringldpc.hdl.stream.schedule.spreading import EMPTY, plan_spreading
 from support import block_codes, random_bits, run_amaranth, trimmed
 
 

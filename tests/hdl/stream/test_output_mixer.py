@@ -3,7 +3,7 @@ import pytest
 from pipelines import late, trace
 
 from ringldpc.hdl.stream.output_mixer import OutputMixer
-from ringldpc.model.circuits.stream.accumulation import Term
+from ringldpc.hdl.stream.schedule.accumulation import Term
 from support import random_bits
 
 

@@ -10,8 +10,8 @@ import ringldpc
 from ringldpc.hdl.stream.accumulators import SyndromeAccumulators
 from ringldpc.hdl.stream.message_aligner import MessageAligner
 from ringldpc.hdl.stream.parity_solver import ParitySolver
-from ringldpc.model.circuits.stream.direct import plan_direct
-from ringldpc.model.circuits.stream.forms import solver_forms
+from ringldpc.hdl.stream.schedule.direct import plan_direct
+from ringldpc.hdl.stream.schedule.forms import solver_forms
 from support import NON_CYCLIC, random_bits
 
 CASES = pytest.mark.parametrize(

@@ -5,8 +5,8 @@ from pipelines import late, to_int, trace
 from ringldpc import AbelianGroup
 from ringldpc.hdl.stream.instruction_rom import InstructionRom
 from ringldpc.hdl.stream.parity_shifter import ParityShifter
+from ringldpc.hdl.stream.schedule.table import MAX_BITS_A_CLOCK, Table, best_shape
 from ringldpc.hdl.stream.table_multiplier import TableMultiplier
-from ringldpc.model.circuits.stream.table import MAX_BITS_A_CLOCK, Table, best_shape
 from support import random_bits
 
 

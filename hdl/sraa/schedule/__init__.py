@@ -1,0 +1,1 @@
+"""The rows and steps of `sraa`, as plain numbers."""
