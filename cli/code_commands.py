@@ -14,6 +14,7 @@ from ..runtime.errors import InputError
 from ..runtime.progress import notice
 from .options import CodeArgument, CodesArgument, Json, ReadOptions, with_flags
 from .output import print_facts, print_json, print_tables, say, showing_progress
+from .wording import with_flag_names
 
 
 def codes(
@@ -59,7 +60,7 @@ def info(
     with showing_progress():
         facts: dict[str, Any] = dict(ringldpc.info(ringldpc.load_code(code, **reading), **options))
     if as_json:
-        return print_json(facts)
+        return print_json(facts | {"warnings": list(map(with_flag_names, facts["warnings"]))})
     del facts["warnings"]  # they are on standard error
     if facts["columns"] == facts["n"] and not facts["punctured"]:
         facts |= dict.fromkeys(["columns", "shortened", "punctured"])

@@ -11,6 +11,7 @@ from ..jobs.options import EncodingOptions
 from ..runtime.errors import InputError
 from .options import CodeArgument, Json, ReadOptions, with_flags
 from .output import print_json, print_tables, say, showing_progress
+from .wording import with_flag_names
 
 
 @with_flags
@@ -56,6 +57,9 @@ def compare(
             scheduler=scheduler,
             **options,
         )
+    for row in rows:
+        if note := row.get("note"):
+            row["note"] = with_flag_names(note)
     if as_json:
         return print_json(rows)
     shown = [{**row, "code": None} for row in rows]

@@ -161,7 +161,12 @@ def s2(
     lift: Lift,
     elements: Annotated[
         str | None,
-        Option("--set", help="0,1,3 or '(0,0) (0,1) (1,3)'.", show_default="found by a search"),
+        Option(
+            "--set",
+            metavar="LIST",
+            help="0,1,3 or '(0,0) (0,1) (1,3)'.",
+            show_default="found by a search",
+        ),
     ] = None,
     group: Group = None,
 ) -> Construction:

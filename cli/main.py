@@ -12,10 +12,12 @@ from . import code_commands, core_commands
 from .ber_commands import BerCommand, ber
 from .compare_commands import compare
 from .construct_commands import construct
-from .output import printing_warnings, say
+from .output import printing_warnings, say, tell
+from .repeats import MergesRepeats
 from .search_commands import search
 
 app = typer.Typer(
+    cls=MergesRepeats,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -64,8 +66,8 @@ def main(arguments: list[str] | None = None) -> None:
         with printing_warnings():
             app(arguments, prog_name="ringldpc")
     except RingLdpcError as error:
-        say(f"error: {error}", stderr=True)
+        tell("error", error)
         sys.exit(error.exit_status)
     except MemoryError:
-        say("error: out of memory. Use a smaller code, or a larger machine.", stderr=True)
+        tell("error", "out of memory. Use a smaller code, or a larger machine.")
         sys.exit(1)

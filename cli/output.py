@@ -16,6 +16,7 @@ from rich.text import Text
 
 from ..runtime.errors import InputWarning
 from ..runtime.progress import LOGGER
+from .wording import with_flag_names
 
 if TYPE_CHECKING:
     from ..synth.tables import Table
@@ -34,6 +35,11 @@ def _console(stderr: bool = False) -> Console:
 
 def say(text: str, *, stderr: bool = False) -> None:
     _console(stderr).print(text, soft_wrap=True)
+
+
+def tell(kind: str, message: object) -> None:
+    """An error, a warning or a note, in the command line's terms."""
+    say(f"{kind}: {with_flag_names(str(message))}", stderr=True)
 
 
 def print_json(value: Any) -> None:
@@ -86,7 +92,7 @@ def printing_warnings() -> Iterator[None]:
             show_others(message, category, *place, **more)
         elif str(message) not in said:
             said.add(str(message))
-            say(f"warning: {message}", stderr=True)
+            tell("warning", message)
 
     with warnings.catch_warnings(action="always", category=InputWarning):
         warnings.showwarning = show
@@ -100,7 +106,7 @@ class _Latest(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            say(f"note: {record.getMessage()}", stderr=True)
+            tell("note", record.getMessage())
         else:
             self.message = record.getMessage()
 

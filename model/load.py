@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..runtime.arguments import flag
 from ..runtime.errors import InputError, InputWarning
 from ..runtime.files import PathLike, read_bytes
 from .catalogue import code_names, code_path
@@ -54,9 +53,7 @@ def load_code(
         Reading(source.name, **options).check_all_taken()
     code = source if isinstance(source, Code) else _read(source, options)
     if z is not None and not (code.lift.is_circulant and code.lift.size == z):
-        raise InputError(
-            f"{flag('z')} is {z}, but {code.name} is lifted by {code.lift}. Leave out {flag('z')}."
-        )
+        raise InputError(f"`z=` is {z}, but {code.name} is lifted by {code.lift}. Leave out `z=`.")
     return code
 
 
@@ -105,13 +102,13 @@ def _locate(source: PathLike) -> Path:
     if is_family(source) and (members := family(str(source))):
         raise InputError(
             f"{source} is a family of {len(members)} codes. Name one, such as "
-            f"{next(iter(members))}: `ringldpc codes {source}` lists them."
+            f"{next(iter(members))}: `codes('{source}')` lists them."
         )
     if os.path.exists(source):
         return Path(source)
     raise InputError(
         f"{str(source)!r} is neither a file nor a built-in code. "
-        f"{nearest(str(source), [*code_names(), *every_name()])}`ringldpc codes` lists those."
+        f"{nearest(str(source), [*code_names(), *every_name()])}`codes()` lists those."
     )
 
 

@@ -8,7 +8,7 @@ MAX_SEED = 2**64 - 1
 
 
 def flag(parameter: str) -> str:
-    """How messages spell a keyword parameter. Its command-line flag always has the same name."""
+    """The flag of a keyword parameter. It is not for model/, whose messages say `parameter=`."""
     return "--" + parameter.replace("_", "-")
 
 
@@ -23,12 +23,12 @@ def is_real(value: object) -> bool:
 def whole_number(parameter: str, value: int, low: int, high: int) -> int:
     if not is_whole(value) or not low <= value <= high:
         raise InputError(
-            f"{flag(parameter)} is {value!r}. Use a whole number from {low:,} to {high:,}."
+            f"`{parameter}=` is {value!r}. Use a whole number from {low:,} to {high:,}."
         )
     return int(value)
 
 
 def real_number(parameter: str, value: float, low: float, high: float) -> float:
     if not is_real(value) or not low <= value <= high:
-        raise InputError(f"{flag(parameter)} is {value!r}. Use a number from {low:g} to {high:g}.")
+        raise InputError(f"`{parameter}=` is {value!r}. Use a number from {low:g} to {high:g}.")
     return float(value) + 0.0  # −0.0 and 0.0 are one point

@@ -1,4 +1,8 @@
-"""The errors that reach users. Each message names the cause and the cure."""
+"""The errors that reach users. Each message names the cause and the cure.
+
+A message names an option as Python spells it, in backticks: `z=`, or `format='rows'` with a value.
+The command line rewords those as flags, in warnings and notices too.
+"""
 
 
 class RingLdpcError(Exception):

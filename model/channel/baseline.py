@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...runtime.arguments import MAX_SEED, flag, whole_number
+from ...runtime.arguments import MAX_SEED, whole_number
 from ...runtime.errors import InputError
 from ...runtime.progress import notice, progress
 from ..algebra.abelian import AbelianGroup
@@ -55,7 +55,7 @@ def baseline_for(encoding: Encoding, seed: int) -> Encoding:
     if encoding.punctured:
         raise InputError(
             f"{code.name} is punctured, and a random code is no fair match: which bits it can "
-            f"spare depends on its graph, not on its degrees. Leave out {flag('baseline')}."
+            f"spare depends on its graph, not on its degrees. Leave out `baseline=`."
         )
     if encoding.shortened:
         left = code.H[:, np.delete(np.arange(code.n), list(encoding.shortened))].tocoo()

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...runtime.arguments import MAX_SEED, flag, real_number, whole_number
+from ...runtime.arguments import MAX_SEED, real_number, whole_number
 from ...runtime.errors import InputError
 
 DECODERS = ("sum-product", "min-sum", "layered-min-sum")
@@ -34,8 +34,7 @@ def make_method(decoder: str, iterations: int, factor: float | None, seed: int) 
         factor = real_number("min_sum_factor", given, 0.01, 1)
     elif factor is not None:
         raise InputError(
-            f"{flag('min_sum_factor')} is for min-sum. "
-            f"Add {flag('decoder')} min-sum, or layered-min-sum."
+            "`min_sum_factor=` is for min-sum. Add `decoder='min-sum'`, or layered-min-sum."
         )
     return Method(
         decoder,

@@ -5,7 +5,6 @@ from typing import TypedDict, Unpack
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
 from ..algebra.abelian import AbelianGroup
@@ -18,7 +17,7 @@ from .arguments import DEFAULT_TIME_LIMIT, whole_numbers
 from .constraints import exponent_matrix, find_four_cycle
 from .units import mask_to_unit
 
-OVERRIDE = f"pass {flag('unchecked')} (check=False in Python) to build it all the same"
+OVERRIDE = "pass `check=False` to build it all the same"
 
 
 class Shape(TypedDict, total=False):

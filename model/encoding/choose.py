@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError, Unsuited
 from ..algebra.gf2 import Indices
 from ..code import Code
@@ -63,7 +62,7 @@ def _message_columns(code: Code, positions: Columns | None, shortened: list[int]
         return small_positions(code, shortened)
     if isinstance(positions, str) and positions[:1].isalpha():
         raise InputError(
-            f"{flag('positions')} is {positions[:40]!r}. Use small, or a list such as 0-17,40."
+            f"`positions=` is {positions[:40]!r}. Use small, or a list such as 0-17,40."
         )
     given = np.array(parse_rising_columns(code, "positions", positions), np.int64)
     if not np.array_equal(given, default_positions(code)):
@@ -72,23 +71,25 @@ def _message_columns(code: Code, positions: Columns | None, shortened: list[int]
 
 
 def _punctured(code: Code, puncture: Columns | None) -> set[int]:
-    if not isinstance(puncture, str) or puncture != "file":
+    pieces = [piece.strip() for piece in puncture.split(",")] if isinstance(puncture, str) else []
+    if "file" not in pieces:
         return parse_columns(code, "puncture", puncture)
     if code.file_punctured is None:
         raise InputError(
-            f"{code.name} has no puncture row. Give {flag('puncture')} a list such as 0-17,40."
+            f"{code.name} has no puncture row. Give `puncture=` a list such as 0-17,40."
         )
-    return set(code.file_punctured)
+    listed = ",".join(piece for piece in pieces if piece != "file")
+    return set(code.file_punctured) | parse_columns(code, "puncture", listed or None)
 
 
 def _check_lists(encoding: Encoding, positions: Indices) -> None:
     name = encoding.code.name
     for column in np.setdiff1d(np.array(encoding.shortened, np.int64), positions)[:1]:
         raise InputError(
-            f"{flag('shorten')} names column {column}, which is a parity bit of {name}. "
+            f"`shorten=` names column {column}, which is a parity bit of {name}. "
             f"Shorten only message bits: {spell_runs(positions)}."
         )
     if not encoding.k:
-        raise InputError(f"{flag('shorten')} leaves {name} no message bit. Shorten fewer.")
+        raise InputError(f"`shorten=` leaves {name} no message bit. Shorten fewer.")
     if encoding.n == encoding.padding:
-        raise InputError(f"{flag('puncture')} leaves {name} nothing to send. Puncture fewer bits.")
+        raise InputError(f"`puncture=` leaves {name} nothing to send. Puncture fewer bits.")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ...runtime.arguments import flag, is_whole
+from ...runtime.arguments import is_whole
 from ...runtime.errors import InputError
 from ..code import Code
 
@@ -24,7 +24,7 @@ def parse_rising_columns(code: Code, parameter: str, given: Columns) -> list[int
     for span in _ranges(code, parameter, given):
         if columns and span[0] <= columns[-1]:
             raise InputError(
-                f"{flag(parameter)} names column {span[0]} after {columns[-1]}. "
+                f"`{parameter}=` names column {span[0]} after {columns[-1]}. "
                 "List each once, in rising order."
             )
         columns += span
@@ -35,7 +35,7 @@ def _ranges(code: Code, parameter: str, given: Columns) -> Iterable[range]:
     for first, last in _spans(parameter, given):
         if first < 0 or last >= code.n:
             raise InputError(
-                f"{flag(parameter)} names column {first if first < 0 else last}, and H of "
+                f"`{parameter}=` names column {first if first < 0 else last}, and H of "
                 f"{code.name} has the columns 0 to {code.n - 1}. Count from 0."
             )
         yield range(first, last + 1)
@@ -47,7 +47,7 @@ def _spans(parameter: str, given: Columns) -> Iterable[tuple[int, int]]:
         return
     for column in given if isinstance(given, Iterable) else [given]:
         if not is_whole(column):
-            raise InputError(f"{flag(parameter)} holds {column!r}. Give whole numbers.")
+            raise InputError(f"`{parameter}=` holds {column!r}. Give whole numbers.")
         yield int(column), int(column)
 
 
@@ -55,7 +55,7 @@ def _span(parameter: str, text: str) -> tuple[int, int]:
     found = re.fullmatch(r"\s*([0-9]{1,18})\s*(?:-\s*([0-9]{1,18})\s*)?", text)
     if not found or int(found[2] or found[1]) < int(found[1]):
         raise InputError(
-            f"{flag(parameter)} holds {text[:40]!r}, which is no column or rising range. "
+            f"`{parameter}=` holds {text[:40]!r}, which is no column or rising range. "
             "Write a list such as 0-17,40."
         )
     return int(found[1]), int(found[2] or found[1])

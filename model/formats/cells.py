@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ..algebra.gf2 import Indices
 
@@ -69,7 +68,7 @@ class StrayCell(InputError):
         elif strays[0].lower().startswith("0x"):
             cure = "If these are bits packed in hexadecimal, write H out as 0 and 1."
         elif strays == cells[:1] and self.mostly_numbers and strays[0][0].isalpha():
-            cure = f"Fix it or, if the rows start with labels, give {flag('labels')} column."
+            cure = "Fix it or, if the rows start with labels, give `labels='column'`."
         else:
             cure = "Write whole numbers, -1 for a zero block, and # before a comment."
         super().__init__(f"line {line} holds {strays[0][:24]!r}, not a whole number. {cure}")

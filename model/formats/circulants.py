@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
@@ -39,8 +38,8 @@ def code_from_ones(
         if z is not None:
             found = f"its circulant size is {largest}" if largest > 1 else "it has no circulants"
             raise InputError(
-                f"{flag('z')} is {z}, but the file gives H bit by bit and {found}. "
-                f"Leave out {flag('z')}. "
+                f"`z=` is {z}, but the file gives H bit by bit and {found}. "
+                f"Leave out `z=`. "
                 "If the numbers are shifts, put the line `columns rows Z` above them."
             )
         z = largest

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ..code import Code
 from . import pchk
@@ -69,7 +68,7 @@ def parse_code(data: bytes, name: str, z: int | None = None, **options: Any) -> 
 def _parse(data: bytes, reading: Reading) -> Code:
     kind = reading.take("format")
     if kind not in (None, *FORMATS):
-        raise InputError(f"{flag('format')} is {kind!r}. Give one of: {', '.join(FORMATS)}.")
+        raise InputError(f"`format=` is {kind!r}. Give one of: {', '.join(FORMATS)}.")
     kind = kind or _binary_format(data)
     if kind in _BINARY:
         return _BINARY[kind](data, reading)
@@ -135,8 +134,7 @@ def _parse_alist(rows: list[Row], text: str, reading: Reading) -> Code:
         if len(rows) < 4 or any(row.width != 2 for row in rows):
             raise
         raise InputError(
-            f"{error} If each line is the row and the column of a 1, give "
-            f"{flag('format')} coordinates."
+            f"{error} If each line is the row and the column of a 1, give `format='coordinates'`."
         ) from None
 
 

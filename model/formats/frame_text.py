@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
 from ..algebra.gf2 import Bits
@@ -33,7 +32,7 @@ def numbered_lines(chunks: Iterable[bytes], length: int) -> Iterator[Lines]:
             decoder = io.IncrementalNewlineDecoder(inner, translate=True)
         text = rest + decoder.decode(chunk)
         if "\0" in text or "\1" in text:
-            raise InputError(f"this is not text. Give {flag('frames_as')} bytes or unpacked.")
+            raise InputError("this is not text. Give `frames_as='bytes'` or unpacked.")
         whole, end, rest = text.rpartition("\n")
         lines = _clean(whole).split("\n") if end else []
         yield list(enumerate(lines, count + 1))
@@ -80,9 +79,9 @@ def _bits_of(line: str) -> str:
 
 
 def _not_bits(line: int, characters: str, stray: str) -> InputError:
-    other = f", or give {flag('frames_as')} hex" if _HEX.fullmatch(characters) else ""
+    other = ", or give `frames_as='hex'`" if _HEX.fullmatch(characters) else ""
     if not stray.isprintable() or "\ufffd" in characters:
-        other = f", or give {flag('frames_as')} bytes"
+        other = ", or give `frames_as='bytes'`"
     return InputError(f"line {line} holds {stray!r}. Write frames with 0 and 1 only{other}.")
 
 

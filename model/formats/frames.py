@@ -5,7 +5,6 @@ from typing import BinaryIO, Literal
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
 from ..algebra.gf2 import Bits
@@ -46,7 +45,7 @@ def _records(chunks: Iterable[bytes], size: int, largest: int) -> Iterator[Bits]
         for index in np.flatnonzero(values > largest)[:1]:
             raise InputError(
                 f"byte {done + index} is {values[index]}, and an unpacked bit is 0 or 1. "
-                f"Give {flag('frames_as')} bits for text, or bytes for eight bits a byte."
+                f"Give `frames_as='bits'` for text, or bytes for eight bits a byte."
             )
         done += len(chunk)
         if done % size:
@@ -64,7 +63,7 @@ def _unpack(batches: Iterable[Bits], length: int, bit_order: str) -> Iterator[Bi
             doubted = True
             notice(
                 f"a frame has {length} bits, and the rest of its last byte is ignored, though it "
-                f"is not zero. Check {flag('bit_order')}, and that each frame starts a new byte."
+                f"is not zero. Check `bit_order=`, and that each frame starts a new byte."
             )
         yield bits[:, :length]
 

@@ -4,7 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from .cells import Row
 from .reading import Reading
@@ -32,7 +31,7 @@ def chosen_table(sheet: Sheet, reading: Reading) -> list[Row]:
     wanted, numbers = reading.take("matrix"), [str(index + 1) for index in range(len(tables))]
     if wanted not in numbers:
         raise InputError(
-            f"{flag('matrix')} is {wanted!r}. Give a table's number, 1 to {len(tables)}, or all."
+            f"`matrix=` is {wanted!r}. Give a table's number, 1 to {len(tables)}, or all."
         )
     return tables[numbers.index(wanted)]
 
@@ -40,7 +39,7 @@ def chosen_table(sheet: Sheet, reading: Reading) -> list[Row]:
 def several_tables(tables: list[list[Row]]) -> str:
     return (
         f"the file seems to hold {len(tables)} tables, the second from line {tables[1][0].line}. "
-        f"Choose one with {flag('matrix')} 1 to {len(tables)}"
+        f"Choose one with `matrix=` 1 to {len(tables)}"
     )
 
 
@@ -53,12 +52,12 @@ def without_labels(body: list[Row], headings: list[str], reading: Reading) -> li
         for heading in named:
             reading.doubt(
                 f"the column headed {heading!r} is read as part of the matrix. Delete it, or give "
-                f"{flag('labels')} column if it is the first. {flag('labels')} none keeps it."
+                f"`labels='column'` if it is the first. `labels='none'` keeps it."
             )
     if labels in ("row", "both"):
         body = body[1:]
     if not body or (labels in ("column", "both") and min(row.width for row in body) < 2):
-        raise InputError(f"nothing is left without the labels. Leave out {flag('labels')}.")
+        raise InputError("nothing is left without the labels. Leave out `labels=`.")
     return [_without_first(row) for row in body] if labels in ("column", "both") else body
 
 
@@ -83,7 +82,7 @@ def _doubt_labels(body: list[Row], reading: Reading) -> None:
     for what, values, shortest in (("row", body[0].values, 4), ("column", _first_column(body), 3)):
         if _counts_up(values, shortest):
             cause = f"the first {what}, from line {body[0].line}, counts up like labels"
-            cure = f"Give {flag('labels')} {what} to drop it, or {flag('labels')} none to keep it."
+            cure = f"Give `labels={what!r}` to drop it, or `labels='none'` to keep it."
             if len(values) >= TELLING_LENGTH:
                 raise InputError(f"{cause}. {cure}")
             reading.doubt(f"{cause}, but is read as shifts. {cure}")

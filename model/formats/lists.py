@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ..code import Code
 from ..limits import check_size
@@ -140,7 +139,7 @@ def parse_coordinates(sheet: Sheet, reading: Reading) -> Code:
     if size is None:
         raise InputError(
             "this is a list of rows, columns and shifts, or a non-binary matrix. For shifts, "
-            f"give the circulant size with {flag('z')}. Only binary codes are read."
+            "give the circulant size with `z=`. Only binary codes are read."
         )
     return code_from_shifts(
         shape, np.column_stack([table[:, :2], values])[values >= 0], size, reading

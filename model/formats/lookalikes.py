@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from .alist import non_binary
 from .cells import Row
@@ -29,9 +28,9 @@ def refuse_lookalikes(sheet: Sheet, z: int | None) -> None:
     if _is_lifting_sets(rows):
         raise InputError(
             "this looks like a 5G NR table, with a row, a column and a shift for each of 8 lifting "
-            "sets. Those codes are built in, under names such as nr-bg1-z384: `ringldpc codes nr` "
+            "sets. Those codes are built in, under names such as nr-bg1-z384: `codes('nr')` "
             "lists them. For another code, keep one set's column, and give "
-            f"{flag('format')} coordinates."
+            "`format='coordinates'`."
         )
     if _is_dvb(rows, z):
         raise _dvb()
@@ -49,16 +48,16 @@ def refuse_ragged(body: list[Row]) -> None:
         raise _dvb()
     raise InputError(
         "the lines differ in length and hold no zero block, so they look like lists of columns. "
-        f"If each is a row of H, give {flag('format')} rows. If they are DVB's addresses, those "
-        "codes are built in: `ringldpc codes dvbs2` lists some."
+        "If each is a row of H, give `format='rows'`. If they are DVB's addresses, those "
+        "codes are built in: `codes('dvbs2')` lists some."
     )
 
 
 def _dvb() -> InputError:
     return InputError(
         "this looks like a DVB table of parity addresses, which does not give H by itself. Those "
-        "codes are built in, under names such as dvbs2-normal-r12: `ringldpc codes dvbs2` lists "
-        f"some. If each line lists the columns of a row of H, give {flag('format')} rows."
+        "codes are built in, under names such as dvbs2-normal-r12: `codes('dvbs2')` lists "
+        "some. If each line lists the columns of a row of H, give `format='rows'`."
     )
 
 

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ...runtime.arguments import flag, is_whole
+from ...runtime.arguments import is_whole
 from ...runtime.errors import InputError
 
 _GENERATOR = re.compile(r"G(?:_\w*|\d*|s|sys)|[Gg]en(?:erator)?(?:_?[Mm]at\w*)?")
@@ -20,12 +20,12 @@ def checked_options(**options: Any) -> dict[str, Any]:
     for key, value in given.items():
         if key in ("z", "scale_from"):
             if not is_whole(value) or value < 1:
-                raise InputError(f"{flag(key)} is {value!r}. Give a circulant size of 1 or more.")
+                raise InputError(f"`{key}=` is {value!r}. Give a circulant size of 1 or more.")
             given[key] = int(value)
         elif key not in _CHOICES:
             given[key] = str(value)
         elif value not in _CHOICES[key]:
-            raise InputError(f"{flag(key)} is {value!r}. Give one of: {', '.join(_CHOICES[key])}.")
+            raise InputError(f"`{key}=` is {value!r}. Give one of: {', '.join(_CHOICES[key])}.")
     return given
 
 
@@ -54,7 +54,7 @@ class Reading:
 
     def check_all_taken(self) -> None:
         for option in sorted(self._options.keys() - self._taken):
-            raise InputError(f"{flag(option)} has no meaning for this kind of input. Leave it out.")
+            raise InputError(f"`{option}=` has no meaning for this kind of input. Leave it out.")
 
     def choose(self, names: list[str]) -> int:
         """Which of a file's matrices to read. A name may be empty, or occur twice."""
@@ -62,7 +62,7 @@ class Reading:
         if not names:
             raise InputError("the file holds no matrix. Save H as a variable of its own.")
         listed = ", ".join(name or "one with no name" for name in names)
-        ask = f"Give {flag('matrix')} a name, or a number from 1 to {len(names)}."
+        ask = f"Give `matrix=` a name, or a number from 1 to {len(names)}."
         if wanted is not None:
             numbers = [str(index + 1) for index in range(len(names))]
             for keys in (names, numbers):
@@ -78,7 +78,7 @@ class Reading:
             raise InputError(f"the file holds the matrices {listed:.200}. {ask}")
         self.doubt(
             f"the only matrix is named {listed}, like a generator, but is read as H, which gives "
-            f"the dual code. Save H instead or, if this is H, give {flag('matrix')} {listed}."
+            f"the dual code. Save H instead or, if this is H, give `matrix={listed!r}`."
         )
         return 0
 
@@ -86,10 +86,10 @@ class Reading:
         """Whether the columns of a matrix of this shape are the checks."""
         side = self.take("checks_in")
         if side is None and shape[0] > shape[1]:
-            listing = f" For a list of positions, give {flag('format')} coordinates."
+            listing = " For a list of positions, give `format='coordinates'`."
             self.doubt(
                 f"H has more rows than columns ({shape[0]}×{shape[1]}), so it may be transposed. "
-                f"Give {flag('checks_in')} columns if it is, or {flag('checks_in')} rows if not."
+                f"Give `checks_in='columns'` if it is, or `checks_in='rows'` if not."
                 + listing
                 * (shape[1] in (2, 3))
             )

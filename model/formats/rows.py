@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ..limits import MAX_LINES, check_size
 from .cells import Row, StrayCell, bits_of, parse_row
@@ -104,7 +103,7 @@ def _labelled_row(line: int, text: str) -> Row | None:
 def _with_other_cure(stray: StrayCell) -> InputError:
     if stray.numbers > stray.width // 3:
         return stray
-    return InputError(f"{stray} If it is the title of another table, choose with {flag('matrix')}.")
+    return InputError(f"{stray} If it is the title of another table, choose with `matrix=`.")
 
 
 def _check_first_row(row: Row) -> None:

@@ -8,7 +8,6 @@ from itertools import chain
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from .brackets import Literal, find_literals, line_at, literal_lines
 from .cells import Row
@@ -170,7 +169,7 @@ def _as_stated(
     elif literal.depth == 1 and _is_flat(code, literal, rows) and not reading.peek("format"):
         reading.doubt(
             f"the array on line {line} is flat, and is read as {len(rows)}×{rows[0].width}, by its "
-            f"lines. Put each row in brackets or, if that is right, give {flag('format')} shifts "
+            f"lines. Put each row in brackets or, if that is right, give `format='shifts'` "
             "or dense."
         )
     if height not in (None, len(rows)) or any(width not in (None, row.width) for row in rows):
@@ -204,6 +203,6 @@ def _doubt_uses(outside: str, name: str, last_line: int, reading: Reading) -> No
             if re.search(rf"\b{name}\b", statement) and not _HARMLESS.match(statement):
                 return reading.doubt(
                     f"line {line} goes on to work with {name}, but scripts are not run, so {name} "
-                    f"is read as it is written. If that is right, give {flag('matrix')} {name}. "
+                    f"is read as it is written. If that is right, give `matrix={name!r}`. "
                     "If not, run the script and save the result."
                 )

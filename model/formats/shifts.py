@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
 from ..algebra.abelian import AbelianGroup
@@ -24,8 +23,8 @@ def circulant_size(stated: set[int], place: str, reading: Reading) -> int | None
     (size,) = stated
     if reading.z not in (None, size):
         raise InputError(
-            f"{flag('z')} is {reading.z}, but {place} gives Z = {size}. Leave out {flag('z')}, "
-            f"or add {flag('scale_from')} {size} to scale the shifts."
+            f"`z=` is {reading.z}, but {place} gives Z = {size}. Leave out `z=`, "
+            f"or add `scale_from={size}` to scale the shifts."
         )
     if size < 1:
         raise InputError(f"the file gives Z = {size}. A circulant size is 1 or more.")
@@ -60,7 +59,7 @@ def code_from_shifts(
     if largest is not None:
         if (entry := terms[:, 2].max(initial=0)) >= largest:
             raise InputError(
-                f"{flag('scale_from')} is {largest}, but the table holds the shift {entry}. "
+                f"`scale_from=` is {largest}, but the table holds the shift {entry}. "
                 "Give the Z that the table was written for."
             )
         check_size(1, largest)
@@ -76,42 +75,42 @@ def doubt_negatives(negatives: np.ndarray, reading: Reading) -> None:
     if len(negatives) and negatives.min() != negatives.max() and not reading.take("shifts"):
         reading.doubt(
             f"both {negatives.max():g} and {negatives.min():g} are read as a zero block. Add Z to "
-            f"a shift that is negative or, if all are zero blocks, give {flag('shifts')} mod."
+            f"a shift that is negative or, if all are zero blocks, give `shifts='mod'`."
         )
 
 
 def _doubt_entries(shape: tuple[int, int], terms: Indices, size: int, reading: Reading) -> None:
-    entries, option = terms[:, 2], flag("shifts")
+    entries = terms[:, 2]
     low, high = int(entries.min()), int(entries.max())
     is_full = len(terms) == shape[0] * shape[1]
     inner = entries[(terms[:, 0] > 0) & (terms[:, 1] > 0)]  # array codes start with zeros
     if high == size and (low > 0 or is_full):
         reading.doubt(
             f"the largest shift equals Z = {size}, and is read as 0, but the shifts may count "
-            f"from 1. Give {option} from-1 if they do, or {option} mod if not."
+            f"from 1. Give `shifts='from-1'` if they do, or `shifts='mod'` if not."
         )
     elif high >= size and is_full and low == 0 and high > 4 and not (entries & entries - 1).any():
         reading.doubt(
             f"every entry is 0 or a power of 2, and is read as a shift mod Z = {size}, but they "
-            f"may be bit masks. Give {option} masks if they are, or {option} mod if not."
+            f"may be bit masks. Give `shifts='masks'` if they are, or `shifts='mod'` if not."
         )
     elif high >= size:
         # Shifts that all carry the same multiple of Z were not written for a larger Z.
         if not _is_nr(shape, size, high) and not (low // size == high // size and low < high):
             reading.doubt(
                 f"shifts of Z = {size} or more, up to {high}, are reduced mod Z. If the table is "
-                f"for a larger Z and must be scaled, give {flag('scale_from')} with that Z. "
-                f"If it is right to reduce them, give {option} mod."
+                f"for a larger Z and must be scaled, give `scale_from=` with that Z. "
+                f"If it is right to reduce them, give `shifts='mod'`."
             )
     elif is_full and high == 1:
         reading.doubt(
             f"the table holds only 0 and 1, which are read as shifts with Z = {size}. If it is H "
-            f"itself, remove Z from the file. If they are shifts, give {option} mod."
+            f"itself, remove Z from the file. If they are shifts, give `shifts='mod'`."
         )
     elif is_full and size > 2 and len(inner) >= TELLING_LENGTH and (inner == 0).mean() > 0.5:
         reading.doubt(
             "most entries are 0 and none is -1, so 0 may stand for a zero block, but it is read "
-            f"as the identity. Give {option} from-1 for a zero block, or {option} mod."
+            "as the identity. Give `shifts='from-1'` for a zero block, or `shifts='mod'`."
         )
 
 

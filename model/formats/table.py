@@ -5,7 +5,6 @@ from itertools import accumulate
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
 from ..code import Code
@@ -72,7 +71,7 @@ def parse_table(sheet: Sheet, reading: Reading) -> Code:
         code = _with_puncture_row(body, count, size, reading)
     if count is None and len(tables) > 1:
         reading.doubt(
-            f"{several_tables(tables)}. They are read as one: if so, give {flag('matrix')} all."
+            f"{several_tables(tables)}. They are read as one: if so, give `matrix='all'`."
         )
     return code
 
@@ -85,7 +84,7 @@ def _with_puncture_row(body: list[Row], count: int | None, size: int, reading: R
         if min(last.width, size) >= TELLING_LENGTH:
             reading.doubt(
                 f"line {last.line} looks like a puncture row, but the header counts it as shifts. "
-                f"Check that no row is lost. If they are shifts, give {flag('shifts')} mod."
+                f"Check that no row is lost. If they are shifts, give `shifts='mod'`."
             )
     elif len(body) > count > len({row.values.tobytes() for row in body[:-1]}) and last.is_bits:
         reading.doubt(
@@ -99,7 +98,7 @@ def _with_puncture_row(body: list[Row], count: int | None, size: int, reading: R
         notice(
             f"{name}: line {body[-1].line} is read as a puncture row, which drops "
             f"{np.count_nonzero(body[-1].values == 0)} of {code.shape[1]} block columns. "
-            f"Without {flag('puncture')} file, all {code.n} bits are still sent."
+            f"Without `puncture='file'`, all {code.n} bits are still sent."
         )
     return code
 
@@ -182,7 +181,7 @@ def _doubt_lists(body: list[Row], reading: Reading) -> None:
     if len(body) > 2 and body[0].width > 2 and all(map(ascends, body)):
         reading.doubt(
             "every row ascends, like a list of columns, but is read as shifts. "
-            f"Give {flag('format')} rows or {flag('format')} shifts."
+            "Give `format='rows'` or `format='shifts'`."
         )
 
 
@@ -207,7 +206,7 @@ def _read_header(
         if min(row.values.min() for row in body) >= 0 and not reading.peek("format"):
             reading.doubt(
                 f"line {line} is read as Z and the table's size, but may be PEG's n, checks and "
-                f"row width. Give {flag('format')} shifts, or put each number on its own line."
+                f"row width. Give `format='shifts'`, or put each number on its own line."
             )
         return second + third - width, first
     if readings:
@@ -243,15 +242,15 @@ def _check_row_count(body: list[Row], count: int, spare: int) -> None:
 def _needs_size(body: list[Row]) -> InputError:
     row = next((row for row in body if not row.is_bits), None)
     if row is None:
-        return InputError(f"shifts need a circulant size. Give it with {flag('z')}.")
+        return InputError("shifts need a circulant size. Give it with `z=`.")
     lists = ""
     if min(one.values.min() for one in body) >= 0:
-        lists = f"For lists of each row's columns, give {flag('format')} rows. "
+        lists = "For lists of each row's columns, give `format='rows'`. "
         if row.width in (2, 3) and len(body) > row.width:
-            lists = f"For a row and a column on each line, give {flag('format')} coordinates. "
+            lists = "For a row and a column on each line, give `format='coordinates'`. "
     return InputError(
         f"line {row.line} holds more than 0 and 1, so this is a table of shifts or a "
-        f"non-binary matrix. For shifts, give the circulant size with {flag('z')}. "
+        f"non-binary matrix. For shifts, give the circulant size with `z=`. "
         f"{lists}Only binary codes are read."
     )
 

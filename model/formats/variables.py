@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ..code import Code
 from ..limits import check_size
@@ -68,7 +67,7 @@ def code_from_array(array: np.ndarray | Sparse, reading: Reading, sizes: set[int
         row, column = np.unravel_index(wrong.argmax(), shape)
         raise InputError(
             f"H is non-binary: row {row + 1}, column {column + 1} holds {array[row, column]:g}. "
-            f"Give 0 and 1, or whole shifts and their circulant size with {flag('z')}."
+            f"Give 0 and 1, or whole shifts and their circulant size with `z=`."
         )
     check_size(shape[0] * size, shape[1] * size, int(np.count_nonzero(array >= 0)) * size)
     doubt_negatives(array[array < 0], reading)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ..algebra import gf2
 from ..algebra.gf2 import Bits, Indices
@@ -35,9 +34,7 @@ def whole_block_subcode(plan: Plan) -> Subcode:
     lift, offsets = plan.lift, np.arange(plan.lift.size)
     whole, strays = split_message(plan)
     if not len(whole):
-        raise InputError(
-            f"no block column of this code is all message. Leave out {flag('whole_blocks')}."
-        )
+        raise InputError("no block column of this code is all message. Leave out `whole_blocks=`.")
     freedom = gf2.Span(gf2.to_ints(generator_rows(plan, strays))).reduced_basis()
     first_rows = gf2.to_ints(generator_rows(plan, whole * lift.size))
     for mark, codeword in freedom.items():

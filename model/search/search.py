@@ -5,7 +5,6 @@ import time
 from numbers import Integral, Real
 from typing import TypedDict
 
-from ...runtime.arguments import flag
 from ...runtime.errors import InputError
 from ...runtime.progress import notice, progress
 from ..algebra.abelian import AbelianGroup
@@ -114,7 +113,7 @@ def search_with_facts(
     if not (descended and chosen):
         notice(
             f"the search stopped for its limit of {time_limit:g} s. This is its best, and may "
-            f"differ from run to run. Raise {flag('time_limit')} to let it finish."
+            f"differ from run to run. Raise `time_limit=` to let it finish."
         )
     girth, shortest, longer = winner.cycles
     if girth == 4:

@@ -55,7 +55,7 @@ def test_a_bare_table_beside_another_code(ber, tmp_path):
     table.write_text("0 1 2 -1\n0 3 -1 4\n")
     points = json.loads(ber("ex-21", table, "--z", 5, "--ebn0", 1, "--json", *QUICK).out)
     assert [point["n"] for point in points] == [21, 20]
-    with pytest.raises(ringldpc.InputError, match="Leave out --z"):
+    with pytest.raises(ringldpc.InputError, match="Leave out `z=`"):
         ber("ex-21", "unit-216", "--z", 5, "--ebn0", 1)
 
 

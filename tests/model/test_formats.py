@@ -150,7 +150,7 @@ def test_dialect(dialect):
     content = (TEXTS | LITERALS)[dialect]
     assert_is_h(read(content))
     assert_is_h(read(content, Z))
-    with pytest.raises(InputError, match="--z is 27, but"):
+    with pytest.raises(InputError, match="`z=` is 27, but"):
         read(content, 27)
 
 
@@ -164,7 +164,7 @@ def test_the_way_of_saving_changes_nothing(saving):
 @pytest.mark.parametrize("dialect", BARE_TABLES)
 def test_a_bare_table_needs_z(dialect):
     assert_is_h(read(BARE_TABLES[dialect], Z))
-    with pytest.raises(InputError, match="--z"):
+    with pytest.raises(InputError, match="`z=`"):
         read(BARE_TABLES[dialect])
 
 

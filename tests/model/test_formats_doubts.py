@@ -10,23 +10,24 @@ import pytest
 import ringldpc
 from ringldpc import InputError, InputWarning, load_code
 from ringldpc.cli.main import main
+from ringldpc.cli.wording import with_flag_names
 from ringldpc.model.formats.detect import FORMATS, parse_code
 
 INPUTS = Path(__file__).with_name("inputs")
 CASES = list(csv.DictReader((INPUTS / "expected.tsv").read_text().splitlines(), delimiter="\t"))
 # What the message must name, and the options that then give the right H.
 TOLD = {
-    "row_lists.txt": ("--z.*--format rows", {"format": "rows"}),
+    "row_lists.txt": ("`z=`.*`format='rows'`", {"format": "rows"}),
     "octave_sparse.mat": ("bit by bit", {}),
-    "only_G.mat": ("generator.*--matrix G", None),
-    "coordinates.txt": ("--format coordinates", {"format": "coordinates"}),
-    "lifting_sets.csv": ("5G.*ringldpc codes nr", None),
-    "two_tables.txt": ("2 tables.*--matrix 1", {"z": 8, "matrix": "1"}),
-    "needs_scaling.txt": ("--scale-from", {"z": 8, "scale_from": 32}),
-    "bitmask_table.q": ("--shifts masks", {"shifts": "masks"}),
-    "shifts_from_one.txt": ("--shifts from-1", None),
-    "tall_table.txt": ("--checks-in columns", {"z": 8, "checks_in": "columns"}),
-    "dvb_addresses.txt": ("DVB.*ringldpc codes dvbs2", None),
+    "only_G.mat": ("generator.*`matrix='G'`", None),
+    "coordinates.txt": ("`format='coordinates'`", {"format": "coordinates"}),
+    "lifting_sets.csv": ("5G.*codes..nr", None),
+    "two_tables.txt": ("2 tables.*`matrix=` 1", {"z": 8, "matrix": "1"}),
+    "needs_scaling.txt": ("`scale_from=`", {"z": 8, "scale_from": 32}),
+    "bitmask_table.q": ("`shifts='masks'`", {"shifts": "masks"}),
+    "shifts_from_one.txt": ("`shifts='from-1'`", None),
+    "tall_table.txt": ("`checks_in='columns'`", {"z": 8, "checks_in": "columns"}),
+    "dvb_addresses.txt": ("DVB.*codes..dvbs2", None),
     "nonbinary_rows.txt": ("non-binary", None),
     "protograph_sparse.txt": ("protograph", None),
 }
@@ -84,15 +85,15 @@ def test_a_script_or_a_sheet(text, options):
 @pytest.mark.parametrize(
     ("text", "told", "settled"),
     [
-        (f"P = [{TABLE}];\nP(P == 0) = -1;", "--matrix P", {"matrix": "P"}),
-        ("3 -1 5 2\n6 -4 -1 0\n", "--shifts mod", {"shifts": "mod"}),
-        ("a,b,c,weight\n3,-1,5,2\n6,4,0,3\n", "--labels none", {"labels": "none"}),
-        ("3 -1 50 2\n6 4 -1 0\n", "--shifts mod", {"shifts": "mod"}),
-        ("4 2 8\n1 0 1 1\n0 1 1 0\n", "--shifts mod", {"shifts": "mod"}),
-        ("0 3 -1 5\n1 6 4 -1\n2 -1 2 3\n", "--labels none", {"labels": "none"}),
-        ("1 2 4 5\n1 3 4 6\n2 3 4 7\n", "--format shifts", {"format": "shifts"}),
-        ("int h[] = {3, -1, 5,\n6, 4, -1};", "--format shifts", {"format": "shifts"}),
-        (f"{TABLE}\n3 2 1 0 -1 4\n1 5 2 -1 0 0", "--matrix all", {"matrix": "all"}),
+        (f"P = [{TABLE}];\nP(P == 0) = -1;", "`matrix='P'`", {"matrix": "P"}),
+        ("3 -1 5 2\n6 -4 -1 0\n", "`shifts='mod'`", {"shifts": "mod"}),
+        ("a,b,c,weight\n3,-1,5,2\n6,4,0,3\n", "`labels='none'`", {"labels": "none"}),
+        ("3 -1 50 2\n6 4 -1 0\n", "`shifts='mod'`", {"shifts": "mod"}),
+        ("4 2 8\n1 0 1 1\n0 1 1 0\n", "`shifts='mod'`", {"shifts": "mod"}),
+        ("0 3 -1 5\n1 6 4 -1\n2 -1 2 3\n", "`labels='none'`", {"labels": "none"}),
+        ("1 2 4 5\n1 3 4 6\n2 3 4 7\n", "`format='shifts'`", {"format": "shifts"}),
+        ("int h[] = {3, -1, 5,\n6, 4, -1};", "`format='shifts'`", {"format": "shifts"}),
+        (f"{TABLE}\n3 2 1 0 -1 4\n1 5 2 -1 0 0", "`matrix='all'`", {"matrix": "all"}),
     ],
 )
 def test_the_named_flag_silences_a_doubt(text, told, settled):
@@ -107,16 +108,16 @@ def test_the_named_flag_silences_a_doubt(text, told, settled):
         (f"Z = 8; P = [{TABLE}] * 2;", {}, "computed"),
         (f"Z = 8; P = mod([{TABLE}], 4);", {}, "computed"),
         (f"Z = 8\nP = np.array({LISTS}) // 2", {}, "computed"),
-        (f"Z = 96/12; P = [{TABLE}];", {}, "--z"),
-        (f"# Z = 8, 16 or 32\n{TABLE}", {}, "--z"),
-        (f"A = [1 2; 3 4];\nB = [{TABLE}];", {}, "matrices A, B.*--matrix"),
+        (f"Z = 96/12; P = [{TABLE}];", {}, "`z=`"),
+        (f"# Z = 8, 16 or 32\n{TABLE}", {}, "`z=`"),
+        (f"A = [1 2; 3 4];\nB = [{TABLE}];", {}, "matrices A, B.*`matrix=`"),
         (f"int h[4][6] = {BRACES};", {"z": 8}, "declared as 4×6"),
         (f"h = [{LISTS}, {LISTS}]", {"z": 8}, "3 dimensions"),
         ("int h[][2] = {{1, 2},\n#if A\n{3, 4},\n#endif\n{5, 6}};", {"z": 8}, "line 2 holds '#if'"),
         ("H = [1:4; 2 3 4 5];", {"z": 8}, "holds '1:4'"),
         (f"Hs = {{[{TABLE}], [{TABLE}]}};", {"z": 8}, "beside the array"),
         (TABLE, {"format": "csv"}, "one of: " + ", ".join(FORMATS)),
-        ("1 0 1\n0 1 1\n", {"scale_from": 8}, "--scale-from has no meaning"),
+        ("1 0 1\n0 1 1\n", {"scale_from": 8}, "`scale_from=` has no meaning"),
     ],
 )
 def test_what_cannot_be_followed_is_refused(text, options, cause):
@@ -130,7 +131,7 @@ def test_a_minus_sign_apart_from_its_one_is_a_doubt():
 
 def test_a_built_in_code_takes_no_reading_option():
     for source in ("ex-21", "wifi-648-r12", load_code("ex-21")):
-        with pytest.raises(InputError, match="--shifts has no meaning"):
+        with pytest.raises(InputError, match="`shifts=` has no meaning"):
             load_code(source, shifts="from-1")
 
 
@@ -148,7 +149,7 @@ def test_warnings_reach_the_report_and_the_terminal(capsys):
     with pytest.warns(InputWarning) as raised:
         listed = ringldpc.info(load_code(path, z=8))["warnings"]
     assert listed == [str(one.message) for one in raised] and len(listed) == 1
-    for flags, expected in (([], listed), (["--shifts", "from-1"], [])):
+    for flags, expected in (([], [with_flag_names(listed[0])]), (["--shifts", "from-1"], [])):
         with pytest.raises(SystemExit):
             main(["info", str(path), "--z", "8", "--json", *flags])
         out, err = capsys.readouterr()

@@ -277,8 +277,8 @@ def test_the_trial_is_seeded_bounded_and_counts_as_ber_does():
     ("lift", "options", "phrase"),
     [
         (7, {"decoder": "osd"}, "layered-min-sum"),
-        (7, {"iterations": 0}, "--iterations"),
-        (7, {"min_sum_factor": 0.8}, "--decoder min-sum"),
+        (7, {"iterations": 0}, "`iterations=`"),
+        (7, {"min_sum_factor": 0.8}, "`decoder='min-sum'`"),
         (4096, {"iterations": 5}, "Leave out the decoder's options"),
     ],
 )
