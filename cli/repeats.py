@@ -24,7 +24,7 @@ def _merged(command: Any, words: list[str]) -> list[str]:
         if one.param_type_name == "option"
         for spelling in (*one.opts, *one.secondary_opts)
     }
-    merged, rest, values = [], iter(words), dict[str, str]()
+    merged, rest, values = list[str](), iter(words), dict[str, str]()
     for word in rest:
         if word == "--":
             return [*merged, word, *rest]
