@@ -21,8 +21,9 @@ def entries() -> Iterator[Entry]:
             shape, terms = (12, 4 * (blocks + 3)), partial(_ar4ja, rate, m)
             yield Entry(f"ccsds-ar4ja-{k}-{rate}", standard, m // 4, shape, terms)
 
-    standard = Standard("CCSDS telecommand", "CCSDS 231.0-B, section 4", "msb", _TELECOMMAND)
-    for n in (128, 256, 512):
+    tc = Standard("CCSDS telecommand", "CCSDS 231.0-B, section 4", "msb", _TELECOMMAND)
+    trial = replace(tc, title="CCSDS experimental telecommand", clause="CCSDS 231.1-O-1")
+    for n, standard in ((128, tc), (256, trial), (512, tc)):
         yield Entry(f"ccsds-tc-{n}", standard, n // 8, (4, 8), partial(_listed, f"tc-{n}"))
 
     # H has rank 1020 and leaves two bits open. The standard's generator is its whole-block one.

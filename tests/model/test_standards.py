@@ -128,3 +128,8 @@ def test_a_message_is_recovered_exactly_when_it_can_be(case):
     else:
         with pytest.raises(InputError, match="several messages"):
             encoder.recover(generator)
+
+
+def test_only_two_telecommand_codes_are_in_the_blue_book():
+    clauses = [ringldpc.load_code(f"ccsds-tc-{n}").standard.clause for n in (128, 256, 512)]
+    assert clauses == ["CCSDS 231.0-B, section 4", "CCSDS 231.1-O-1", "CCSDS 231.0-B, section 4"]
