@@ -15,6 +15,7 @@ from .bundle.datasheet import datasheet
 from .bundle.fusesoc import core_file
 from .bundle.headers import header_files
 from .bundle.testbench import testbench_files
+from .bundle.vhdl import vhdl_package
 from .core import core
 from .folder.encodings import format_encodings
 from .folder.manifest import FORMAT, MANIFEST, Manifest, format_json, summary
@@ -51,6 +52,7 @@ def render(component: Core) -> tuple[Manifest, dict[str, str]]:
     bundle = {
         "datasheet.md": datasheet(component, manifest),
         f"{top}.core": core_file(manifest),
+        f"{top}_pkg.vhd": vhdl_package(manifest),
         f"{top}.sdc": constraint_text("clock.sdc"),
         f"{top}.xdc": constraint_text("clock.xdc"),
         **testbench_files(component, manifest),

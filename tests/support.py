@@ -262,6 +262,13 @@ def edit(path, pattern, replacement, count=0):
     path.write_text(text)
 
 
+def save_files(page, folder):
+    """Those that the page tells its reader to save."""
+    pattern = r"Save this as `(\S+)`:\s+```\w+\n(.*?)```"
+    for name, text in re.findall(pattern, page.read_text(), re.S):
+        (folder / name).write_text(text)
+
+
 def few(examples):
     """Settings for a property that simulates Verilog, where shrinking would take many minutes."""
     return settings(max_examples=examples, phases=[Phase.generate])

@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from support import ROOT
+from support import ROOT, save_files
 
 PAGES = {page: page.read_text() for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 MODULES = [path for path in ROOT.glob("model/**/*.py") if ">>>" in path.read_text()]
@@ -19,12 +19,6 @@ MODULES = [path for path in ROOT.glob("model/**/*.py") if ">>>" in path.read_tex
 def pages_with(mark):
     chosen = [page for page, text in PAGES.items() if mark in text]
     return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
-
-
-def save_files(page, folder):
-    """Those that the page tells its reader to save."""
-    for name, text in re.findall(r"Save this as `(\S+)`:\s+```\w+\n(.*?)```", PAGES[page], re.S):
-        (folder / name).write_text(text)
 
 
 @pages_with(">>>")

@@ -1,1 +1,1 @@
-"""The files that go with a core's Verilog: datasheet, testbench, vectors and FuseSoC core."""
+"""The files that go with a core's Verilog: datasheet, testbench, headers and FuseSoC core."""

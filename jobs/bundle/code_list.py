@@ -18,7 +18,7 @@ _SECTION = """
 A message is k − `shorten` bits, and its codeword n − `shorten` − `puncture`. A frame is dropped up
 to its `tlast`, and `frame_error` pulses, if there is no such code, if `shorten` is past its limit,
 or if no bit is left to send. `s_axis_tready` rises only some clocks after `s_axis_tvalid`, once the
-fields are checked. `{top}_codes.vh` and `{top}_codes.h` define these numbers.
+fields are checked. `{top}_codes.vh`, `{top}_codes.h` and `{top}_pkg.vhd` define these numbers.
 
 | Index | Code | n | k | Rate | Most `shorten` | Latency | Clocks a frame | Message bits a clock |
 | ---: | --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |

@@ -2,6 +2,7 @@
 
 from ...hdl.axi import axi_ports
 from ..folder.manifest import Manifest, summary
+from .headers import header_files
 
 _CORE_FILE = """\
 CAPI=2:
@@ -10,8 +11,16 @@ description: "{summary}, {arch} architecture"
 
 filesets:
   rtl:
-    files: ["{top}.v"]
-    file_type: verilogSource-2005
+    files:
+      - "{top}.v": {{file_type: verilogSource-2005}}
+{headers}      - "datasheet.md": {{file_type: user}}
+  vhdl:
+    files:
+      - "{top}_pkg.vhd": {{file_type: vhdlSource}}
+  clock:
+    files:
+      - "tool_vivado ? ({top}.xdc)": {{file_type: xdc}}
+      - "tool_quartus ? ({top}.sdc)": {{file_type: SDC}}
   testbench:
     files:
       - "{top}_tb.v": {{file_type: verilogSource-2005}}
@@ -20,7 +29,9 @@ filesets:
 
 targets:
   default:
-    filesets: [rtl]
+    # Not every tool reads VHDL. In a larger design, the core takes that design's clock.
+    filesets: [rtl, "vhdl ? (vhdl)", "is_toplevel ? (clock)"]
+    toplevel: "{top}"
   lint:
     filesets: [rtl]
     toplevel: "{top}"
@@ -32,6 +43,7 @@ targets:
     flow: sim
     flow_options: {{tool: icarus, iverilog_options: [{icarus}]}}
 """
+_HEADER = '      - "{}": {{file_type: {}, is_include_file: true}}\n'
 
 
 def core_file(manifest: Manifest) -> str:
@@ -42,6 +54,16 @@ def core_file(manifest: Manifest) -> str:
         lint = f"{{tool: icarus, iverilog_options: [{icarus}, -Wall]}}"
     else:
         lint = "{tool: verilator, verilator_options: [-Wall]}"
+    headers = [
+        _HEADER.format(file, "cSource" if file.endswith(".h") else "verilogSource-2005")
+        for file in header_files(manifest)
+    ]
     return _CORE_FILE.format_map(
-        {**manifest, "summary": summary(manifest), "lint": lint, "icarus": icarus}
+        {
+            **manifest,
+            "summary": summary(manifest),
+            "lint": lint,
+            "icarus": icarus,
+            "headers": "".join(headers),
+        }
     )
