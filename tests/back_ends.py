@@ -7,10 +7,10 @@ import numpy as np
 
 from ringldpc import AbelianGroup, Code
 from ringldpc.hdl.stream import core
-from ringldpc.hdl.stream.schedule.delayed import plan_delayed
-from ringldpc.hdl.stream.schedule.direct import plan_direct
+from ringldpc.hdl.stream.schedule.delayed import schedule_delayed
+from ringldpc.hdl.stream.schedule.direct import schedule_direct
 from ringldpc.hdl.stream.schedule.forms import flat_form, generator_form, solver_forms
-from ringldpc.hdl.stream.schedule.table_program import table_programs
+from ringldpc.hdl.stream.schedule.whole_frame import table_schedules
 from ringldpc.model.encoding.systematic import SystematicEncoder
 from ringldpc.model.plan.whole_blocks import split_message
 
@@ -23,7 +23,7 @@ _FORMS = {
     ),
     "flat": lambda encoder: [flat_form(encoder)],
 }
-_LAYOUTS = {"direct": plan_direct, "delayed": plan_delayed}
+_LAYOUTS = {"direct": schedule_direct, "delayed": schedule_delayed}
 BACK_ENDS = [*(f"{form} {layout}" for form in _FORMS for layout in _LAYOUTS)]
 BACK_ENDS += ["peeling", "table", "orbits", "two passes"]
 # The tests' small cores of these names, for which `stream` would choose something simpler.
@@ -59,7 +59,7 @@ def _kind(program):
 def plans_of(back_end, encoder, width):
     form, _, layout = back_end.partition(" ")
     if form not in _FORMS:
-        return [one for one in table_programs(encoder, width) if _kind(one) == back_end]
+        return [one for one in table_schedules(encoder, width) if _kind(one) == back_end]
     plans = (_LAYOUTS[layout](one, encoder.encoding, width) for one in _FORMS[form](encoder))
     return [plan for plan in plans if plan]
 
@@ -70,4 +70,4 @@ def only(back_end):
     def plans(encoding, width):
         return plans_of(back_end, SystematicEncoder(encoding), width)
 
-    return mock.patch.object(core, "stream_plans", plans) if back_end else nullcontext()
+    return mock.patch.object(core, "stream_schedules", plans) if back_end else nullcontext()

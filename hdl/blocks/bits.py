@@ -4,7 +4,7 @@ One expression for each bit is slow to elaborate, and one long vector is slow to
 any bit that changes wakes every reader. So bits live in words of up to `WORD` bits.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
@@ -15,6 +15,8 @@ WORD = 32
 
 # One bit of a signal, or None for a constant 0.
 Bit = tuple[Signal, int] | None
+# Bits by number.
+Sources = Sequence[Bit] | Mapping[int, Bit]
 
 
 def bits_of(*signals: Signal) -> list[Bit]:
@@ -42,52 +44,66 @@ def xor_all(values: Sequence[Value]) -> Value:
     return xor_all(values[: len(values) // 2]) ^ xor_all(values[len(values) // 2 :])
 
 
-def sums(sources: Sequence[Bit], rows: Sequence[Row]) -> Value:
+def sums(sources: Sources, rows: Sequence[Row]) -> Value:
     """A value with one bit for each row: the XOR of that row's sources."""
     columns = zip_longest(*([sources[index] for index in row] for row in rows))
     return xor_all([gather(column) for column in columns] or [Const(0, len(rows))])
 
 
-def words(name: str, count: int) -> Iterator[tuple[Signal, slice]]:
-    """Registers without reset that hold `count` bits, each with its slice of those."""
-    for start in range(0, count, WORD):
-        size = min(WORD, count - start)
-        signal = Signal(size, name=f"{name}_{start // WORD}", reset_less=True)
-        yield signal, slice(start, start + size)
+class Words:
+    """`count` bits without reset. `bits` lists them, and `words` has each signal with its slice."""
+
+    def __init__(self, name: str, count: int) -> None:
+        self.words: list[tuple[Signal, slice]] = []
+        for start in range(0, count, WORD):
+            word = Signal(min(WORD, count - start), name=f"{name}_{start // WORD}", reset_less=True)
+            self.words.append((word, slice(start, start + WORD)))
+        self.bits = bits_of(*(word for word, _ in self.words))
 
 
 def register(
     m: Module, name: str, sources: Sequence[Bit], rows: Sequence[Row], enable: Value | None = None
 ) -> list[Bit]:
     """The sums `rows`, a clock later. With `enable`, they hold while it is low."""
-    bits = []
-    for signal, part in words(name, len(rows)):
+    made = Words(name, len(rows))
+    for word, part in made.words:
         value = sums(sources, rows[part])
-        m.d.sync += signal.eq(value if enable is None else Mux(enable, value, signal))
-        bits += bits_of(signal)
-    return bits
+        m.d.sync += word.eq(value if enable is None else Mux(enable, value, word))
+    return made.bits
 
 
-def wires(m: Module, name: str, sources: Sequence[Bit], rows: Sequence[Row]) -> list[Bit]:
+def wires(m: Module, name: str, sources: Sources, rows: Sequence[Row]) -> list[Bit]:
     """The sums `rows`, with no delay. A sum of one bit is that bit."""
-    gates, made = [row for row in rows if len(row) != 1], []
-    for signal, part in words(name, len(gates)):
-        m.d.comb += signal.eq(sums(sources, gates[part]))
-        made += bits_of(signal)
-    outputs = iter(made)
+    gates = [row for row in rows if len(row) != 1]
+    made = Words(name, len(gates))
+    m.d.comb += [word.eq(sums(sources, gates[part])) for word, part in made.words]
+    outputs = iter(made.bits)
     return [sources[row[0]] if len(row) == 1 else next(outputs) for row in rows]
 
 
-def hold(m: Module, name: str, bits: Sequence[Bit], enable: Value | None = None) -> list[Bit]:
-    """The same bits, a clock later."""
-    return register(m, name, bits, [(index,) for index in range(len(bits))], enable)
-
-
-def delay_bits(m: Module, name: str, bits: Sequence[Bit], clocks: int) -> list[Bit]:
-    """The same bits, some clocks later."""
+def delay_bits(
+    m: Module, name: str, bits: Sequence[Bit], clocks: int, enable: Value | None = None
+) -> list[Bit]:
+    """`delay`, for a list of bits."""
+    copies = [(index,) for index in range(len(bits))]
     for stage in range(1, clocks + 1):
-        bits = hold(m, name if stage == clocks else f"{name}_d{stage}", bits)
+        bits = register(m, name if stage == clocks else f"{name}_d{stage}", bits, copies, enable)
     return list(bits)
+
+
+def shift_register(
+    m: Module, name: str, loaded: Sequence[Bit], step: int, load: Value, enable: Value
+) -> list[Bit]:
+    """On a clock with `enable` it takes `loaded` if `load` is high, or else moves down by `step`.
+
+    The top bits take `loaded` either way, so they need no multiplexer.
+    """
+    made = Words(name, len(loaded))
+    moved = [*made.bits[step:], *loaded[-step:]]
+    for word, part in made.words:
+        following = Mux(load, gather(loaded[part]), gather(moved[part]))
+        m.d.sync += word.eq(Mux(enable, following, word))
+    return made.bits
 
 
 def add_layers(m: Module, name: str, sources: Sequence[Bit], network: Network) -> list[Bit]:
@@ -106,18 +122,3 @@ def add_network(m: Module, name: str, sources: Sequence[Bit], network: Network) 
     *first, last = network.layers
     ordered = [last[row[0]] if row else () for row in network.outputs]
     return add_layers(m, name, sources, Network([*first, ordered], [], network.levels))
-
-
-def delay(
-    m: Module, name: str, value: Value, clocks: int, *, reset_to: int | None = None
-) -> Signal:
-    """`value`, some clocks later. Only with `reset_to` does a reset reach the registers."""
-    if not clocks:
-        wire = Signal(len(value), name=name)
-        m.d.comb += wire.eq(value)
-        return wire
-    for label in [*(f"{name}_d{stage}" for stage in range(1, clocks)), name]:
-        later = Signal(len(value), name=label, init=reset_to or 0, reset_less=reset_to is None)
-        m.d.sync += later.eq(value)
-        value = later
-    return later

@@ -19,19 +19,17 @@ class Bus(wiring.Signature):
     of an output can be the registers themselves.
     """
 
-    def __init__(self, groups: Iterable[Sequence[int]], init: int = 0) -> None:
+    def __init__(self, groups: Iterable[Sequence[int]]) -> None:
         self.parts = [
             group[at : at + WORD] for group in groups for at in range(0, len(group), WORD)
         ]
-        super().__init__(
-            {f"word_{index}": Out(len(part), init=init) for index, part in enumerate(self.parts)}
-        )
+        super().__init__({f"word_{index}": Out(len(part)) for index, part in enumerate(self.parts)})
 
     @staticmethod
-    def of(*widths: int, init: int = 0) -> "Bus":
+    def of(*widths: int) -> "Bus":
         """Fields of these widths, one above the other."""
         starts = accumulate(widths, initial=0)
-        return Bus((range(start, stop) for start, stop in pairwise(starts)), init)
+        return Bus(range(start, stop) for start, stop in pairwise(starts))
 
     def create(self, *, path: Any = None, src_loc_at: int = 0) -> "BusPort":
         return BusPort(self, "_".join(map(str, path or ["bus"])))
@@ -45,7 +43,7 @@ class BusPort:
         self.words: list[tuple[Signal, Sequence[int]]] = []
         self.bits: list[Bit] = [None] * sum(map(len, signature.parts))
         for index, (key, member) in enumerate(signature.members.items()):
-            word = Signal(member.shape, name=f"{name}_{index}", init=member.init, reset_less=True)
+            word = Signal(member.shape, name=f"{name}_{index}", reset_less=True)
             setattr(self, key, word)
             self.words.append((word, signature.parts[index]))
             for position, number in enumerate(signature.parts[index]):

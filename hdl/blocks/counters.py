@@ -1,7 +1,5 @@
 """Counters: of a frame's steps, and of what waits in a queue."""
 
-from typing import Any
-
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -50,7 +48,7 @@ class StepCounter(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.d.comb += [self.step.eq(self.busy & self.allow), self.ending.eq(self.step & self.last)]
         m.d.sync += self.busy.eq(self.start | self.busy & ~self.ending)
@@ -81,7 +79,7 @@ class FrameCounter(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         if self._steps > 1:
             count_steps(m, self._steps, self.step, self.count, self.last, self.first)

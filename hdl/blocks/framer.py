@@ -1,7 +1,5 @@
 """The input port's framing rules."""
 
-from typing import Any
-
 from amaranth.hdl import Module, Mux, ResetSignal, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -38,9 +36,10 @@ class MessageFramer(wiring.Component):
         wiring.connect(m, wiring.flipped(core.message), self.message)
         m.d.comb += core.frame_error.eq(self.error)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        message, padding = self.message, Signal()
+        message = self.message
+        padding = Signal()  # an early `last` has come
         resetting = ResetSignal(allow_reset_less=True)
         m.d.comb += [
             message.ready.eq(self.allow & ~padding & ~resetting),

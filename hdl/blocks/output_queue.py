@@ -1,16 +1,15 @@
 """The queue between a pipeline that cannot stall and a port that can."""
 
-from typing import Any
-
 from amaranth.hdl import Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from ..core import beat_stream
+from ..logic.size import LUT_RAM_DEPTH
 from .counters import up_or_down
-from .naming import name_ports
+from .delay import delay
+from .ram import add_ram
 
 
 def pushed_beats(width: int) -> stream.Signature:
@@ -31,11 +30,13 @@ class OutputQueue(wiring.Component):
     """
 
     latency = 2
+    room_delay = 2  # from `reserve`, or from a beat's leaving the RAM, to `room`
 
     def __init__(self, width: int, flight: int, lag: int = 0) -> None:
         # A credit is out for the flight, a clock in the queue, and two clocks of bookkeeping.
-        self._address_bits = max(4, ceil_log2(flight + 3))
-        self._lag = lag
+        self._depth = max(LUT_RAM_DEPTH, 1 << ceil_log2(flight + 1 + self.room_delay))
+        # `room` falls once so many are out. The other places take the beats that saw it too late.
+        self.credits = self._depth - (self.room_delay - 1) - lag
         super().__init__(
             {
                 "reserve": In(1),
@@ -45,41 +46,31 @@ class OutputQueue(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        bits, depth = self._address_bits, 1 << self._address_bits
-        push, codeword = self.beat.valid, self.codeword
-        m.submodules.ram = ram = Memory(shape=self.beat.p.shape().size, depth=depth, init=[])
-        writer, reader = ram.write_port(), ram.read_port(domain="comb")
-        name_ports(writer, "ram_write")
-        name_ports(reader, "ram_read")
+        bits, push, codeword = ceil_log2(self._depth), self.beat.valid, self.codeword
         write_address = Signal(bits)
         read_address = Signal(bits)
+        write = push, write_address, self.beat.payload.as_value()
+        oldest = add_ram(m, "ram", self._depth, write, read_address, latency=0)
         # Both counts are offset, so that their sign bits are the flags and nothing is compared.
         stored = Signal(signed(bits + 1), init=-1)
-        taken = Signal(signed(bits + 1), init=1 - depth + self._lag)
-        advance, pop, reserved, freed = (
-            Signal(name=name) for name in ("advance", "pop", "reserved", "freed")
-        )
-        offered = Signal(len(writer.data), reset_less=True)
+        taken = Signal(signed(bits + 1), init=-self.credits)
+        advance = Signal()  # the output register can take a beat
+        pop = Signal()
+        reserved = delay(m, "reserved", self.reserve, self.room_delay - 1, reset_to=0)
+        freed = delay(m, "freed", pop, self.room_delay - 1, reset_to=0)
         m.d.comb += [
-            writer.addr.eq(write_address),
-            writer.data.eq(self.beat.payload),
-            writer.en.eq(push),
-            reader.addr.eq(read_address),
             advance.eq(~codeword.valid | codeword.ready),
             pop.eq(advance & ~stored[-1]),
             self.room.eq(taken[-1]),
-            codeword.payload.eq(offered),
+            codeword.payload.eq(delay(m, "offered", oldest, 1, advance)),
         ]
         m.d.sync += [
             write_address.eq(write_address + push),
             read_address.eq(Mux(pop, read_address + 1, read_address)),
             stored.eq(up_or_down(stored, push ^ pop, ~push)),
-            reserved.eq(self.reserve),
-            freed.eq(pop),
             taken.eq(up_or_down(taken, reserved ^ freed, freed)),
             codeword.valid.eq(~advance | ~stored[-1]),
-            offered.eq(Mux(advance, reader.data, offered)),
         ]
         return m

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from .sharing import LUT_INPUTS, Row
 
-_CELLS_A_BLOCK_RAM = 400
-_BLOCK_RAM_BITS, _BLOCK_RAM_LEAST_DEPTH = 18_432, 512
+CELLS_A_BLOCK_RAM = 400
+# The widths and depths of an ECP5's block RAM, and the depth of its LUT RAM.
+RAM_SHAPES = ((36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384))
+LUT_RAM_DEPTH = 16
 # Yosys gives block RAM to a memory of more bits, unless it would stand almost empty.
 MOST_BITS_IN_LUTS, _MOST_WORDS_IN_LUTS = 2048, 56
 _MEMORY_BITS_A_LUT = 9  # with the multiplexer that reads them
@@ -19,7 +21,7 @@ def logic_cells(luts: int, flip_flops: int, block_rams: int) -> int:
 
     An ECP5-85 has a flip-flop for each LUT, and a block RAM for about each 400.
     """
-    return max(luts, flip_flops) + _CELLS_A_BLOCK_RAM * block_rams
+    return max(luts, flip_flops) + CELLS_A_BLOCK_RAM * block_rams
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,9 @@ class Size:
 def memory_size(depth: int, width: int) -> Size:
     if depth * width <= MOST_BITS_IN_LUTS or depth <= _MOST_WORDS_IN_LUTS:
         return Size(depth * width / _MEMORY_BITS_A_LUT, width)
-    words = max(_BLOCK_RAM_LEAST_DEPTH, 1 << (depth - 1).bit_length())
-    return Size(0, width, -(-words * width // _BLOCK_RAM_BITS))
+    widest, least_depth = RAM_SHAPES[0]
+    words = max(least_depth, 1 << (depth - 1).bit_length())
+    return Size(0, width, -(-words * width // (widest * least_depth)))
 
 
 def sums_size(rows: Sequence[Row]) -> Size:

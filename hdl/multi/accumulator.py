@@ -1,14 +1,11 @@
 """The sum of a block's terms."""
 
-from typing import Any
-
-from amaranth.hdl import Module, Mux
+from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
-from ..blocks.naming import name_ports
+from ..blocks.delay import delay
+from ..blocks.ram import add_ram
 
 
 class Accumulator(wiring.Component):
@@ -30,17 +27,10 @@ class Accumulator(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.sums = sums = Memory(shape=len(self.data), depth=self._words, init=[])
-        writer, reader = sums.write_port(), sums.read_port(domain="comb")
-        name_ports(writer, "sums_write")
-        name_ports(reader, "sums_read")
-        m.d.comb += [
-            reader.addr.eq(self.word),
-            writer.addr.eq(self.word),
-            writer.en.eq(self.valid),
-            writer.data.eq(Mux(self.clears, 0, reader.data) ^ self.data),
-            self.total.eq(delay(m, "sum", writer.data, self.latency)),
-        ]
+        new = Signal.like(self.data)
+        old = add_ram(m, "sums", self._words, (self.valid, self.word, new), self.word, latency=0)
+        m.d.comb += new.eq(Mux(self.clears, 0, old) ^ self.data)
+        m.d.comb += self.total.eq(delay(m, "sum", new, self.latency))
         return m

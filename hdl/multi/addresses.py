@@ -1,12 +1,10 @@
 """Where in the RAM an operation's bits are."""
 
-from typing import Any
-
 from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from ..blocks.rom import lookup
 from .arithmetic import divide, division_steps, modulo, times
 from .layouts import operation_layout
@@ -35,7 +33,7 @@ class AddressGenerator(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         engine, operation = self._engine, self.operation
         shift = modulo(m, "modulo", operation.shift, self.size, engine.reduction_steps)
@@ -49,10 +47,8 @@ class AddressGenerator(wiring.Component):
         start = lookup(m, "starts", starts, starts[-1].bit_length(), word)
         unshifted = delay(m, "unshifted", Mux(is_wrap, size, start), 1)
         past_end = delay(m, "past_end", Mux(is_wrap, 0, start - size), 1).as_signed()
-        plain, wrapped = (
-            delay(m, "plain", unshifted + shift, 1),
-            delay(m, "wrapped", past_end + shift, 1),
-        )
+        plain = delay(m, "plain", unshifted + shift, 1)
+        wrapped = delay(m, "wrapped", past_end + shift, 1)
         wraps = delay(m, "is_shifted", shift.any(), 1) & ~wrapped[-1]
         position = delay(m, "position", Mux(wraps, wrapped, plain)[: self._most.bit_length()], 1)
         offset, bit = divide(m, "in_word", position, self._most, engine.word_bits)

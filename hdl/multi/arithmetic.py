@@ -2,7 +2,7 @@
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 
 
 def division_steps(most: int, divisor: int) -> int:
@@ -17,8 +17,10 @@ def divide(m: Module, name: str, value: Value, most: int, divisor: int) -> tuple
         quotient = value[bits:]
     else:
         quotient, value = _subtract_multiples(m, name, value, Const(divisor), steps)
-    quotient_bits = max(1, (most // divisor).bit_length())
-    return _resized(m, f"{name}_quotient", quotient, quotient_bits), _resized(m, name, value, bits)
+    whole = Signal(range(max(2, most // divisor + 1)), name=f"{name}_quotient")
+    remainder = Signal(bits, name=name)
+    m.d.comb += [whole.eq(quotient), remainder.eq(value)]
+    return whole, remainder
 
 
 def modulo(m: Module, name: str, value: Value, divisor: Value, steps: int) -> Value:
@@ -31,19 +33,15 @@ def _subtract_multiples(
 ) -> tuple[Value, Value]:
     quotient: Value = Const(0, 0)
     for step in reversed(range(steps)):
-        rest = delay(m, f"{name}_less{step}", value[step:] - divisor, 0)
+        difference = value[step:] - divisor
+        rest = Signal(len(difference), name=f"{name}_less{step}")
+        m.d.comb += rest.eq(difference)
         kept = Mux(rest[-1], value[step:], rest[:-1])[: len(divisor)]
         value = delay(m, f"{name}_rest{step}", Cat(value[:step], kept)[: len(value)], 1)
         quotient = delay(m, f"{name}_times{step}", Cat(~rest[-1], quotient), 1)
         if not isinstance(divisor, Const):
             divisor = delay(m, f"{name}_divisor{step}", divisor, 1)
     return quotient, value
-
-
-def _resized(m: Module, name: str, value: Value, bits: int) -> Value:
-    wire = Signal(bits, name=name)
-    m.d.comb += wire.eq(value)
-    return wire
 
 
 def times(value: Value, factor: int) -> Value:

@@ -1,15 +1,12 @@
 """A RAM from which a word can be read at any bit."""
 
-from typing import Any
-
 from amaranth.hdl import Module
 from amaranth.lib import wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
-from ..blocks.naming import name_ports
-from ..blocks.rom import BLOCK_RAM_LATENCY, NO_COLLISIONS
+from ..blocks.delay import delay
+from ..blocks.ram import add_ram
+from ..blocks.rom import BLOCK_RAM_LATENCY
 from .layouts import write_layout
 from .schedule.engine import Engine
 from .shifters import first_bits_mask, rotate_down, shift_latency
@@ -43,27 +40,18 @@ class BlockRam(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         write, width, banks = self.write, len(self.data), []
         write_address = delay(m, "write_address", write.address[1:], 1)
         write_data = delay(m, "write_data", write.data, 1)
         for odd, name in enumerate(("even", "odd")):
-            ram = Memory(shape=width, depth=self._words // 2 + 1, init=[], attrs=NO_COLLISIONS)
-            m.submodules[name] = ram
-            writer, reader = ram.write_port(), ram.read_port()
-            name_ports(writer, f"{name}_write")
-            name_ports(reader, f"{name}_read")
+            writes = delay(m, f"writes_{name}", write.valid & (write.address[0] == odd), 1)
+            # After an odd word comes the even bank's next row.
             row = self.address[1:] if odd else self.address[1:] + self.address[0]
-            m.d.comb += [
-                writer.en.eq(
-                    delay(m, f"writes_{name}", write.valid & (write.address[0] == odd), 1)
-                ),
-                writer.addr.eq(write_address),
-                writer.data.eq(write_data),
-                reader.addr.eq(delay(m, f"{name}_row", row, 1)),
-            ]
-            banks.append(delay(m, f"{name}_word", reader.data, BLOCK_RAM_LATENCY - 1))
+            port, row = (writes, write_address, write_data), delay(m, f"{name}_row", row, 1)
+            word = add_ram(m, name, self._words // 2 + 1, port, row, latency=1)
+            banks.append(delay(m, f"{name}_word", word, BLOCK_RAM_LATENCY - 1))
 
         # Bits below `bit` come from the second word, and a rotation then puts them on top.
         bit = delay(m, "late_bit", self.bit, BLOCK_RAM_LATENCY - 1)

@@ -1,12 +1,11 @@
+# amaranth: UnusedElaboratable=no
 """The engine: it runs a frame's program on the blocks in its RAM."""
-
-from typing import Any
 
 from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from .accumulator import Accumulator
 from .addresses import AddressGenerator
@@ -33,12 +32,12 @@ class Datapath(wiring.Component):
     """
 
     def __init__(self, engine: Engine, warning: int) -> None:
-        self._engine, self._warning = engine, warning
+        self._engine = engine
         self._addresses, self._ram = AddressGenerator(engine), BlockRam(engine)
-        self._cuts = engine.cuts
-        self.reading = self._addresses.latency
-        self._adding = self.reading + self._ram.latency
-        self.latency = self._adding + Accumulator.latency + _CUT_LATENCY * self._cuts
+        self.read_delay = self._addresses.latency
+        self._adding = self.read_delay + self._ram.latency
+        self.latency = self._adding + Accumulator.latency + _CUT_LATENCY * engine.cuts
+        self.blocked_delay = self.latency - warning
         super().__init__(
             {
                 "valid": In(1),
@@ -52,7 +51,7 @@ class Datapath(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         engine, operation, action = self._engine, self.operation, self.operation.action
         addresses, ram = self._addresses, self._ram
@@ -69,19 +68,16 @@ class Datapath(wiring.Component):
             accumulator.clears.eq(delay(m, "clears", action.clears, self._adding)),
             accumulator.word.eq(delay(m, "word", operation.word, self._adding)),
             accumulator.data.eq(ram.data),
-            self.result.eq(self._cut(m, accumulator.total) if self._cuts else accumulator.total),
+            self.result.eq(self._cut(m, accumulator.total) if engine.cuts else accumulator.total),
         ]
 
         stores = self.valid & action.stores
-        m.d.comb += self.blocked.eq(
-            delay(m, "will_store", stores, self.latency - self._warning, reset_to=0)
-        )
-        stores = delay(m, "stores", self.blocked, self._warning, reset_to=0)
+        m.d.comb += self.blocked.eq(delay(m, "will_store", stores, self.blocked_delay, reset_to=0))
+        stores = delay(m, "stores", self.blocked, self.latency - self.blocked_delay, reset_to=0)
         block = delay(m, "block", times(action.target, engine.stride), 1)
         word = delay(m, "offset", Mux(operation.is_wrap, 0, operation.word + 1), 1)
-        target = delay(
-            m, "target", (block + word)[: engine.scratch.bit_length() + len(word)], self.latency - 1
-        )
+        target = (block + word)[: engine.scratch.bit_length() + len(word)]
+        target = delay(m, "target", target, self.latency - 1)
         m.d.comb += [
             ram.write.valid.eq(stores | self.loaded.valid),
             ram.write.address.eq(Mux(stores, target, self.loaded.address)),

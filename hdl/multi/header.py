@@ -1,17 +1,15 @@
 """From a frame's `tuser` to what the loader and the sequencer must do."""
 
-from typing import Any
-
 from amaranth.hdl import Const, Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.encoding.frame_fields import most_shortened
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from .arithmetic import divide, division_steps
 from .layouts import job_layout, load_layout, user_layout
 from .packed_rom import packed_lookup
-from .program_rom import ProgramStarts
+from .schedule.code_set import Recipe
 from .schedule.engine import Engine
 
 
@@ -21,7 +19,7 @@ class HeaderDecoder(wiring.Component):
     `in_range` is low if there is no such code, or if it cannot be shortened or punctured so far.
     """
 
-    def __init__(self, engine: Engine, starts: ProgramStarts) -> None:
+    def __init__(self, engine: Engine, starts: dict[Recipe, dict[str, int]]) -> None:
         self._engine, self._starts = engine, starts
         divisors = (engine.width, engine.word_bits)
         self.latency = max(6, *(4 + division_steps(engine.largest - 1, one) for one in divisors))
@@ -34,7 +32,7 @@ class HeaderDecoder(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         engine, user, load, job = self._engine, self.user, self.load, self.job
         code = {key: delay(m, key, value, 1) for key, value in self._look_up(m).items()}
@@ -44,18 +42,15 @@ class HeaderDecoder(wiring.Component):
         def less(name: str, value: Value, amount: Value) -> Value:
             return delay(m, name, value - amount, 1).as_signed()
 
-        taken = less("taken_spare", code["k_spare"], user.shorten)
-        shortened = less("shortened_spare", code["n_spare"], user.shorten)
-        sent = less("codeword_spare", shortened, user.puncture)
+        taken = less("last_taken", code["last_k"], user.shorten)
+        shortened = less("last_shortened", code["last_n"], user.shorten)
+        sent = less("last_sent", shortened, user.puncture)
         slack = less("shorten_slack", taken, code["kept"])
-        exists = (
-            user.code < len(engine.members)
-            if len(engine.members) < 2 ** len(user.code)
-            else Const(1)
-        )
+        count = len(engine.members)
+        exists = user.code < count if count < 2 ** len(user.code) else Const(1)
         m.d.sync += self.in_range.eq(delay(m, "exists", exists, 1) & ~slack[-1] & ~sent[-1])
         m.d.comb += [
-            load.spare.eq(taken),
+            load.last_taken.eq(taken),
             load.last_block.eq(code["last_block"]),
             load.last_beat.eq(last_beat),
             load.last_bit.eq(last_bit),
@@ -65,8 +60,8 @@ class HeaderDecoder(wiring.Component):
             job.last_word.eq(last_word),
             job.last_bits.eq(delay(m, "last_bits", word_end + 1, 1)),
             job.transposes.eq(code["transposes"]),
-            job.message_spare.eq(less("message_spare", taken, code["unsent"])),
-            job.codeword_spare.eq(sent),
+            job.last_message_bit.eq(less("last_message_bit", taken, code["unsent"])),
+            job.last_sent.eq(sent),
         ]
         return m
 
@@ -75,16 +70,15 @@ class HeaderDecoder(wiring.Component):
             {
                 "last": member.size - 1,
                 "last_block": len(member.recipe.message) - 1,
-                "k_spare": member.encoding.k - 1,
-                "n_spare": member.encoding.n - 1,
+                "last_k": member.encoding.k - 1,
+                "last_n": member.encoding.n - 1,
                 "kept": member.encoding.k - 1 - most_shortened(member.encoding),
                 "unsent": member.encoding.k - len(member.encoding.sent_message[0]),
                 "transposes": int(member.recipe.transposed > 0),
-                "first_action": self._starts.actions[member.recipe],
-                "first_shift": self._starts.shifts[member.recipe],
+                **self._starts[member.recipe],
             }
             for member in self._engine.members
         ]
         rows += rows[-1:] * (2 ** len(self.user.code) - len(rows))
         fields = {key: [row[key] for row in rows] for key in rows[0]}
-        return packed_lookup(m, "code", fields, self.user.code)
+        return packed_lookup(m, "code", fields, self.user.code, Const(1))

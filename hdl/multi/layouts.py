@@ -25,13 +25,13 @@ def count_shape(engine: Engine) -> Shape:
 
 
 def load_layout(engine: Engine) -> data.StructLayout:
-    """A message of `spare` + 1 bits fills blocks 0 to `last_block`, with zeros after it.
+    """A message of bits 0 to `last_taken` fills blocks 0 to `last_block`, with zeros after it.
 
     A block is the beats 0 to `last_beat`, of which that one ends with bit `last_bit`.
     """
     return data.StructLayout(
         {
-            "spare": count_shape(engine),
+            "last_taken": count_shape(engine),
             "last_block": range(max(2, engine.message_blocks)),
             "last_beat": range(max(2, -(-engine.largest // engine.width))),
             "last_bit": range(engine.width),
@@ -53,8 +53,8 @@ def job_layout(engine: Engine) -> data.StructLayout:
             "last_word": range(engine.stride),
             "last_bits": range(engine.word_bits + 1),
             "transposes": 1,
-            "message_spare": count_shape(engine),
-            "codeword_spare": count_shape(engine),
+            "last_message_bit": count_shape(engine),
+            "last_sent": count_shape(engine),
         }
     )
 

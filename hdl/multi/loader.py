@@ -2,13 +2,12 @@
 
 from functools import reduce
 from operator import or_
-from typing import Any
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from .intake import Intake
 from .layouts import load_layout, write_layout
 from .schedule.engine import Engine
@@ -39,24 +38,26 @@ class Loader(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         load, width = self.load, self._engine.width
-        running, step = Signal(), Signal()
-        needs_beat, ends_block, wraps, is_last_block = (
-            Signal(name=name, reset_less=True)
-            for name in ("needs_beat", "ends_block", "wraps", "is_last_block")
-        )
-        beat, block = (
-            Signal.like(load[key], name=key[5:], reset_less=True)
-            for key in ("last_beat", "last_block")
-        )
+        running = Signal()
+        step = Signal()
+        # What the step that is due does. Each is worked out a step ahead.
+        needs_beat = Signal(reset_less=True)
+        ends_block = Signal(reset_less=True)
+        wraps = Signal(reset_less=True)
+        is_last_block = Signal(reset_less=True)
+        beat = Signal.like(load.last_beat, reset_less=True)
+        block = Signal.like(load.last_block, reset_less=True)
         # The next chunk starts at bit `skip` + 1 of the beat that came last.
         skip = Signal(range(width), reset_less=True)
-        further = delay(m, "further", skip + load.last_bit + 1, 0)
-        carries = delay(m, "carries", further >= width, 0)
+        further = Signal(len(skip) + 2)  # the same after this block's last chunk
+        carries = Signal()  # and so that chunk reaches into a new beat
         single = delay(m, "single", load.last_beat == 0, 1)
         m.d.comb += [
+            further.eq(skip + load.last_bit + 1),
+            carries.eq(further >= width),
             self.wants.eq(running & needs_beat & ~self.blocked),
             step.eq(running & ~self.blocked & (self.has_beat | ~needs_beat)),
             self.done.eq(running & ~self.blocked & wraps & is_last_block),
@@ -91,9 +92,8 @@ class Loader(wiring.Component):
         with m.If(delay(m, "take", take, Intake.latency)):
             m.d.sync += kept.eq(self.data)
         both = delay(m, "two_beats", Cat(kept[1:], self.data), 1)
-        return shift_down(
-            m, "chunk", both, delay(m, "late_skip", skip, Intake.latency + 1), len(kept)
-        )
+        skip = delay(m, "late_skip", skip, Intake.latency + 1)
+        return shift_down(m, "chunk", both, skip, len(kept))
 
     def _assemble(self, m: Module, chunk: Value, flags: dict[str, Value]) -> None:
         engine, width, write = self._engine, self._engine.width, self.write
@@ -111,9 +111,8 @@ class Loader(wiring.Component):
         end_chunk = shift_down(m, "end_chunk", Cat(before[1:], chunk), last_bit, width)
 
         chunk = delay(m, "late_chunk", chunk, self._shifting)
-        word, end_word = (
-            Signal(engine.word_bits, name=n, reset_less=True) for n in ("word", "end_word")
-        )
+        word = Signal(engine.word_bits, reset_less=True)
+        end_word = Signal.like(word)  # the wrap word: always the newest bits
         lane = Signal(engine.word_bits // width, init=1)
         for index in range(len(lane)):
             with m.If(lane[index]):
@@ -123,9 +122,8 @@ class Loader(wiring.Component):
             m.d.sync += lane.eq(Mux(due["block_end"], 1, lane.rotate_left(1)))
 
         first, slot_words = engine.scratch * engine.stride, engine.message_blocks * engine.stride
-        base, address = (
-            Signal.like(write.address, name=n, init=first) for n in ("base", "address")
-        )
+        base = Signal.like(write.address, init=first)  # of the block
+        address = Signal.like(base)
         slot = Signal(engine.slots, init=1)
         starts = [Mux(slot[i - 1], first + i * slot_words, 0) for i in range(engine.slots)]
         next_slot = delay(m, "next_slot", reduce(or_, starts), 1)

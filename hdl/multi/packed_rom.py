@@ -1,13 +1,15 @@
 """A table of several fields, in as few bits of block RAM as can be had cheaply."""
 
 from collections.abc import Mapping, Sequence
+from math import ceil
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib.memory import Memory
 
+from ..blocks.delay import delay
 from ..blocks.naming import name_ports
 from ..blocks.rom import lookup
-from .schedule.engine import RAM_SHAPES
+from ..logic.size import RAM_SHAPES
 from .shifters import select
 
 _MOST_LISTED = 64
@@ -15,11 +17,7 @@ _LEAST_BITS_SAVED = 3
 
 
 def packed_lookup(
-    m: Module,
-    name: str,
-    fields: Mapping[str, Sequence[int]],
-    address: Value,
-    enable: Value | None = None,
+    m: Module, name: str, fields: Mapping[str, Sequence[int]], address: Value, enable: Value
 ) -> dict[str, Value]:
     """Each field's entry at `address`, two clocks with `enable` later, through a few LUTs.
 
@@ -36,13 +34,9 @@ def packed_lookup(
     columns = {key: _bit_columns(values) for key, values in stored.items()}
     distinct = list(dict.fromkeys(one for bits in columns.values() for one in bits if _varies(one)))
 
-    rows = [
-        sum(bit << index for index, bit in enumerate(row)) for row in zip(*distinct, strict=True)
-    ]
+    rows = [sum(bit << at for at, bit in enumerate(row)) for row in zip(*distinct, strict=True)]
     # The look-up of a listed field leaves no time to choose among block RAMs first.
-    word = _read(
-        m, name, rows, len(distinct), address, Const(1) if enable is None else enable, not listed
-    )
+    word = _read(m, name, rows, len(distinct), address, enable, may_stack=not listed)
 
     found = {}
     for key, bits in columns.items():
@@ -60,10 +54,8 @@ def _read(
     if not bits:
         return Const(0, 0)
     shapes = [(w, d) for w, d in RAM_SHAPES if may_stack or d >= len(rows)] or RAM_SHAPES[-1:]
-    width, depth = min(
-        reversed(shapes), key=lambda one: -(-bits // one[0]) * -(-len(rows) // one[1])
-    )
-    width = -(-bits // -(-bits // width))  # a thin piece would become slow logic
+    width, depth = min(shapes[::-1], key=lambda one: ceil(bits / one[0]) * ceil(len(rows) / one[1]))
+    width = ceil(bits / ceil(bits / width))  # even pieces, since a thin one would become slow logic
     low_bits, stacked = (depth - 1).bit_length(), []
     for start in range(0, len(rows), depth):
         pieces = []
@@ -74,22 +66,14 @@ def _read(
             m.submodules[f"{label}_rom"], port = rom, rom.read_port()
             name_ports(port, f"{label}_rom")
             m.d.comb += [port.addr.eq(address[:low_bits]), port.en.eq(enable)]
-            pieces.append(_held(m, f"{label}_word", port.data, enable))
+            pieces.append(delay(m, f"{label}_word", port.data, 1, enable))
         stacked.append(Cat(pieces))
     if len(stacked) == 1:
         return stacked[0]
-    piece = _held(
-        m, f"{name}_piece", _held(m, f"{name}_next_piece", address[low_bits:], enable), enable
-    )
+    piece = delay(m, f"{name}_piece", address[low_bits:], 2, enable)
     word = Signal(bits, name=f"{name}_word")
     m.d.comb += word.eq(select(stacked, piece))
     return word
-
-
-def _held(m: Module, name: str, value: Value, enable: Value) -> Signal:
-    register = Signal(len(value), name=name, reset_less=True)
-    m.d.sync += register.eq(Mux(enable, value, register))
-    return register
 
 
 def _bit_columns(values: Sequence[int]) -> list[tuple[int, ...]]:

@@ -1,12 +1,10 @@
 """From chunks of any length to full beats."""
 
-from typing import Any
-
 from amaranth.hdl import Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from .layouts import chunk_layout
 from .shifters import first_bits_mask, ones_below, shift_latency, shift_up
 
@@ -31,20 +29,19 @@ class Packer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         chunk, width = self.chunk, self._width
-        fill, total = Signal(range(width)), Signal(range(2 * width))
+        fill = Signal(range(width))  # the bits of the beat that is begun
+        total = Signal(range(2 * width))
         m.d.comb += total.eq(fill + chunk.bits)
         m.d.sync += fill.eq(Mux(chunk.last, 0, Mux(total >= width, total - width, total)))
         mask = first_bits_mask(m, "mask", chunk.bits, width)
         bits = delay(m, "bits", delay(m, "unmasked", chunk.data, 1) & mask, 1)
         placed = shift_up(m, "placed", bits, delay(m, "late_fill", fill, 2))
 
-        total, ending = (
-            delay(m, "late_total", total, 1, reset_to=0),
-            delay(m, "ending", chunk.last, 1, reset_to=0),
-        )
+        total = delay(m, "late_total", total, 1, reset_to=0)
+        ending = delay(m, "ending", chunk.last, 1, reset_to=0)
         overflow = delay(m, "overflow", ending & (total > width), 1, reset_to=0)
         wait = self.latency - 2
         sends = delay(m, "sends", (total >= width) | ending | overflow, wait, reset_to=0)

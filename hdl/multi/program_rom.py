@@ -1,7 +1,6 @@
 """The programs. Codes that differ only in their shifts share the rest."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -15,11 +14,6 @@ from .schedule.engine import Engine
 from .schedule.program import Action
 
 
-class ProgramStarts(NamedTuple):
-    actions: dict[Recipe, int]
-    shifts: dict[Recipe, int]
-
-
 class ProgramRom(wiring.Component):
     """`start` points it at the program of `job`. Each later clock with `advance` fetches one more.
 
@@ -29,7 +23,7 @@ class ProgramRom(wiring.Component):
     latency = 2
 
     def __init__(self, engine: Engine) -> None:
-        self.starts = ProgramStarts({}, {})
+        self.starts: dict[Recipe, dict[str, int]] = {}  # the job's fields that point at a program
         packed = {action: _pack(engine, action) for action in engine.actions}
         controls = {
             recipe: tuple(
@@ -38,18 +32,17 @@ class ProgramRom(wiring.Component):
             )
             for recipe, program in engine.programs.items()
         }
-        # A second address pays only if much is shared.
-        self._split = 4 * sum(map(len, set(controls.values()))) < 3 * sum(
-            map(len, controls.values())
-        )
+        # The shifts get a ROM and an address of their own only if that saves a quarter of the rest.
+        distinct, total = (sum(map(len, of(controls.values()))) for of in (set, list))
+        self._split = 4 * distinct < 3 * total
         self._controls, self._shifts = list[tuple[int, int]](), list[int]()
         seen: dict[tuple[tuple[int, int], ...], int] = {}
         for recipe, program in engine.programs.items():
             if controls[recipe] not in seen or not self._split:
                 seen[controls[recipe]] = len(self._controls)
                 self._controls += controls[recipe]
-            self.starts.actions[recipe] = seen[controls[recipe]]
-            self.starts.shifts[recipe] = len(self._shifts) * self._split
+            action, shift = seen[controls[recipe]], len(self._shifts) * self._split
+            self.starts[recipe] = {"first_action": action, "first_shift": shift}
             self._shifts += [one.shift for one in program]
         fields = operation_layout(engine).members
         super().__init__(
@@ -61,7 +54,7 @@ class ProgramRom(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         actions, sources = zip(*self._controls, strict=True)
         tables: dict[str, tuple[dict[str, Sequence[int]], Value]] = {
@@ -71,9 +64,8 @@ class ProgramRom(wiring.Component):
         if not self._split:
             tables["action"][0].update(tables.pop("shift")[0])
         for name, (fields, first) in tables.items():
-            address = Signal(
-                range(max(2, len(fields[name]))), name=f"{name}_address", reset_less=True
-            )
+            depth = max(2, len(fields[name]))
+            address = Signal(range(depth), name=f"{name}_address", reset_less=True)
             with m.If(self.advance):
                 m.d.sync += address.eq(Mux(self.start, first, address + 1))
             for key, value in packed_lookup(m, name, fields, address, self.advance).items():

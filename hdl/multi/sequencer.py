@@ -1,12 +1,10 @@
 """Running a frame's program, a word on each clock."""
 
-from typing import Any
-
 from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from .layouts import job_layout, operation_layout
 from .program_rom import ProgramRom
@@ -21,6 +19,7 @@ class Sequencer(wiring.Component):
     with its last instruction, or on `stop`, and then `finish` pulses. `slot` holds its message.
     """
 
+    latency = 1
     fetching = ProgramRom.latency + 2
 
     def __init__(self, engine: Engine, rom: ProgramRom) -> None:
@@ -40,15 +39,17 @@ class Sequencer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         rom, job = self._rom, self.job
         add_blocks(m, rom=rom)
         now = Signal(self.operation.shape(), reset_less=True)
         # Which stages of the fetch hold an instruction, from the address to `now`.
         fetched = Signal(self.fetching)
-        ends = Signal(reset_less=True)
-        start, issue, advance = (Signal(name=name) for name in ("start", "issue", "advance"))
+        ends = Signal(reset_less=True)  # `now` is its instruction's last operation
+        start = Signal()
+        issue = Signal()
+        advance = Signal()
         m.d.comb += [
             self.jobs.ready.eq(~fetched[0]),
             start.eq(self.jobs.valid & self.jobs.ready),
@@ -57,12 +58,12 @@ class Sequencer(wiring.Component):
             self.finish.eq(fetched[-1] & (self.stop | self.room & ends & now.action.halts)),
             self.sends.eq(issue & now.action.sends & ~now.is_wrap),
             self.transposes.eq(issue & now.action.transposes & ~now.is_wrap),
-            self.operation.eq(delay(m, "issued", now.as_value(), 1)),
+            self.operation.eq(delay(m, "issued", now.as_value(), self.latency)),
+            self.valid.eq(delay(m, "works", issue & ~now.action.pauses, self.latency, reset_to=0)),
             rom.start.eq(~fetched[0]),
             rom.job.eq(self.jobs.payload),
             rom.advance.eq(advance),
         ]
-        m.d.sync += self.valid.eq(issue & ~now.action.pauses)
         with m.If(self.finish):
             m.d.sync += fetched.eq(0)
         with m.Elif(advance):
@@ -74,15 +75,10 @@ class Sequencer(wiring.Component):
         one_word = delay(m, "one_word", job.last_word == 0, 1)
         last_but_one = delay(m, "last_but_one", (job.last_word - 1)[: len(now.word)], 1)
         with m.If(advance):
-            m.d.sync += [
-                now.action.eq(rom.action),
-                now.source.eq(rom.source),
-                now.shift.eq(rom.shift),
-            ]
+            m.d.sync += [now[key].eq(getattr(rom, key)) for key in ("action", "source", "shift")]
             m.d.sync += [now.word.eq(0), now.is_last_word.eq(one_word), now.is_wrap.eq(0)]
-            m.d.sync += ends.eq(
-                rom.action.pauses | rom.action.drains | one_word & ~rom.action.wraps
-            )
+            takes_one_clock = rom.action.pauses | rom.action.drains | one_word & ~rom.action.wraps
+            m.d.sync += ends.eq(takes_one_clock)
         with m.Elif(self.room):
             next_is_last = ~now.is_last_word & (now.word == last_but_one)
             m.d.sync += [

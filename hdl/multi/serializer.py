@@ -1,12 +1,11 @@
+# amaranth: UnusedElaboratable=no
 """From the engine's words to chunks."""
-
-from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..blocks.output_queue import OutputQueue
 from .arithmetic import divide, division_steps
@@ -14,21 +13,25 @@ from .layouts import chunk_layout, word_layout
 from .schedule.engine import QUEUE_WORDS
 from .shifters import select
 
-_FLAGS = ("last", "mark", "drains")
-
 
 class Serializer(wiring.Component):
-    """Queues words, and passes on a `chunk` of one a clock after each clock with `allow`.
+    """Queues words, and passes on a `chunk` of one `latency` clocks after each clock with `allow`.
 
     A word takes a credit with `reserve`, a clock after it saw `room`. Later it comes with `push`
-    and `data`, and `lead` clocks before that with its `bits` and its flags. A frame's `last` chunk
-    is followed by an empty clock. A word that `drains` is not passed on: it shows as `draining`,
-    with its `count`, until `drained`.
+    and `data`, and `notice` clocks before that with its `bits` and its flags. A frame's `last`
+    chunk is followed by an empty clock. A word that `drains` is not passed on: it shows as
+    `draining`, with its `count`, until `drained`. While `allow` is low the words wait, and `room`
+    falls.
     """
+
+    latency = 1
 
     def __init__(self, word_bits: int, chunk_bits: int, count_bits: int = 0) -> None:
         self._chunk_bits, self._layout = chunk_bits, word_layout(word_bits, chunk_bits, count_bits)
-        self._word_bits, self.lead = word_bits, 2 + division_steps(word_bits - 1, chunk_bits)
+        self._word_bits, self.notice = word_bits, 2 + division_steps(word_bits - 1, chunk_bits)
+        # The longest flight for which the queue still has `QUEUE_WORDS` places.
+        flight = QUEUE_WORDS - 1 - OutputQueue.room_delay
+        self.queue = OutputQueue(self._layout.size, flight, lag=1)
         super().__init__(
             {
                 **dict.fromkeys(["reserve", "push", "last", "mark", "drains"], In(1)),
@@ -43,9 +46,9 @@ class Serializer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        queue = OutputQueue(self._layout.size, QUEUE_WORDS - 3, lag=1)
+        queue = self.queue
         add_blocks(m, queue=queue)
         m.d.comb += [
             queue.reserve.eq(self.reserve),
@@ -56,8 +59,10 @@ class Serializer(wiring.Component):
 
         words, chunk = queue.codeword, self.chunk
         word = self._layout(words.p.data)
-        number, passes, is_final = Signal.like(word.last_chunk), Signal(), Signal()
-        pausing = Signal()
+        number = Signal.like(word.last_chunk)  # of the chunk that is due
+        passes = Signal()
+        is_final = Signal()
+        pausing = Signal()  # the packer may need this clock for a frame's last beat
         m.d.comb += [
             passes.eq(words.valid & ~word.drains & self.allow & ~pausing),
             is_final.eq(number == word.last_chunk),
@@ -70,27 +75,25 @@ class Serializer(wiring.Component):
             m.d.sync += number.eq(Mux(is_final, 0, number + 1))
         size = self._chunk_bits
         chunks = [word.data[start : start + size] for start in range(0, self._word_bits, size)]
-        bits = Mux(passes, Mux(is_final, word.bits, size), 0)
+        bits, marks = Mux(passes, Mux(is_final, word.bits, size), 0), passes & is_final & word.mark
         m.d.comb += [
-            chunk.data.eq(delay(m, "chunk_bits", select(chunks, number), 1)),
-            chunk.bits.eq(delay(m, "chunk_size", bits, 1, reset_to=0)),
+            chunk.data.eq(delay(m, "chunk_bits", select(chunks, number), self.latency)),
+            chunk.bits.eq(delay(m, "chunk_size", bits, self.latency, reset_to=0)),
             chunk.last.eq(pausing),
-            chunk.mark.eq(delay(m, "marked", passes & is_final & word.mark, 1, reset_to=0)),
+            chunk.mark.eq(delay(m, "marked", marks, self.latency, reset_to=0)),
         ]
         return m
 
     def _entry(self, m: Module) -> Value:
         last_bit = delay(m, "last_bit", Mux(self.bits.any(), self.bits - 1, 0)[: len(self.bits)], 1)
         chunks, rest = divide(m, "in_chunk", last_bit, self._word_bits - 1, self._chunk_bits)
-        has_bits = delay(m, "has_bits", self.bits.any(), self.lead - 1)
+        has_bits = delay(m, "has_bits", self.bits.any(), self.notice - 1)
         entry = Signal(self._layout)
         m.d.comb += [
             entry.data.eq(self.data),
             entry.last_chunk.eq(delay(m, "last_chunk", chunks, 1)),
             entry.bits.eq(delay(m, "last_bits", Mux(has_bits, rest + 1, 0), 1)),
-            *(
-                entry[key].eq(delay(m, f"late_{key}", getattr(self, key), self.lead))
-                for key in _FLAGS
-            ),
         ]
+        for key in ("last", "mark", "drains"):
+            m.d.comb += entry[key].eq(delay(m, f"late_{key}", getattr(self, key), self.notice))
         return entry.as_value()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 
 _LEVELS_A_CLOCK = 2
 _GROUP_BITS = 3

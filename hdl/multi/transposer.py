@@ -7,11 +7,12 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks, name_ports
 from ..blocks.rom import BLOCK_RAM_LATENCY, NO_COLLISIONS
 from .budget import Budget
 from .layouts import chunk_layout
+from .schedule.engine import Engine
 from .shifters import ones_below
 
 
@@ -25,11 +26,13 @@ class Transposer(wiring.Component):
     """
 
     latency = BLOCK_RAM_LATENCY + 4
+    start_delay = 2  # from `draining` to the first read
+    drained_delay = latency - 1 - Budget.latency  # from the budget's running out
 
-    def __init__(
-        self, blocks: int, size: int, lanes: int, chunk_bits: int, count_bits: int
-    ) -> None:
-        self._lanes, self._chunk_bits = lanes, chunk_bits
+    def __init__(self, engine: Engine, count_bits: int) -> None:
+        self._lanes = lanes = engine.transposer_lanes
+        self._chunk_bits = chunk_bits = engine.transposer_chunk
+        blocks, size = engine.transposed, engine.largest
         # A word of the RAM has one chunk of each block of a group.
         self._groups, self._chunks = -(-blocks // lanes), -(-size // chunk_bits)
         super().__init__(
@@ -44,7 +47,7 @@ class Transposer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         lanes, chunk_bits = self._lanes, self._chunk_bits
         depth = max(2, self._groups * self._chunks)
@@ -75,8 +78,10 @@ class Transposer(wiring.Component):
     def _fill(self, m: Module, writer: Any) -> tuple[Value, Value]:
         """Returns the number of the last group, and how many blocks that has."""
         incoming, lanes = self.incoming, self._lanes
-        lane, group = Signal(range(lanes)), Signal(range(max(2, self._groups)))
-        address, base = (Signal.like(writer.addr, name=name) for name in ("address", "base"))
+        lane = Signal(range(lanes))
+        group = Signal(range(max(2, self._groups)))
+        address = Signal.like(writer.addr)
+        base = Signal.like(writer.addr)  # of the group
         valid = incoming.bits.any()
         m.d.comb += [
             writer.en.eq(delay(m, "writes", (valid << lane)[:lanes], 1, reset_to=0)),
@@ -102,26 +107,26 @@ class Transposer(wiring.Component):
         """Returns the pulse that starts a frame, the bit of each chunk, and the count."""
         budget = Budget(2 ** len(self.count) - 1, self._lanes)
         add_blocks(m, budget=budget)
-        busy, reading, start, step = (Signal(name=n) for n in ("busy", "reading", "start", "step"))
-        starting = delay(m, "starting", start, 1, reset_to=0)
-        group, row, first = (
-            Signal.like(like, name=name, reset_less=True)
-            for name, like in (("read_group", last_group), ("row", address), ("first_row", address))
-        )
+        start = Signal()
+        busy = Signal()  # from `start` to `drained`
+        reading = Signal()
+        step = Signal()
+        starting = delay(m, "starting", start, self.start_delay - 1, reset_to=0)
+        group = Signal.like(last_group, name="read_group", reset_less=True)  # the one after `row`'s
+        row = Signal.like(address, reset_less=True)
+        first = Signal.like(row, name="first_row")  # of this column
         bit = Signal(range(self._chunk_bits), reset_less=True)
         ends_column = Signal(reset_less=True)
+        wanted = Mux(step, Mux(ends_column, last_lanes, self._lanes), 0)
+        finished = reading & budget.spent
         m.d.comb += [
             start.eq(self.draining & ~self.filling & ~busy),
             step.eq(reading & self.allow),
             address.eq(row),
             budget.load.eq(starting),
-            budget.spare.eq(delay(m, "spare", self.count - 1, 1).as_signed()),
-            budget.wanted.eq(
-                delay(m, "wanted", Mux(step, Mux(ends_column, last_lanes, self._lanes), 0), 1)
-            ),
-            self.drained.eq(
-                delay(m, "finished", reading & budget.spent, self.latency - 2, reset_to=0)
-            ),
+            budget.last_bit.eq(delay(m, "last_bit", self.count - 1, 1).as_signed()),
+            budget.wanted.eq(delay(m, "wanted", wanted, 1)),
+            self.drained.eq(delay(m, "finished", finished, self.drained_delay, reset_to=0)),
         ]
         m.d.sync += [
             busy.eq(start | busy & ~self.drained),
@@ -129,24 +134,13 @@ class Transposer(wiring.Component):
         ]
         ends_chunk = bit == self._chunk_bits - 1
         with m.If(~reading):
-            m.d.sync += [
-                group.eq(1),
-                row.eq(0),
-                first.eq(0),
-                bit.eq(0),
-                ends_column.eq(last_group == 0),
-            ]
+            m.d.sync += [group.eq(1), ends_column.eq(last_group == 0)]
+            m.d.sync += [row.eq(0), first.eq(0), bit.eq(0)]
         with m.Elif(step & ends_column):
-            m.d.sync += [
-                group.eq(1),
-                ends_column.eq(last_group == 0),
-                bit.eq(Mux(ends_chunk, 0, bit + 1)),
-            ]
+            m.d.sync += [group.eq(1), ends_column.eq(last_group == 0)]
             m.d.sync += [row.eq(first + ends_chunk), first.eq(first + ends_chunk)]
+            m.d.sync += bit.eq(Mux(ends_chunk, 0, bit + 1))
         with m.Elif(step):
-            m.d.sync += [
-                group.eq(group + 1),
-                ends_column.eq(group == last_group),
-                row.eq(row + self._chunks),
-            ]
+            m.d.sync += [group.eq(group + 1), ends_column.eq(group == last_group)]
+            m.d.sync += row.eq(row + self._chunks)
         return starting, bit, budget

@@ -1,12 +1,10 @@
 """How many bits of each word are sent, once a frame is shortened and punctured."""
 
-from typing import Any
-
 from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from .budget import Budget
 from .layouts import count_shape, job_layout, operation_layout
@@ -37,7 +35,7 @@ class Trimmer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         operation, action, whole = self.operation, self.operation.action, self._word_bits
         message, codeword = Budget(self._most, whole), Budget(self._most, whole)
@@ -52,10 +50,10 @@ class Trimmer(wiring.Component):
         m.d.comb += [
             self.bits.eq(delay(m, "word_bits", bits, 1)),
             message.load.eq(load),
-            message.spare.eq(self.job.message_spare),
+            message.last_bit.eq(self.job.last_message_bit),
             message.wanted.eq(delay(m, "wanted", Mux(sends & action.is_message, bits, 0), 1)),
             codeword.load.eq(load),
-            codeword.spare.eq(self.job.codeword_spare),
+            codeword.last_bit.eq(self.job.last_sent),
             codeword.wanted.eq(message.granted | parity),
             self.sent.eq(codeword.granted),
             self.last.eq(codeword.last),

@@ -1,14 +1,12 @@
 """The `parallel` core: the plan unrolled, with a codeword on every clock."""
 
-from typing import Any
-
 from amaranth.hdl import Cat, Module, Mux, ResetSignal, Signal
 
 from ...model.encoding.encoding import Encoding
 from ...model.encoding.systematic import SystematicEncoder
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
-from ..blocks.bits import Bit, bits_of, gather, hold, sums, words
+from ..blocks.bits import Bit, Words, bits_of, delay_bits, gather, wires
 from ..blocks.framer import MessageFramer
 from ..core import Core
 from ..facts import Details, beats
@@ -55,17 +53,16 @@ class ParallelCore(Core):
             "lut_depth": self.circuit.depth,
         }
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         advance = self._handshake(m)
         codeword = self._codeword(m, advance)
         m.submodules.spare = spare = Module()
-        refused = hold(spare, "refused", codeword, advance)
-        offered = []
-        for word, part in words("offered", len(codeword)):
+        refused = delay_bits(spare, "refused", codeword, 1, advance)
+        offered = Words("offered", len(codeword))
+        for word, part in offered.words:
             spare.d.comb += word.eq(Mux(advance, gather(codeword[part]), gather(refused[part])))
-            offered.append(word)
-        m.d.comb += self.codeword.p.data.eq(Cat(offered))
+        m.d.comb += self.codeword.p.data.eq(gather(offered.bits))
         return m
 
     def _handshake(self, m: Module) -> Signal:
@@ -96,21 +93,18 @@ class ParallelCore(Core):
         circuit = self.circuit
         incoming = Signal(self.in_width)
         m.d.comb += incoming.eq(self.message.p.data)
-        signals: list[Bit] = bits_of(incoming)[: circuit.inputs]
-        signals += [None] * len(circuit.gates)
+        # Each signal of the circuit, in the latest stage that has it.
+        signals = dict(enumerate(bits_of(incoming)))
         passed = sorted(set(range(circuit.inputs)).intersection(circuit.outputs))
         for index, stage in enumerate(self._stages):
             for level, computed in enumerate(stage.levels):
                 gates = [circuit.gates[signal - circuit.inputs] for signal in computed]
-                for word, part in words(f"sum{index}_{level}", len(gates)):
-                    datapath.d.comb += word.eq(sums(signals, gates[part]))
-                    for signal, bit in zip(computed[part], bits_of(word), strict=True):
-                        signals[signal] = bit
-            held = hold(datapath, f"stage{index}", [signals[i] for i in stage.registered], advance)
-            for signal, bit in zip(stage.registered, held, strict=True):
-                signals[signal] = bit
+                made = wires(datapath, f"sum{index}_{level}", signals, gates)
+                signals.update(zip(computed, made, strict=True))
+            held = [signals[signal] for signal in stage.registered]
+            held = delay_bits(datapath, f"stage{index}", held, 1, advance)
+            signals.update(zip(stage.registered, held, strict=True))
             if index == 0:
                 late = delay_line(line, [held[bit] for bit in passed], self.latency - 1, advance)
-        for signal, bit in zip(passed, late, strict=True):
-            signals[signal] = bit
+        signals.update(zip(passed, late, strict=True))
         return [None if output is None else signals[output] for output in circuit.outputs]

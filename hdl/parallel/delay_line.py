@@ -3,31 +3,28 @@
 from collections.abc import Sequence
 
 from amaranth.hdl import Module, Mux, Signal, Value
-from amaranth.lib.memory import Memory
 
-from ..blocks.bits import WORD, Bit, bits_of, gather, hold
-from ..blocks.naming import name_ports
-
-# The depth of an FPGA's smallest RAM, which is made of LUTs.
-RING_CLOCKS = 16
+from ..blocks.bits import WORD, Bit, bits_of, delay_bits, gather
+from ..blocks.ram import add_ram
+from ..logic.size import LUT_RAM_DEPTH
 
 
 def split_delay(clocks: int) -> tuple[int, int]:
     """How many rings and registers make up a delay. A register follows each ring."""
-    rings = clocks // (RING_CLOCKS + 1)
-    return rings, clocks - rings * RING_CLOCKS
+    rings = clocks // (LUT_RAM_DEPTH + 1)
+    return rings, clocks - rings * LUT_RAM_DEPTH
 
 
 def delay_line(m: Module, bits: Sequence[Bit], clocks: int, enable: Value) -> list[Bit]:
     """The same bits, after `clocks` clocks with `enable`."""
     rings, registers = split_delay(clocks)
-    address = Signal(range(RING_CLOCKS))  # any start would do, but not a simulator's X
+    address = Signal(range(LUT_RAM_DEPTH))  # any start would do, but not a simulator's X
     if rings:
         m.d.sync += address.eq(Mux(enable, address + 1, address))
     for index in range(registers):
         if index < rings:
             bits = _ring(m, f"ring{index}", bits, address, enable)
-        bits = hold(m, f"late{index}", bits, enable)
+        bits = delay_bits(m, f"late{index}", bits, 1, enable)
     return list(bits)
 
 
@@ -35,17 +32,6 @@ def _ring(m: Module, name: str, bits: Sequence[Bit], address: Value, enable: Val
     """A RAM that gives the old word at `address`, and takes the new one there."""
     old: list[Bit] = []
     for start in range(0, len(bits), WORD):
-        new = gather(bits[start : start + WORD])
-        ram = Memory(shape=len(new), depth=RING_CLOCKS, init=[])
-        m.submodules[f"{name}_{start // WORD}"] = ram
-        writer, reader = ram.write_port(), ram.read_port(domain="comb")
-        name_ports(writer, f"{name}_{start // WORD}_write")
-        name_ports(reader, f"{name}_{start // WORD}_read")
-        m.d.comb += [
-            writer.en.eq(enable),
-            writer.addr.eq(address),
-            writer.data.eq(new),
-            reader.addr.eq(address),
-        ]
-        old += bits_of(reader.data)
+        write = enable, address, gather(bits[start : start + WORD])
+        old += bits_of(add_ram(m, f"{name}_{start // WORD}", LUT_RAM_DEPTH, write, address, 0))
     return old

@@ -1,7 +1,5 @@
 """The `sraa` core: the classic shift-register-adder-accumulator encoder, one bit a clock."""
 
-from typing import Any
-
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ...model.encoding.encoding import Encoding
@@ -12,7 +10,7 @@ from ..blocks.framer import MessageFramer
 from ..blocks.rom import lookup
 from ..core import DEFAULT_WIDTH, Core
 from ..facts import Details
-from .schedule.generator_rows import plan_generator_rows
+from .schedule.generator_rows import schedule_rows
 
 _MOST_RANGES = 4
 
@@ -35,7 +33,7 @@ class SraaCore(Core):
 
     def __init__(self, encoding: Encoding, width: int = DEFAULT_WIDTH) -> None:
         super().__init__(encoding, width, width)
-        self._generator = generator = plan_generator_rows(SystematicEncoder(encoding))
+        self._generator = generator = schedule_rows(SystematicEncoder(encoding))
         # The step of each input bit, and that of each output bit up to the end of its beat.
         self._taking = [step for step, takes in enumerate(generator.takes) if takes]
         self._sending = [step for step, sends in enumerate(generator.sends) if sends]
@@ -53,24 +51,27 @@ class SraaCore(Core):
     def details(self) -> Details:
         return {"table_bits": len(self._generator.rows) * self._generator.row_bits}
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        width, k, plan = self.in_width, self.k, self._generator
+        width, k, schedule = self.in_width, self.k, self._generator
         framer = MessageFramer(width, self.in_beats)
         framer.attach(m, self)
         step = Signal(range(self.clocks_per_frame))
         incoming = Signal(width, reset_less=True)
         left = Signal(range(width + 1), name="bits_left")
         filled = Signal(range(width), name="bits_filled")
-        names = ("in_head", "in_message", "at_end", "takes", "sends", "advance", "consume")
-        in_head, in_message, at_end, takes, sends, advance, consume = (
-            Signal(name=name) for name in names
-        )
+        in_head = Signal()
+        in_message = Signal()
+        at_end = Signal()
+        takes = Signal()  # this step has a message bit
+        sends = Signal()  # and this one a codeword bit
+        advance = Signal()
+        consume = Signal()
         # Shortened bits at the start wait for the first beat too, so that the latency is fixed.
         has_input = left.any() | (step > self._taking[-1])
         m.d.comb += [
-            in_head.eq(step < plan.head_steps),
-            in_message.eq(step < len(plan.takes)),
+            in_head.eq(step < schedule.head_steps),
+            in_message.eq(step < len(schedule.takes)),
             at_end.eq(step == self.clocks_per_frame - 1),
             takes.eq(_on_steps(m, "takes_table", step, self._taking)),
             sends.eq(_on_steps(m, "sends_table", step, self._sending)),
@@ -89,14 +90,14 @@ class SraaCore(Core):
         m.submodules.generator = generator = Module()
         m.submodules.accumulator = accumulator = Module()
         row, rom_address = self._row(generator, advance & in_message, in_head)
-        tail = Signal(len(plan.taps))
+        tail = Signal(len(schedule.taps))
         adding = Signal()
         # A message bit in the tail must come out as itself, whatever has gathered at its position.
-        heads = Const(0, plan.head_steps // self.encoding.code.lift.size)
-        gathered = (Cat(heads, *(tail[bit] for bit in plan.tail_positions)) >> rom_address)[0]
+        heads = Const(0, schedule.head_steps // self.encoding.code.lift.size)
+        gathered = (Cat(heads, *(tail[bit] for bit in schedule.tail_positions)) >> rom_address)[0]
         accumulator.d.comb += adding.eq((incoming[0] & takes) ^ gathered)
-        taps = gather(None if tap is None else (row, tap) for tap in plan.taps)
-        added = Mux(in_message, tail ^ Mux(adding, taps, 0), tail[1 : plan.sent_bits])
+        taps = gather(None if tap is None else (row, tap) for tap in schedule.taps)
+        added = Mux(in_message, tail ^ Mux(adding, taps, 0), tail[1 : schedule.sent_bits])
         accumulator.d.sync += tail.eq(Mux(advance, added, tail))
 
         with m.If(self.codeword.ready):

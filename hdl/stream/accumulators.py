@@ -2,22 +2,22 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from amaranth.hdl import Module, Mux, Value
+from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra.cosets import shifted
-from ..blocks.bits import Bit, add_layers, delay, gather, sums
+from ..blocks.bits import Bit, add_layers, gather, sums
 from ..blocks.bus import Bus
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from .beat_mask import BeatMask
 from .beat_selects import BeatSelects
 from .message_buffer import buffer_bus
 from .schedule.accumulation import Accumulation, Rotations
-from .steps import forward_steps, step_signature
+from .steps import delay_steps, step_signature
 
 
 class SyndromeAccumulators(wiring.Component):
@@ -61,12 +61,12 @@ class SyndromeAccumulators(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         accumulation = self._accumulation
         mask = BeatMask(accumulation.beats, self._data_bus, accumulation.terms)
         add_blocks(m, mask=mask)
-        forward_steps(m, self.message, mask.step)
+        wiring.connect(m, wiring.flipped(self.message), mask.step)
         m.d.comb += mask.data.eq(self.data.bits)
         taps = add_layers(m, "taps", mask.terms.bits, self._network)
 
@@ -88,8 +88,9 @@ class SyndromeAccumulators(wiring.Component):
                 continue
             following = rotated ^ added
             if self._snapshot:
-                following = delay(m, f"next_{index}", following, 0)
-                copy, _ = self.state.words[index]
+                once = Signal(len(word), name=f"next_{index}")  # for both registers
+                m.d.comb += once.eq(following)
+                following, (copy, _) = once, self.state.words[index]
                 m.d.sync += copy.eq(Mux(zero, following, copy))
             m.d.sync += word.eq(Mux(zero, 0, Mux(enable, following, word)))
         return m
@@ -106,8 +107,8 @@ class SyndromeAccumulators(wiring.Component):
                 selects = BeatSelects(steps, list(others.values()))
                 add_blocks(m, **{f"{name}_rotation": selects})
                 wait = self.read_delay - selects.latency - 1
-                forward_steps(m, getattr(self, name), selects.step, wait, f"late_{name}")
-                for exponent, (select_n, _) in zip(others, selects.select_n.words, strict=True):
+                delay_steps(m, f"late_{name}", getattr(self, name), selects.step, wait)
+                for exponent, select_n in zip(others, selects.select_n, strict=True):
                     selects_n[exponent] = selects_n.get(exponent, 1) & select_n
         return usual, {key: delay(m, f"rotate{key}_n", low, 1) for key, low in selects_n.items()}
 

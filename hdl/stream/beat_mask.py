@@ -1,7 +1,6 @@
 """Bits that count on some beats only."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
@@ -11,23 +10,23 @@ from ..blocks.bits import gather
 from ..blocks.bus import Bus
 from ..blocks.naming import add_blocks
 from .beat_selects import BeatSelects
-from .schedule.accumulation import Schedule, Term
-from .steps import forward_steps, step_signature
+from .schedule.accumulation import BeatSet, Term
+from .steps import step_signature
 
 
 def term_bus(terms: Sequence[Term]) -> Bus:
-    """A bit for each term. Those that share a word have one schedule."""
-    groups: dict[Schedule, list[int]] = {}
+    """A bit for each term. Those that share a word have one `when`."""
+    groups: dict[BeatSet, list[int]] = {}
     for index, term in enumerate(terms):
-        groups.setdefault(term.schedule, []).append(index)
+        groups.setdefault(term.when, []).append(index)
     return Bus(groups.values())
 
 
 class BeatMask(wiring.Component):
-    """Bit i of `terms` is bit `terms[i].source` of `data` on the steps of its schedule, or else 0.
+    """Bit i of `terms` is bit `terms[i].source` of `data` on the steps `terms[i].when`, or else 0.
 
     `data` is read `data_delay` clocks after its `step`, and `terms` shows `latency` clocks after
-    the step. A clock with no step gives zeros.
+    the step. It never stalls: a clock with no step gives zeros.
     """
 
     data_delay = BeatSelects.latency
@@ -43,15 +42,15 @@ class BeatMask(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        schedules = list(dict.fromkeys(term.schedule for term in self._terms))
-        selects = BeatSelects(self._steps, schedules)
+        beat_sets = list(dict.fromkeys(term.when for term in self._terms))
+        selects = BeatSelects(self._steps, beat_sets)
         add_blocks(m, selects=selects)
-        forward_steps(m, self.step, selects.step)
-        select_n = dict(zip(schedules, selects.select_n.bits, strict=True))
+        wiring.connect(m, wiring.flipped(self.step), selects.step)
+        select_n = dict(zip(beat_sets, selects.select_n, strict=True))
         for word, part in self.terms.words:
             terms = [self._terms[index] for index in part]
             sources = gather(self.data.bits[term.source] for term in terms)
-            m.d.sync += word.eq(Mux(gather([select_n[terms[0].schedule]]), 0, sources))
+            m.d.sync += word.eq(Mux(select_n[terms[0].when], 0, sources))
         return m

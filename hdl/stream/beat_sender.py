@@ -1,15 +1,13 @@
 """Codeword beats, from the stored message and the parity."""
 
-from typing import Any
-
 import numpy as np
 from amaranth.hdl import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra import gf2
-from ..blocks.bits import delay
 from ..blocks.counters import FrameCounter
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..blocks.output_queue import OutputQueue
 from ..core import beat_stream
@@ -45,7 +43,7 @@ class BeatSender(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         width, (beats, bits) = len(self.message), self._program.shape
         counter, rom = FrameCounter(beats), InstructionRom(gf2.to_ints(self._program), bits)

@@ -1,14 +1,13 @@
 # amaranth: UnusedElaboratable=no
 """The stream core for parity that stands far from the end: the codeword waits in two FIFOs."""
 
-from typing import Any
-
 import numpy as np
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 
 from ...model.encoding.encoding import Encoding
-from ..blocks.bits import add_network, delay, gather
+from ..blocks.bits import add_network, gather
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..core import Core
 from ..facts import Details
@@ -18,36 +17,37 @@ from .beat_sender import BeatSender
 from .lead_control import LeadControl
 from .message_spreader import MessageSpreader
 from .ring_encoder import RingEncoder
-from .schedule.delayed import DelayedPlan
+from .schedule.delayed import DelayedSchedule
 from .schedule.readout import lane_sums
 
 
 class DelayedStreamCore(Core):
     """Message steps fill one FIFO, and tail steps the other. The sender merges the two."""
 
-    def __init__(self, encoding: Encoding, width: int, plan: DelayedPlan) -> None:
+    def __init__(self, encoding: Encoding, width: int, schedule: DelayedSchedule) -> None:
         super().__init__(encoding, width, width)
-        self._plan, readout, spreading = plan, plan.readout, plan.spreading
+        self._schedule, readout, spreading = schedule, schedule.readout, schedule.spreading
         self._spreader = MessageSpreader(spreading)
         self._encoder = RingEncoder(readout, self._spreader.latency, early_room=True)
         self._lanes = share(lane_sums(*readout.parity_lanes))
         self._flight = self._encoder.solver.latency + self._lanes.clocks
         wait = self._flight + 1 - BeatSender.read_delay
-        self._lead = LeadControl(self.out_beats, plan.lead, wait)
-        self._message_depth, parity_depth = plan.depths(self._lead.backlog)
+        self._lead = LeadControl(self.out_beats, schedule.lead, wait)
+        self._message_depth, parity_depth = schedule.depths(self._lead.backlog)
         self._parity = BeatFifo(width, parity_depth)
         self._sender = BeatSender(spreading, self._message_depth, spreading.has_parity)
-        self.latency = readout.accumulation.prefill_beats + plan.lead + wait + self._sender.latency
+        first_sent = readout.accumulation.prefill_beats + schedule.lead + wait
+        self.latency = first_sent + self._sender.latency
         self.clocks_per_frame = self.out_beats
 
     def input_clocks(self) -> list[int]:
-        return np.flatnonzero(self._plan.spreading.takes).tolist()
+        return np.flatnonzero(self._schedule.spreading.takes).tolist()
 
     def details(self) -> Details:
-        form = self._plan.readout.form
+        form = self._schedule.readout.form
         return {"back_end": form, "message_fifo": self._message_depth, "table_bits": 0}
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         spreader, encoder, issue = self._spreader, self._encoder, self._encoder.issue
         lead, parity, sender = self._lead, self._parity, self._sender

@@ -1,8 +1,6 @@
 # amaranth: UnusedElaboratable=no
 """The stream core that sends the message as it comes, and the parity straight after."""
 
-from typing import Any
-
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 
@@ -15,8 +13,7 @@ from ..facts import Details
 from .message_aligner import MessageAligner
 from .output_mixer import OutputMixer
 from .ring_encoder import RingEncoder
-from .schedule.direct import DirectPlan
-from .steps import forward_steps
+from .schedule.direct import DirectSchedule
 
 # In a larger core the queue lies far from the control, so a register stands between them.
 _SMALL_STATE = 512
@@ -25,13 +22,13 @@ _SMALL_STATE = 512
 class DirectStreamCore(Core):
     """Each step sends a beat. Head steps come with a message beat, and the tail follows."""
 
-    def __init__(self, encoding: Encoding, width: int, plan: DirectPlan) -> None:
+    def __init__(self, encoding: Encoding, width: int, schedule: DirectSchedule) -> None:
         super().__init__(encoding, width, width)
-        readout, single_step = plan.readout, plan.head_beats == 0
+        readout, single_step = schedule.readout, schedule.head_beats == 0
         early = len(readout.accumulation.taps) > _SMALL_STATE and not single_step
         self._form = readout.form
         self._encoder = RingEncoder(readout, single_step=single_step, early_room=early)
-        self._aligner = MessageAligner(plan)
+        self._aligner = MessageAligner(schedule)
         delays = self._encoder.solver.latency, self._aligner.latency
         self._mixer = OutputMixer(readout.parity_lanes, *delays)
         self._queue = OutputQueue(width, self._mixer.latency + early, lag=early)
@@ -42,7 +39,7 @@ class DirectStreamCore(Core):
     def details(self) -> Details:
         return {"back_end": self._form, "message_fifo": 0, "table_bits": 0}
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         encoder, issue = self._encoder, self._encoder.issue
         aligner, mixer, queue = self._aligner, self._mixer, self._queue
@@ -51,7 +48,7 @@ class DirectStreamCore(Core):
         name_ports(framer, "framer")
         encoder.attach(m, framer.allow, framer.take, framer.beat, framer.last, framer.data)
         add_blocks(m, aligner=aligner, mixer=mixer, queue=queue)
-        forward_steps(m, issue.tail, aligner.tail)
+        wiring.connect(m, issue.tail, aligner.tail)
         m.d.comb += [
             issue.room.eq(queue.room),
             aligner.beats.eq(encoder.buffer.beats.bits),
@@ -61,7 +58,7 @@ class DirectStreamCore(Core):
             mixer.valid.eq(issue.send),
             mixer.last.eq(issue.ending),
             mixer.terms.eq(encoder.solver.terms.bits),
-            mixer.message.eq(aligner.lanes.bits),
+            mixer.message.eq(aligner.lanes),
             queue.reserve.eq(issue.send),
         ]
         wiring.connect(m, mixer.beat, queue.beat)

@@ -1,13 +1,12 @@
 """What each step of a frame does."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
 from ..logic.size import MOST_BITS_IN_LUTS
 
@@ -26,7 +25,7 @@ class InstructionRom(wiring.Component):
             {"address": In(range(max(2, len(instructions)))), "instruction": Out(width)}
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         width = len(self.instruction)
         numbers = {one: number for number, one in enumerate(dict.fromkeys(self._instructions))}

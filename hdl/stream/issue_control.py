@@ -1,14 +1,12 @@
 """What the pipeline starts on each clock."""
 
-from typing import Any
-
 from amaranth.hdl import Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from ..blocks.bits import delay
 from ..blocks.counters import StepCounter
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from .steps import step_signature
 
@@ -27,8 +25,6 @@ class IssueControl(wiring.Component):
 
     With `early_room`, `room` is for the next clock, and `allow` then comes from one flip-flop.
     """
-
-    latency = 0
 
     def __init__(
         self,
@@ -53,7 +49,7 @@ class IssueControl(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         counter = StepCounter(self._tail_beats)
         add_blocks(m, counter=counter)

@@ -1,13 +1,11 @@
 """Keeping the encoding a fixed number of steps ahead of the sending."""
 
-from typing import Any
-
 from amaranth.hdl import Module, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import delay
 from ..blocks.counters import up_or_down
+from ..blocks.delay import delay
 
 # Steps that can still come once the count of those that wait has reached its limit.
 _ROOM_LAG = 2
@@ -31,7 +29,7 @@ class LeadControl(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         arrived = delay(m, "arrived", self.encoded, self.latency - 1, reset_to=0)
         finished = delay(m, "finished", self.encoded_last, self.latency - 1, reset_to=0)

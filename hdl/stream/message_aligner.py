@@ -1,21 +1,20 @@
 """The message bits, in the beats and lanes of the codeword."""
 
-from typing import Any
-
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import Bit, add_network, delay, hold
+from ..blocks.bits import Bit, add_network, delay_bits, gather
 from ..blocks.bus import Bus
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..logic.sharing import share
 from .beat_mask import BeatMask
 from .message_buffer import buffer_bus
 from .schedule.accumulation import Term
-from .schedule.direct import DirectPlan
+from .schedule.direct import DirectSchedule
 from .schedule.readout import all_terms, lane_sums
-from .steps import forward_steps, step_signature
+from .steps import step_signature
 
 
 class MessageAligner(wiring.Component):
@@ -29,43 +28,43 @@ class MessageAligner(wiring.Component):
 
     data_delay = BeatMask.data_delay
 
-    def __init__(self, plan: DirectPlan) -> None:
-        self._plan, readout = plan, plan.readout
-        self._network = share(lane_sums(plan.message_lanes, plan.head_lanes))
+    def __init__(self, schedule: DirectSchedule) -> None:
+        self._schedule, readout = schedule, schedule.readout
+        self._network = share(lane_sums(schedule.message_lanes, schedule.head_lanes))
         self.latency = BeatMask.latency + self._network.clocks
         width, older = readout.accumulation.width, readout.accumulation.prefill_beats
+        self._beats = buffer_bus(width, older)
         super().__init__(
             {
                 "head": In(step_signature(readout.accumulation.beats)),
                 "tail": In(step_signature(readout.tail_beats)),
                 "complete": In(1),
-                "beats": In(buffer_bus(width, older)),
-                "lanes": Out(Bus.of(width)),
+                "beats": In(self._beats),
+                "lanes": Out(width),
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        accumulation = self._plan.readout.accumulation
-        beats = buffer_bus(accumulation.width, accumulation.prefill_beats)
-        head = BeatMask(accumulation.beats, beats, all_terms(self._plan.head_lanes))
+        accumulation = self._schedule.readout.accumulation
+        head = BeatMask(accumulation.beats, self._beats, all_terms(self._schedule.head_lanes))
         add_blocks(m, head_mask=head)
-        forward_steps(m, self.head, head.step)
+        wiring.connect(m, wiring.flipped(self.head), head.step)
         m.d.comb += head.data.eq(self.beats.bits)
         terms = [*self._tail_terms(m), *head.terms.bits]
-        m.d.comb += self.lanes.eq(add_network(m, "merge", terms, self._network))
+        m.d.comb += self.lanes.eq(gather(add_network(m, "merge", terms, self._network)))
         return m
 
     def _tail_terms(self, m: Module) -> list[Bit]:
-        terms = all_terms(self._plan.message_lanes)
+        terms = all_terms(self._schedule.message_lanes)
         if not terms:
             return []
         first, last = min(term.source for term in terms), max(term.source for term in terms)
         capture = delay(m, "capture", self.complete, self.data_delay)
-        copy = hold(m, "copy", self.beats.bits[first : last + 1], capture)
-        terms = [Term(source - first, schedule) for source, schedule in terms]
-        mask = BeatMask(self._plan.readout.tail_beats, Bus.of(len(copy)), terms)
+        copy = delay_bits(m, "copy", self.beats.bits[first : last + 1], 1, capture)
+        terms = [Term(source - first, when) for source, when in terms]
+        mask = BeatMask(self._schedule.readout.tail_beats, Bus.of(len(copy)), terms)
         add_blocks(m, tail_mask=mask)
-        forward_steps(m, self.tail, mask.step)
+        wiring.connect(m, wiring.flipped(self.tail), mask.step)
         m.d.comb += mask.data.eq(copy)
         return mask.terms.bits

@@ -1,13 +1,12 @@
 """The newest beats of the message."""
 
-from typing import Any
-
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import bits_of, delay, delay_bits, hold
+from ..blocks.bits import bits_of, delay_bits
 from ..blocks.bus import Bus
+from ..blocks.delay import delay
 from .beat_mask import BeatMask
 
 
@@ -30,12 +29,12 @@ class MessageBuffer(wiring.Component):
         self._older, self._wait = older, self.latency - data_delay
         super().__init__({"take": In(1), "data": In(width), "beats": Out(buffer_bus(width, older))})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         beats = beat = delay_bits(m, "newest", bits_of(self.data), self._wait)
         shift = delay(m, "shift", self.take, self.latency)
         for age in range(self._older):
-            beat = hold(m, f"older{age}", beat, shift)
+            beat = delay_bits(m, f"older{age}", beat, 1, shift)
             beats = beat + beats
         m.d.comb += self.beats.eq(beats)
         return m

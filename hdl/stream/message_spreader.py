@@ -1,15 +1,14 @@
 """The message, moved to the lanes that it has in the codeword."""
 
-from typing import Any
-
 import numpy as np
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra import gf2
-from ..blocks.bits import bits_of, delay, gather, hold
+from ..blocks.bits import bits_of, gather
 from ..blocks.counters import FrameCounter
+from ..blocks.delay import delay
 from ..blocks.framer import MessageFramer
 from ..blocks.naming import add_blocks, name_ports
 from ..blocks.rom import lookup
@@ -53,7 +52,7 @@ class MessageSpreader(wiring.Component):
             self.data.eq(framer.data),
         ]
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         spreading, counter = self._spreading, FrameCounter(self._spreading.steps)
         needs_beat = Signal(init=1)
@@ -82,8 +81,8 @@ class MessageSpreader(wiring.Component):
         m.d.comb += rom.address.eq(counter.count)
 
         shift = delay(m, "shift", self.take, rom.latency - 1)
-        newer = hold(m, "newer", bits_of(delay(m, "taken", self.data, rom.latency - 1)), shift)
-        window = [*hold(m, "older", newer, shift), *newer]
+        newer = delay(m, "newer", delay(m, "taken", self.data, rom.latency - 1), 1, shift)
+        window = bits_of(delay(m, "older", newer, 1, shift), newer)
         picked, start = [], 1
         for (sources, _), field in zip(choices, fields, strict=True):
             bits = gather(None if one == EMPTY else window[one] for one in sources.tolist())
@@ -94,17 +93,12 @@ class MessageSpreader(wiring.Component):
         m.d.comb += [
             self.lanes.eq(delay(m, "spread", Cat(picked), 1)),
             self.store.eq(delay(m, "stores", stepped & rom.instruction[0], 1, reset_to=0)),
-            self.beat.eq(
-                self._sent_bits(m, Mux(stepped, rom.instruction[start:], 0))
-                if punctures
-                else self.lanes
-            ),
         ]
+        if punctures:  # the bits of one codeword beat can then take several steps
+            sent = delay(m, "sent", Mux(stepped, rom.instruction[start:], 0), 1, reset_to=0)
+            begun = Signal.like(self.beat)
+            m.d.comb += self.beat.eq(begun | self.lanes & sent)
+            m.d.sync += begun.eq(Mux(self.store, 0, self.beat))
+        else:
+            m.d.comb += self.beat.eq(self.lanes)
         return m
-
-    def _sent_bits(self, m: Module, sent: Value) -> Value:
-        """With punctured bits among them, those of one codeword beat can take several steps."""
-        begun = Signal(len(self.lanes))
-        beat = delay(m, "gathered", begun | self.lanes & delay(m, "sent", sent, 1, reset_to=0), 0)
-        m.d.sync += begun.eq(Mux(self.store, 0, beat))
-        return beat

@@ -1,13 +1,11 @@
 """Message and parity, joined into codeword beats."""
 
-from typing import Any
-
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import add_network, delay, delay_bits, gather
-from ..blocks.bus import Bus
+from ..blocks.bits import add_network, bits_of, delay_bits, gather
+from ..blocks.delay import delay
 from ..blocks.output_queue import pushed_beats
 from ..logic.sharing import share
 from .beat_mask import term_bus
@@ -25,10 +23,8 @@ class OutputMixer(wiring.Component):
         self, parity_lanes: list[LaneTerms], parity_delay: int, message_delay: int
     ) -> None:
         width, both_ready = len(parity_lanes[0]), max(parity_delay, message_delay)
-        self._parity_wait, self._message_wait = (
-            both_ready - parity_delay,
-            both_ready - message_delay,
-        )
+        self._parity_wait = both_ready - parity_delay
+        self._message_wait = both_ready - message_delay
         terms = all_terms(*parity_lanes)
         self._network = share(
             [(*row, len(terms) + lane) for lane, row in enumerate(lane_sums(*parity_lanes))]
@@ -39,15 +35,15 @@ class OutputMixer(wiring.Component):
                 "valid": In(1),
                 "last": In(1),
                 "terms": In(term_bus(terms)),
-                "message": In(Bus.of(width)),
+                "message": In(width),
                 "beat": Out(pushed_beats(width)),
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         terms = delay_bits(m, "late_terms", self.terms.bits, self._parity_wait)
-        message = delay_bits(m, "late_message", self.message.bits, self._message_wait)
+        message = delay_bits(m, "late_message", bits_of(self.message), self._message_wait)
         m.d.comb += [
             self.beat.p.data.eq(gather(add_network(m, "mix", terms + message, self._network))),
             self.beat.p.last.eq(delay(m, "late_last", self.last, self.latency)),

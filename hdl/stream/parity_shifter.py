@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from typing import Any
 
-from amaranth.hdl import Module, Mux
+from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import Bit, bits_of, delay, gather, words
+from ..blocks.bits import Bit, gather, shift_register
 from ..blocks.bus import Bus
+from ..blocks.delay import delay
 from .beat_fifo import BeatFifo
 
 
@@ -33,19 +33,12 @@ class ParityShifter(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         heads: list[Bit] = []
         for lane, (start, stop) in enumerate(pairwise(accumulate(self._counts, initial=0))):
-            loaded, registers = (
-                self.parity.bits[start:stop],
-                list(words(f"lane{lane}", stop - start)),
-            )
-            bits = bits_of(*(word for word, _ in registers))
-            moved = [*bits[1:], *loaded[-1:]]
-            for word, part in registers:
-                following = Mux(self.load, gather(loaded[part]), gather(moved[part]))
-                m.d.sync += word.eq(Mux(self.load | self.wanted[lane], following, word))
+            loaded, enable = self.parity.bits[start:stop], self.load | self.wanted[lane]
+            bits = shift_register(m, f"lane{lane}", loaded, 1, self.load, enable)
             heads.append(bits[0] if bits else None)
         m.d.comb += self.beat.eq(delay(m, "read", gather(heads) & self.wanted, self.latency))
         return m

@@ -1,20 +1,18 @@
 """Parity from the syndrome, a beat on every clock."""
 
-from typing import Any
-
 from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import Bit, add_layers, bits_of, delay, register, wires, words
-from ..blocks.bits import sums as summed
+from ..blocks.bits import Bit, Words, add_layers, register, sums, wires
 from ..blocks.bus import Bus
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from .beat_mask import BeatMask, term_bus
 from .schedule.accumulation import Term
 from .schedule.periodic_flips import PeriodicFlips
 from .schedule.readout import Readout, all_terms
-from .steps import forward_steps, step_signature
+from .steps import delay_steps, step_signature
 
 
 class ParitySolver(wiring.Component):
@@ -39,44 +37,39 @@ class ParitySolver(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        sums, outputs = add_layers(m, "sum", self.state.bits, self._network), self._network.outputs
-        if self._readout.corrections:
-            count = len(self._readout.sums)
-            capture = delay(m, "capture", self.complete, self._sums_delay + 1)
-            aligned = register(m, "aligned", sums, outputs[:count])
-            if periodic := self._readout.periodic:
-                found = wires(m, "correction", sums, outputs[count:])
-                pattern = self._pattern(m, periodic, found, capture)
-                rows = [
-                    (at, *(count + bit for bit in row)) for at, row in enumerate(periodic.reads)
-                ]
-                sums, bus = wires(m, "corrected", aligned + pattern, rows), Bus.of(count)
-            else:
-                kept = register(m, "correction", sums, outputs[count:], capture)
-                sums, bus = aligned + kept, Bus.of(len(aligned), len(kept))
-            terms = self._terms
+        readout, outputs, terms = self._readout, self._network.outputs, self._terms
+        gates, count = add_layers(m, "sum", self.state.bits, self._network), len(readout.sums)
+        if not readout.corrections:  # the masks read the last gates where they stand
+            sources, bus = gates, Bus.of(len(gates))
+            terms = [Term(outputs[source][0], when) for source, when in terms]
         else:
-            bus = Bus.of(len(sums))
-            terms = [Term(outputs[source][0], schedule) for source, schedule in self._terms]
-        mask = BeatMask(self._readout.tail_beats, bus, terms)
+            # The sums wait a clock, so that the first tail step already finds the correction.
+            capture = delay(m, "capture", self.complete, self._sums_delay + 1)
+            aligned = register(m, "aligned", gates, outputs[:count])
+            if periodic := readout.periodic:
+                found = wires(m, "correction", gates, outputs[count:])
+                flips = self._flips(m, periodic, found, capture)
+                rows = [(i, *(count + bit for bit in row)) for i, row in enumerate(periodic.reads)]
+                sources, bus = wires(m, "corrected", aligned + flips, rows), Bus.of(count)
+            else:
+                kept = register(m, "correction", gates, outputs[count:], capture)
+                sources, bus = aligned + kept, Bus.of(count, len(kept))
+        mask = BeatMask(readout.tail_beats, bus, terms)
         add_blocks(m, mask=mask)
-        forward_steps(m, self.tail, mask.step, self.latency - mask.latency, "late_tail")
-        m.d.comb += [mask.data.eq(sums), self.terms.eq(mask.terms.bits)]
+        delay_steps(m, "late_tail", self.tail, mask.step, self.latency - mask.latency)
+        m.d.comb += [mask.data.eq(sources), self.terms.eq(mask.terms.bits)]
         return m
 
-    def _pattern(
+    def _flips(
         self, m: Module, periodic: PeriodicFlips, found: list[Bit], capture: Value
     ) -> list[Bit]:
         """What the corrections flip, rotating along with the state."""
         moves = delay(m, "moves", self.tail.valid, self._sums_delay + 1) | capture
-        registers = list(words("pattern", len(periodic.load)))
-        bits = bits_of(*(word for word, _ in registers))
-        for word, part in registers:
-            loaded, rotated = (
-                summed(found, periodic.load[part]),
-                summed(bits, periodic.rotate[part]),
-            )
+        flips = Words("flips", len(periodic.load))
+        for word, part in flips.words:
+            loaded = sums(found, periodic.load[part])
+            rotated = sums(flips.bits, periodic.rotate[part])
             m.d.sync += word.eq(Mux(moves, Mux(capture, loaded, rotated), word))
-        return bits
+        return flips.bits

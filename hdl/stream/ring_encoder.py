@@ -4,6 +4,7 @@
 from typing import Any
 
 from amaranth.hdl import Module
+from amaranth.lib import wiring
 
 from ..blocks.naming import add_blocks
 from .accumulators import SyndromeAccumulators
@@ -11,7 +12,6 @@ from .issue_control import IssueControl
 from .message_buffer import MessageBuffer
 from .parity_solver import ParitySolver
 from .schedule.readout import Readout
-from .steps import forward_steps
 
 
 class RingEncoder:
@@ -41,9 +41,8 @@ class RingEncoder:
         """Add the blocks to a core, behind the ports of a framer or a spreader."""
         issue, buffer, syndrome, solver = self.issue, self.buffer, self._syndrome, self.solver
         add_blocks(m, issue=issue, buffer=buffer, syndrome=syndrome, solver=solver)
-        forward_steps(m, issue.message, syndrome.message)
-        forward_steps(m, issue.tail, syndrome.tail)
-        forward_steps(m, issue.tail, solver.tail)
+        wiring.connect(m, issue.message, syndrome.message)
+        wiring.connect(m, issue.tail, syndrome.tail, solver.tail)
         m.d.comb += [
             allow.eq(issue.allow),
             issue.take.eq(take),

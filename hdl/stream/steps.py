@@ -6,7 +6,7 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 
 
 def step_signature(steps: int) -> wiring.Signature:
@@ -14,10 +14,7 @@ def step_signature(steps: int) -> wiring.Signature:
     return wiring.Signature({"count": Out(range(max(2, steps))), "valid": Out(1)})
 
 
-def forward_steps(m: Module, source: Any, sink: Any, clocks: int = 0, name: str = "") -> None:
-    """Drive `sink` with the steps of `source`, `clocks` later, through registers called `name`."""
-    count, valid = source.count, source.valid
-    if clocks:
-        count = delay(m, f"{name}_count", count, clocks)
-        valid = delay(m, f"{name}_valid", valid, clocks)
-    m.d.comb += [sink.count.eq(count), sink.valid.eq(valid)]
+def delay_steps(m: Module, name: str, source: Any, sink: Any, clocks: int) -> None:
+    """Drive `sink` with the steps of `source`, `clocks` later."""
+    m.d.comb += sink.count.eq(delay(m, f"{name}_count", source.count, clocks))
+    m.d.comb += sink.valid.eq(delay(m, f"{name}_valid", source.valid, clocks))

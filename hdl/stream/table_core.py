@@ -1,15 +1,14 @@
 # amaranth: UnusedElaboratable=no
 """The stream core for a code that the ring does not solve: it works on three frames at once."""
 
-from typing import Any
-
 import numpy as np
 from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 
 from ...model.encoding.encoding import Encoding
-from ..blocks.bits import bits_of, delay
+from ..blocks.bits import bits_of
 from ..blocks.counters import StepCounter
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..core import Core
 from ..facts import Details
@@ -18,7 +17,7 @@ from .beat_sender import BeatSender
 from .frame_solver import FrameSolver
 from .message_spreader import MessageSpreader
 from .parity_shifter import ParityShifter
-from .schedule.table_program import TableProgram
+from .schedule.whole_frame import TableSchedule
 
 # The shifter loads just before a frame's first beat reads it.
 _LOAD_DELAY = BeatSender.read_delay - 1
@@ -30,44 +29,47 @@ class TableStreamCore(Core):
     A message's last step waits for the solver, which is free once its frame starts to leave.
     """
 
-    def __init__(self, encoding: Encoding, width: int, program: TableProgram) -> None:
+    def __init__(self, encoding: Encoding, width: int, schedule: TableSchedule) -> None:
         super().__init__(encoding, width, width)
-        self._program, spreading = program, program.spreading
+        self._schedule, spreading = schedule, schedule.spreading
         self._spreader = MessageSpreader(spreading)
-        self._syndrome = SyndromeAccumulators(program.accumulation, snapshot=True)
-        self._solver = FrameSolver(program, self._syndrome.latency)
-        self._shifter = ParityShifter([len(lane) for lane in program.lanes])
-        self._sender = BeatSender(spreading, program.fifo_depth, spreading.parity_lanes)
+        self._syndrome = SyndromeAccumulators(schedule.accumulation, snapshot=True)
+        self._solver = FrameSolver(schedule, self._syndrome.latency)
+        self._shifter = ParityShifter([len(lane) for lane in schedule.lanes])
+        self._sender = BeatSender(spreading, schedule.fifo_depth, spreading.parity_lanes)
         # From a message's last step to its codeword's first.
         self._solving = self._solver.latency - _LOAD_DELAY
         self.latency = spreading.steps - 1 + self._solving + self._sender.latency
         self.clocks_per_frame = max(spreading.steps, self._solving + 1, self.out_beats)
 
     def input_clocks(self) -> list[int]:
-        return np.flatnonzero(self._program.spreading.takes).tolist()
+        return np.flatnonzero(self._schedule.spreading.takes).tolist()
 
     def details(self) -> Details:
-        table = self._program.table
+        table = self._schedule.table
         return {
             "back_end": "table" if table else "peeling",
-            "message_fifo": self._program.fifo_depth,
+            "message_fifo": self._schedule.fifo_depth,
             "table_bits": table.shape.words * table.shape.word_bits if table else 0,
         }
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         spreader, syndrome, solver = self._spreader, self._syndrome, self._solver
         shifter, sender, timer = self._shifter, self._sender, StepCounter(self._solving - 1)
         spreader.attach(m, self)
         add_blocks(m, syndrome=syndrome, timer=timer, solver=solver, shifter=shifter, sender=sender)
-        busy, solved = Signal(), Signal()
-        complete = delay(m, "complete", spreader.step & spreader.last, 0)
-        leaving = delay(m, "leaving", sender.step & sender.first, 0)
+        busy = Signal()  # the solver has a frame
+        solved = Signal()
+        complete = Signal()  # a message's last step
+        leaving = Signal()  # a codeword's first step
         m.d.sync += [
             busy.eq(complete | busy & ~leaving),
             solved.eq(timer.ending | solved & ~leaving),
         ]
         m.d.comb += [
+            complete.eq(spreader.step & spreader.last),
+            leaving.eq(sender.step & sender.first),
             spreader.allow.eq(~(spreader.last & busy)),
             syndrome.message.valid.eq(spreader.step),
             syndrome.message.count.eq(spreader.count),

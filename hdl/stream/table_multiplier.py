@@ -1,15 +1,15 @@
 """A table in ROM times an operand, a part on every clock."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from amaranth.hdl import Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.bits import Bit, bits_of, delay, delay_bits, gather, register, wires, words
+from ..blocks.bits import Bit, Words, bits_of, delay_bits, gather, register, shift_register, wires
 from ..blocks.bus import Bus, BusPort
 from ..blocks.counters import FrameCounter, StepCounter
+from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
 from ..logic.sharing import LUT_INPUTS
@@ -29,7 +29,7 @@ class TablePass(wiring.Component):
         self._batches, self._slices = batches, slices
         super().__init__({"start": In(1), **dict.fromkeys(["step", "moves", "ending"], Out(1))})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         batches, slices = FrameCounter(self._batches), StepCounter(self._slices)
         add_blocks(m, batches=batches, slices=slices)
@@ -74,7 +74,7 @@ class TableMultiplier(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         shape = self._table.shape
         address, orbits = FrameCounter(shape.words), TablePass(shape.batches, shape.slices)
@@ -94,7 +94,8 @@ class TableMultiplier(wiring.Component):
         coefficients = delay_bits(m, "fetched", bits_of(word), BLOCK_RAM_LATENCY - 1)
         load = delay(m, "load", Cat(one.start for one in passes).any(), self.operand_delay)
         moves = delay(m, "moves", Cat(one.moves for one in passes).any(), self.operand_delay)
-        operand = self._current_slice(m, load, moves)
+        sliced = [None if at < 0 else self.operand.bits[at] for at in self._table.operand_order()]
+        operand = shift_register(m, "slices", sliced, shape.slice_bits, load, moves)
         sums = [self._lane(m, lane, coefficients, operand) for lane in range(shape.lanes)]
         self._add_up(m, "result", self.result, sums, load, orbits)
         if shape.loose_batches:
@@ -114,19 +115,6 @@ class TableMultiplier(wiring.Component):
             following = gather(turned[index] for index in part)
             m.d.sync += signal.eq(Mux(clear, 0, Mux(adding, following, signal)))
 
-    def _current_slice(self, m: Module, load: Value, moves: Value) -> list[Bit]:
-        size = self._table.shape.slice_bits
-        loaded = [
-            None if one < 0 else self.operand.bits[one] for one in self._table.operand_order()
-        ]
-        registers = list(words("slices", len(loaded)))
-        bits = bits_of(*(signal for signal, _ in registers))
-        moved = [*bits[size:], *loaded[-size:]]
-        for signal, part in registers:
-            following = Mux(load, gather(loaded[part]), gather(moved[part]))
-            m.d.sync += signal.eq(Mux(moves, following, signal))
-        return bits[:size]
-
     def _lane(
         self, m: Module, lane: int, coefficients: Sequence[Bit], operand: Sequence[Bit]
     ) -> Bit:
@@ -135,14 +123,12 @@ class TableMultiplier(wiring.Component):
         row, element = divmod(lane, shape.order)
         within = self._table.sums[:, element].tolist()
         starts = range(0, shape.slice_bits, shape.order)
-        factors = (
-            coefficients[row :: shape.rows],
-            [operand[s + at] for s in starts for at in within],
-        )
-        bits: list[Bit] = []
-        for signal, part in words(f"products{lane}", shape.slice_bits):
-            m.d.comb += signal.eq(gather(factors[0][part]) & gather(factors[1][part]))
-            bits += bits_of(signal)
+        stored = coefficients[row :: shape.rows]
+        shifted = [operand[start + at] for start in starts for at in within]
+        products = Words(f"products{lane}", shape.slice_bits)
+        for word, part in products.words:
+            m.d.comb += word.eq(gather(stored[part]) & gather(shifted[part]))
+        bits = products.bits
         # Each sum takes neighbours, which keeps its wires short.
         for stage in range(self._sum_clocks):
             size, indices = _BITS_A_CLOCK if stage else _PRODUCTS_A_CLOCK, range(len(bits))

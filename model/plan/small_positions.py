@@ -18,7 +18,7 @@ from .positions import SEARCHED_BITS, best_blocks, default_positions, default_re
 
 _SETS_SCREENED = 5000
 _ELIMINATED_BITS = 300_000  # over all the sets that are tried
-_MOST_LOOSE_BITS = 96
+_MOST_MISPLACED_BITS = 96
 # The weight of an entry in a dense row: one that stands alone, and one whose shifts serve a coset.
 _LONE_ENTRY, _COSET_ENTRY = 1 / 15, 1 / 35
 # The weight of a message bit that comes after the first parity bit, and the most for all of them.
@@ -48,12 +48,12 @@ def _candidates(default: Reduction) -> Iterator[Scored]:
     elif (checks := len(default.rows) * default.lift.size) <= SEARCHED_BITS:
         blocks = best_blocks(default, _SETS_SCREENED, _ELIMINATED_BITS // checks)
         yield _scored(blocks, blocks.parity_positions)
-        if _loose_bits(blocks, blocks.parity_positions) > _MOST_LOOSE_BITS:
+        if _misplaced_bits(blocks, blocks.parity_positions) > _MOST_MISPLACED_BITS:
             for subgroup in islice(subgroup_chain(default.lift), 1, None):
                 yield _scored(default, _parity_in_cosets(default, subgroup), subgroup)
 
 
-def _loose_bits(reduction: Reduction, parity: Indices) -> int:
+def _misplaced_bits(reduction: Reduction, parity: Indices) -> int:
     """Message bits in parity blocks, and parity bits in message blocks. Each needs a correction."""
     counts = np.bincount(parity // reduction.lift.size)
     return int(np.minimum(counts, reduction.lift.size - counts).sum())
@@ -61,11 +61,11 @@ def _loose_bits(reduction: Reduction, parity: Indices) -> int:
 
 def _scored(reduction: Reduction, parity: Indices, subgroup: Indices | None = None) -> Scored:
     lift = reduction.lift
-    checks, loose = len(reduction.rows) * lift.size, _loose_bits(reduction, parity)
+    checks, misplaced = len(reduction.rows) * lift.size, _misplaced_bits(reduction, parity)
     late = reduction.columns * lift.size - len(parity) - int(parity[0]) if len(parity) else 0
     waiting = min(late * _LATE_BIT, _ALL_LATE_BITS)
-    if lift.size > 1 and loose <= _MOST_LOOSE_BITS:
-        return loose * checks * _LONE_ENTRY + waiting, parity
+    if lift.size > 1 and misplaced <= _MOST_MISPLACED_BITS:
+        return misplaced * checks * _LONE_ENTRY + waiting, parity
     unpeeled = parity[~np.isin(parity // lift.size, [c for _, c in reduction.peeling.pivots])]
     cosets = unpeeled[:, None] if subgroup is None else whole_cosets(lift, subgroup, unpeeled)
     lone = len(unpeeled) - cosets.size

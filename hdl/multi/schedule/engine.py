@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ....model.encoding.encoding import Encoding
 from ....runtime.errors import InputError
+from ...logic.size import CELLS_A_BLOCK_RAM, RAM_SHAPES
 from .code_set import Member, Recipe, members_of
 from .order import Pace, best_order
 from .program import Action, Instruction, assemble
@@ -17,10 +18,8 @@ _MOST_BEATS_A_WORD = 16
 _ADDRESSING = 10  # about the clocks that a credit is out for, besides those in the RAM and after it
 _MOST_SLOTS = 4
 _MOST_TRANSPOSER_LANES = 16
-# The shapes of a block RAM, and what the engine takes in cells: for one of those, for each bit of
-# its word, and for all the rest.
-RAM_SHAPES = ((36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384))
-_RAM_CELLS, _BIT_CELLS, _OTHER_CELLS = 400, 16, 3500
+# What the engine takes in cells besides block RAM: for each bit of its word, and for all the rest.
+_BIT_CELLS, _OTHER_CELLS = 16, 3500
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,7 @@ class Engine:
         return next(bits for bits in range(most, 0, -1) if self.word_bits % bits == 0)
 
 
-def plan_engine(
+def schedule_engine(
     encodings: Sequence[Encoding], width: int, wait: Callable[[int, bool], int]
 ) -> Engine:
     """`wait` gives the clocks until a stored block can be read, from `word_bits` and `cuts`."""
@@ -138,7 +137,7 @@ def _choose_word_bits(members: Sequence[Member], width: int) -> int:
             for one in members
         )
         rams = _ram_blocks(word_bits, blocks * (1 + -(-largest // word_bits)))
-        return clocks * (_OTHER_CELLS + _BIT_CELLS * word_bits + _RAM_CELLS * rams)
+        return clocks * (_OTHER_CELLS + _BIT_CELLS * word_bits + CELLS_A_BLOCK_RAM * rams)
 
     most = max(width, min(largest + width - 1, _MOST_WORD_BITS, _MOST_BEATS_A_WORD * width))
     return min(range(width, most + 1, width), key=cost)

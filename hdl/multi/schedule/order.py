@@ -27,7 +27,7 @@ class Pace:
     flight: int
 
 
-class Step(NamedTuple):
+class Turn(NamedTuple):
     """The engine idles for `pauses` clocks, and adds the terms: with `wraps`, a word more."""
 
     block: Block
@@ -52,17 +52,17 @@ class _Output:
     def has_room(self) -> bool:
         return self._room_from() <= self.clock
 
-    def run(self, step: Step) -> None:
+    def run(self, turn: Turn) -> None:
         pace = self._pace
-        self.clock += step.pauses + len(step.terms) * (pace.words + step.wraps)
-        if step.block.route in _LEAVING:
+        self.clock += turn.pauses + len(turn.terms) * (pace.words + turn.wraps)
+        if turn.block.route in _LEAVING:
             self.clock = max(self.clock, self._room_from() + pace.words)
             for _ in range(pace.words):
                 self._returned.append(max(self._idle_from, self.clock - pace.words + pace.flight))
                 self._idle_from = self._returned[-1] + pace.sending / pace.words
 
 
-def best_order(blocks: list[Block], zero: Block, pace: Pace) -> list[Step]:
+def best_order(blocks: list[Block], zero: Block, pace: Pace) -> list[Turn]:
     """`blocks` come in the order of need. `zero` is any block, which added twice gives zeros."""
     wrapped = {source for block in blocks for source, shift in block.terms if shift}
     # Blocks that are held back can fill a wait, but may leave the output idle.
@@ -75,7 +75,7 @@ def best_order(blocks: list[Block], zero: Block, pace: Pace) -> list[Step]:
 
 def _order(
     blocks: list[Block], wrapped: set[Block], zero: Block, pace: Pace, held_back: int
-) -> list[Step]:
+) -> list[Turn]:
     """Blocks that leave keep their order, and go as soon as the output has room.
 
     The others fill the gaps, and also go before the last `held_back` blocks of the message.
@@ -84,45 +84,45 @@ def _order(
     others = [block for block in blocks if block.route not in _LEAVING]
     message = [block for block in leaving if block.route is Route.MESSAGE]
     late = set(message[max(0, len(message) - held_back) :])
-    steps: list[Step] = []
+    turns: list[Turn] = []
     readable: dict[Block, int] = {}  # by a clock that counts the fewest words, and no stalls
     clock, output = 0, _Output(pace)
 
-    def prepared(block: Block) -> Step | None:
+    def prepared(block: Block) -> Turn | None:
         terms = block.terms or [(zero, 0)] * 2
         if any(source.loaded is None and source not in readable for source, _ in terms):
             return None
-        before = steps[-1].block if steps else zero
+        before = turns[-1].block if turns else zero
         continues = (before, 0) in terms and len(terms) > 1 and before.loaded is None
         continues &= not before.length and (before in wrapped or block not in wrapped)
         terms = [term for term in terms if not continues or term != (before, 0)]
         terms.sort(key=lambda term: max(readable.get(term[0], 0), clock))
         each = pace.least_words + (block in wrapped)
         waits = (readable.get(source, 0) - clock - each * i for i, (source, _) in enumerate(terms))
-        return Step(block, max(0, *waits), terms, continues, block in wrapped)
+        return Turn(block, max(0, *waits), terms, continues, block in wrapped)
 
     while leaving or others:
         near = [one for i, one in enumerate(others[:_LOOK_AHEAD]) if not (i and one.route)]
         work = min(filter(None, map(prepared, near)), key=lambda one: one.pauses, default=None)
-        step = prepared(leaving[0]) if leaving else None
-        if step and work:
-            is_due = output.has_room and step.block not in late
-            step = min([step, work] if is_due else [work, step], key=lambda one: one.pauses)
-        step = step or work
-        assert step is not None
-        (leaving if leaving[:1] == [step.block] else others).remove(step.block)
-        steps.append(step)
-        output.run(step)
-        clock += step.pauses + len(step.terms) * (pace.least_words + step.wraps)
-        readable[step.block] = clock - 1 + pace.wait
-    return steps
+        turn = prepared(leaving[0]) if leaving else None
+        if turn and work:
+            is_due = output.has_room and turn.block not in late
+            turn = min([turn, work] if is_due else [work, turn], key=lambda one: one.pauses)
+        turn = turn or work
+        assert turn is not None
+        (leaving if leaving[:1] == [turn.block] else others).remove(turn.block)
+        turns.append(turn)
+        output.run(turn)
+        clock += turn.pauses + len(turn.terms) * (pace.least_words + turn.wraps)
+        readable[turn.block] = clock - 1 + pace.wait
+    return turns
 
 
-def _frame_clocks(steps: list[Step], pace: Pace) -> float:
+def _frame_clocks(turns: list[Turn], pace: Pace) -> float:
     """About how long a frame takes once frames follow each other."""
     output, ends = _Output(pace), []
     for _ in range(3):
-        for step in steps:
-            output.run(step)
+        for turn in turns:
+            output.run(turn)
         ends.append(output.clock)
     return ends[-1] - ends[-2]

@@ -5,7 +5,7 @@ from itertools import count
 from typing import NamedTuple
 
 from .blocks import Block, Route
-from .order import Step
+from .order import Turn
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,13 @@ class Instruction(NamedTuple):
     shift: int = 0
 
 
-def assemble(steps: list[Step]) -> list[Instruction]:
+def assemble(turns: list[Turn]) -> list[Instruction]:
     """A scratch block is free again once its last reader is done."""
-    last_read = {source: index for index, step in enumerate(steps) for source, _ in step.terms}
-    transposed = [step.block for step in steps if step.block.route is Route.TRANSPOSER]
+    last_read = {source: index for index, turn in enumerate(turns) for source, _ in turn.terms}
+    transposed = [turn.block for turn in turns if turn.block.route is Route.TRANSPOSER]
     program: list[Instruction] = []
     scratch: dict[Block, int] = {}
-    for index, (block, pauses, terms, continues, wraps) in enumerate(steps):
+    for index, (block, pauses, terms, continues, wraps) in enumerate(turns):
         if block in last_read:
             scratch[block] = next(free for free in count() if free not in scratch.values())
         adding = Action(wraps=wraps)

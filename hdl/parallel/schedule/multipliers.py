@@ -93,7 +93,7 @@ _BUILDERS: dict[str, Callable[[AbelianGroup, Divide], Circuit]] = {
 def check_multiplier(lift: AbelianGroup, multiplier: str | None) -> None:
     if multiplier == "fft" and lift.size % 2 == 0:
         raise InputError(
-            f"there is no FFT over H = {lift}: its order {lift.size} is even, and characteristic "
+            f"there is no FFT over {lift}: its order {lift.size} is even, and characteristic "
             f"2 has no root of unity of order 2. Use {flag('multiplier')} chain or direct."
         )
 

@@ -37,10 +37,10 @@ class GeneratorRows:
     tail_positions: list[int]
 
 
-def plan_generator_rows(encoder: SystematicEncoder) -> GeneratorRows:
+def schedule_rows(encoder: SystematicEncoder) -> GeneratorRows:
     lift, size, encoding = encoder.code.lift, encoder.code.lift.size, encoder.encoding
     if not lift.is_circulant:
-        raise Unsuited(f"sraa shifts circulants, and H = {lift} has several factors.")
+        raise Unsuited(f"sraa shifts circulants, and the lifting group {lift} has several factors.")
     message, sent = np.union1d(encoding.taken, encoding.shortened).astype(int), encoding.sent
     leading = int(np.count_nonzero(message == np.arange(len(message))))
     head = min(leading, int(sent.max())) // size * size

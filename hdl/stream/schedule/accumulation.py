@@ -23,20 +23,20 @@ from .beat_layout import BeatLayout
 # What two levels of LUTs can add to a state bit.
 MOST_TAPS = LUT_INPUTS**2 - 1
 _MOST_MEAN_TAPS = 6
-_CELLS_A_SCHEDULE = 3
+_CELLS_A_SELECT = 3
 _LUTS_A_REGION = 290  # at 500, the router already crawls
 
 # A set of beats, as the bits of an integer.
-Schedule = int
+BeatSet = int
 # For each exponent, the beats on which the state rotates by it.
-Rotations = dict[int, Schedule]
+Rotations = dict[int, BeatSet]
 
 
 class Term(NamedTuple):
-    """Bit `source` of some signal on the beats of `schedule`, and 0 on the others."""
+    """Bit `source` of some signal on the beats of `when`, and 0 on the others."""
 
     source: int
-    schedule: Schedule
+    when: BeatSet
 
 
 @dataclass(frozen=True)
@@ -121,9 +121,9 @@ class Accumulation:
         return replace(share(self.taps, leave=LUT_INPUTS - 1), levels=1)
 
     def size(self) -> Size:
-        schedules = _CELLS_A_SCHEDULE * len({term.schedule for term in self.terms})
+        selects = _CELLS_A_SELECT * len({term.when for term in self.terms})
         registers = len(self.taps) + len(self.terms) + self.prefill_beats * self.width
-        own = Size(schedules + self.checks * max(0, len(self.rotations) - 1), schedules + registers)
+        own = Size(selects + self.checks * max(0, len(self.rotations) - 1), selects + registers)
         if self._combined:
             return own + Size(count_luts(self._combined), len(self._combined.layers[-1]))
         added = sum(-(-len(row) // (LUT_INPUTS - 1)) for row in self.taps if len(row) <= MOST_TAPS)
@@ -151,11 +151,11 @@ def accumulate(
     blocks, offsets = np.divmod(columns, size)
     relative = lift.subtract(offsets, totals[beats])
 
-    schedules: dict[tuple[int, int, int, bytes], Schedule] = {}
+    beat_sets: dict[tuple[int, int, int, bytes], BeatSet] = {}
     extras = map(bytes, extra_sums.T[columns])
     keys = zip(blocks.tolist(), sources.tolist(), relative.tolist(), extras, strict=True)
     for key, beat in zip(keys, beats.tolist(), strict=True):
-        schedules[key] = schedules.get(key, 0) | 1 << beat
+        beat_sets[key] = beat_sets.get(key, 0) | 1 << beat
 
     by_column: dict[int, list[tuple[int, int]]] = {}
     for row, column, exponent in source.terms.tolist():
@@ -163,14 +163,14 @@ def accumulate(
             by_column.setdefault(column, []).append((state_row[row], exponent))
     taps: list[list[int]] = [[] for _ in range(checks + len(extra_sums))]
     terms: list[Term] = []
-    for (column, bit, offset, extra), schedule in sorted(schedules.items()):
+    for (column, bit, offset, extra), when in sorted(beat_sets.items()):
         if terms and column not in by_column and not any(extra):
             continue
         for row, exponent in by_column.get(column, ()):
             taps[row * size + lift.difference(offset, exponent)].append(len(terms))
         for index in np.flatnonzero(np.frombuffer(extra, np.uint8)):
             taps[checks + index].append(len(terms))
-        terms.append(Term(bit, schedule))
+        terms.append(Term(bit, when))
     return Accumulation(
         lift=lift,
         checks=checks,

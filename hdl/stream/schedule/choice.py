@@ -9,20 +9,20 @@ from ....model.plan.whole_blocks import split_message
 from ....runtime.arguments import flag
 from ....runtime.errors import InputError
 from ....runtime.progress import progress
-from .delayed import DelayedPlan, plan_delayed
-from .direct import DirectPlan, head_and_prefill, plan_direct
+from .delayed import DelayedSchedule, schedule_delayed
+from .direct import DirectSchedule, head_and_prefill, schedule_direct
 from .forms import Form, flat_form, generator_form, solver_forms
 from .readout import MAX_TAPS
-from .table_program import MAX_WIRED_BITS, TableProgram, table_programs
+from .whole_frame import MAX_WIRED_BITS, TableSchedule, table_schedules
 
 MAX_TABLE_BITS = 2**24
 _CHEAP_PREFILL = 4  # so few late beats cost less in registers than any RAM would
 _MOST_DENSE_TERMS = 80  # more than these cannot be combined into few enough signals to route
 
-StreamPlan = DirectPlan | DelayedPlan | TableProgram
+StreamSchedule = DirectSchedule | DelayedSchedule | TableSchedule
 
 
-def stream_plans(encoding: Encoding, width: int) -> list[StreamPlan]:
+def stream_schedules(encoding: Encoding, width: int) -> list[StreamSchedule]:
     encoder = SystematicEncoder(encoding)
     code, given_up = encoder.code, len(encoder.subcode.positions) if encoder.subcode else 0
     if given_up * encoder.k > MAX_TAPS:
@@ -31,12 +31,12 @@ def stream_plans(encoding: Encoding, width: int) -> list[StreamPlan]:
             f"{given_up} message bits that it gives up. Leave out {flag('whole_blocks')}."
         )
     progress("scheduling the stream core")
-    plans: list[StreamPlan] = []
+    schedules: list[StreamSchedule] = []
     if code.lift.size > 1 and encoder.base_plan.table is None:
         for form in solver_forms(encoder):
-            plans += _ring_plans(form, encoding, width)
-        plans += _dense(encoder, width)
-    if not plans:
+            schedules += _ring_schedules(form, encoding, width)
+        schedules += _dense(encoder, width)
+    if not schedules:
         bits = (encoding.n - len(encoding.sent_message[0])) * (code.checks + given_up)
         if bits > MAX_TABLE_BITS:
             raise InputError(
@@ -44,23 +44,23 @@ def stream_plans(encoding: Encoding, width: int) -> list[StreamPlan]:
                 f"{MAX_TABLE_BITS:,}. Use the multi core for a quasi-cyclic code or one of DVB's, "
                 "or else a code with fewer checks."
             )
-        plans += table_programs(encoder, width)
+        schedules += table_schedules(encoder, width)
         if code.checks * (code.rank + given_up) <= MAX_WIRED_BITS:
-            plans += _ring_plans(flat_form(encoder), encoding, width)
-    return sorted(plans, key=lambda plan: plan.size().cells)
+            schedules += _ring_schedules(flat_form(encoder), encoding, width)
+    return sorted(schedules, key=lambda schedule: schedule.size().cells)
 
 
-def _ring_plans(
+def _ring_schedules(
     form: Form, encoding: Encoding, width: int, direct: bool = True
-) -> Iterator[StreamPlan]:
-    if direct and (plan := plan_direct(form, encoding, width)):
-        yield plan
+) -> Iterator[StreamSchedule]:
+    if direct and (schedule := schedule_direct(form, encoding, width)):
+        yield schedule
     is_late = head_and_prefill(encoding, width)[1] > _CHEAP_PREFILL
-    if is_late and (delayed := plan_delayed(form, encoding, width)):
+    if is_late and (delayed := schedule_delayed(form, encoding, width)):
         yield delayed
 
 
-def _dense(encoder: SystematicEncoder, width: int) -> Iterator[StreamPlan]:
+def _dense(encoder: SystematicEncoder, width: int) -> Iterator[StreamSchedule]:
     """The generator form, where the solver is dense too, and the message has few blocks."""
     whole, strays = split_message(encoder.plan)
     terms = len(whole) * width
@@ -68,4 +68,4 @@ def _dense(encoder: SystematicEncoder, width: int) -> Iterator[StreamPlan]:
     if is_few and encoder.base_plan.dense_products:
         prefill = head_and_prefill(encoder.encoding, width)[1]
         direct = terms + prefill * width <= _MOST_DENSE_TERMS
-        yield from _ring_plans(generator_form(encoder), encoder.encoding, width, direct)
+        yield from _ring_schedules(generator_form(encoder), encoder.encoding, width, direct)

@@ -12,14 +12,14 @@ from ....model.encoding.encoding import Encoding
 from ...logic.size import Size, memory_size
 from .beat_layout import BeatLayout
 from .forms import Form
-from .readout import Readout, plan_readout
-from .spreading import Spreading, plan_spreading
+from .readout import Readout, schedule_readout
+from .spreading import Spreading, schedule_spreading
 
 _STEPS_IN_FLIGHT = 16  # about; only the core knows exactly
 
 
 @dataclass(frozen=True)
-class DelayedPlan:
+class DelayedSchedule:
     readout: Readout
     spreading: Spreading
 
@@ -61,9 +61,9 @@ class DelayedPlan:
         return self.readout.size() + self.spreading.size() + fifos
 
 
-def plan_delayed(form: Form, encoding: Encoding, width: int) -> DelayedPlan | None:
+def schedule_delayed(form: Form, encoding: Encoding, width: int) -> DelayedSchedule | None:
     """None if it would be too large, or could not send a beat on every clock."""
-    spreading = plan_spreading(encoding, width, steady=False)
+    spreading = schedule_spreading(encoding, width, steady=False)
     codeword = BeatLayout(width, encoding.sent)
     tail = BeatLayout(width, codeword.by_beat[spreading.has_parity].ravel())
     # As many beats enter together as hold both message and parity.
@@ -71,5 +71,5 @@ def plan_delayed(form: Form, encoding: Encoding, width: int) -> DelayedPlan | No
     if not (tail.beats and 0 <= prefill < spreading.steps <= codeword.beats):
         return None
     starts = tail.steady_offsets(form.checks.lift.size)
-    readout = plan_readout(form, spreading.layout, prefill, tail, starts)
-    return DelayedPlan(readout, spreading) if readout else None
+    readout = schedule_readout(form, spreading.layout, prefill, tail, starts)
+    return DelayedSchedule(readout, spreading) if readout else None

@@ -13,11 +13,11 @@ from ...logic.size import Size
 from .accumulation import Term
 from .beat_layout import BeatLayout, frame_layouts
 from .forms import Form
-from .readout import LaneTerms, Readout, all_terms, lane_terms, plan_readout, terms_size
+from .readout import LaneTerms, Readout, all_terms, lane_terms, schedule_readout, terms_size
 
 
 @dataclass(frozen=True)
-class DirectPlan:
+class DirectSchedule:
     """`head_lanes` picks from the message buffer, by the beats of the message.
 
     `message_lanes` picks from it as it stood on the last of those, by the beats of the tail.
@@ -45,19 +45,19 @@ def head_and_prefill(encoding: Encoding, width: int) -> tuple[int, int]:
     return head, message.beats - max(head, 1)
 
 
-def plan_direct(form: Form, encoding: Encoding, width: int) -> DirectPlan | None:
+def schedule_direct(form: Form, encoding: Encoding, width: int) -> DirectSchedule | None:
     """None if it would be too large."""
     message, codeword = frame_layouts(encoding, width)
     head, prefill = head_and_prefill(encoding, width)
     head_bits = head * width
     tail = BeatLayout(width, codeword.columns[head_bits:])
     starts = tail.columns[::width] % form.checks.lift.size
-    if not (readout := plan_readout(form, message, prefill, tail, starts)):
+    if not (readout := schedule_readout(form, message, prefill, tail, starts)):
         return None
     sent_bits, sent_as = encoding.sent_message
     late = sent_as[head_bits:] - head_bits
     buffered = sent_bits[head_bits:] - (message.beats - 1 - prefill) * width
-    return DirectPlan(
+    return DirectSchedule(
         readout=readout,
         head_beats=head,
         head_lanes=_head_lanes(sent_bits[:head_bits], width, prefill, message.beats),

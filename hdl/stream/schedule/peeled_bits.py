@@ -92,10 +92,8 @@ class BitRows:
             signals = list(self._sum(row, peeled.values))
             while len(signals) > LUT_INPUTS:
                 signals.sort(key=lambda signal: peeled.depths.get(signal, 0))
-                inputs, register = (
-                    signals[:_REGISTER_INPUTS],
-                    self._first_register + len(peeled.depths),
-                )
+                inputs = signals[:_REGISTER_INPUTS]
+                register = self._first_register + len(peeled.depths)
                 peeled.registers[register] = tuple(sorted(inputs))
                 peeled.depths[register] = peeled.depths.get(inputs[-1], 0) + 1
                 signals = [*signals[_REGISTER_INPUTS:], register]

@@ -12,7 +12,7 @@ from ....model.algebra.gf2 import Indices
 from ....model.encoding.encoding import PADDING
 from ...logic.sharing import LUT_INPUTS, Row, matrix_rows
 from ...logic.size import Size, sums_size
-from .accumulation import Accumulation, Rotations, Schedule, Term, accumulate, rotations_between
+from .accumulation import Accumulation, BeatSet, Rotations, Term, accumulate, rotations_between
 from .beat_layout import BeatLayout
 from .forms import Form
 from .periodic_flips import PeriodicFlips, periodic_flips
@@ -20,7 +20,7 @@ from .periodic_flips import PeriodicFlips, periodic_flips
 MAX_TAPS = 2_000_000
 _SELECT_BITS_A_CELL = 12
 
-# For each lane, the terms that it adds up. Their schedules count the beats of the tail.
+# For each lane, the terms that it adds up. Their `when` counts the beats of the tail.
 LaneTerms = list[list[Term]]
 
 
@@ -49,8 +49,8 @@ class Readout:
 
     def _flip_selects_size(self) -> Size:
         """The beats on which a correction flips a lane follow no pattern, so they take a table."""
-        schedules = {term.schedule for term in all_terms(self.parity_lanes[1])}
-        return Size(len(schedules) * self.tail_beats / _SELECT_BITS_A_CELL, len(schedules))
+        beat_sets = {term.when for term in all_terms(self.parity_lanes[1])}
+        return Size(len(beat_sets) * self.tail_beats / _SELECT_BITS_A_CELL, len(beat_sets))
 
 
 def all_terms(*groups: LaneTerms) -> list[Term]:
@@ -77,13 +77,13 @@ def lane_sums(*groups: LaneTerms) -> list[Row]:
 
 def lane_terms(width: int, lanes: Indices, beats: Indices, sources: Indices) -> LaneTerms:
     """Lane `lanes[i]` takes bit `sources[i]` on beat `beats[i]`."""
-    found: list[dict[int, Schedule]] = [{} for _ in range(width)]
+    found: list[dict[int, BeatSet]] = [{} for _ in range(width)]
     for lane, beat, source in np.column_stack([lanes, beats, sources]).tolist():
         found[lane][source] = found[lane].get(source, 0) | 1 << beat
     return [[Term(*item) for item in sorted(lane.items())] for lane in found]
 
 
-def plan_readout(
+def schedule_readout(
     form: Form, message: BeatLayout, prefill: int, tail: BeatLayout, starts: Indices
 ) -> Readout | None:
     """The state follows the offsets `starts`, one for each tail beat. A message bit reads as 0.

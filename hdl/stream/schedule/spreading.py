@@ -53,7 +53,7 @@ class Spreading:
         return program + Size(_CONTROL_CELLS + sum(choices), _CONTROL_CELLS + 8 * len(choices))
 
 
-def plan_spreading(encoding: Encoding, width: int, *, steady: bool) -> Spreading:
+def schedule_spreading(encoding: Encoding, width: int, *, steady: bool) -> Spreading:
     """With `steady`, a codeword beat with no message bit still takes a step, if there is time.
 
     The accumulators then keep pace with the columns, and need fewer taps.

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from amaranth.hdl import ClockDomain, Module, Signal
+from amaranth.hdl import ClockDomain, Const, Module, Signal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -75,7 +75,7 @@ def test_a_budget_grants_what_is_left_and_no_more(left):
     budget, wanted = Budget(100, 8), [3, 0, 7, 8, 0, 1]
     rows = [(1, left - 1, 0), *((0, 0, one) for one in wanted)]
     ports = [budget.granted, budget.last]
-    found = outputs(budget, [budget.load, budget.spare, budget.wanted], rows, ports, 1)[1:]
+    found = outputs(budget, [budget.load, budget.last_bit, budget.wanted], rows, ports, 1)[1:]
     for one, (granted, last) in zip(wanted, found, strict=True):
         assert (granted, last) == (min(one, left), 0 < left <= one)
         left -= granted
@@ -85,7 +85,7 @@ def test_a_packed_table_gives_every_field():
     fields = {"few": [1000, 77, 513, 77] * 4, "same": [5] * 16, "all": list(range(16))}
     fields["double"] = [2 * one for one in fields["all"]]
     m, address = module(), Signal(4)
-    ports = list(packed_lookup(m, "table", fields, address).values())
+    ports = list(packed_lookup(m, "table", fields, address, Const(1)).values())
     found = outputs(m, [address], [[one] for one in range(16)], ports, 2)
     assert found == list(zip(*fields.values(), strict=True))
 

@@ -1,4 +1,5 @@
 import numpy as np
+from amaranth.hdl import Cat
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pipelines import late, to_int, trace
@@ -25,7 +26,7 @@ def test_a_select_is_low_on_the_steps_of_its_schedule(seed, steps):
     table, counts, valid = random_steps(seed, steps)
     block = BeatSelects(steps, [to_int(row) for row in table])
     inputs = [(block.step.count, counts), (block.step.valid, valid)]
-    (select_n,) = trace(block, inputs, [block.select_n], 60 + block.latency)
+    (select_n,) = trace(block, inputs, [Cat(block.select_n)], 60 + block.latency)
     assert np.array_equal(1 - select_n[block.latency :], (table[:, counts] * valid).T)
 
 

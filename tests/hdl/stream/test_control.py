@@ -35,7 +35,7 @@ def issued(block, in_beats, offered, room):
                 port = getattr(block, name)
                 if ctx.get(getattr(port, "valid", port)):
                     number = ctx.get(port.count) if hasattr(port, "valid") else 0
-                    events.append((clock - block.latency, number))
+                    events.append((clock, number))
             count = (count + take) % in_beats
             await ctx.tick()
 

@@ -10,7 +10,7 @@ import ringldpc
 from ringldpc.hdl.stream.accumulators import SyndromeAccumulators
 from ringldpc.hdl.stream.message_aligner import MessageAligner
 from ringldpc.hdl.stream.parity_solver import ParitySolver
-from ringldpc.hdl.stream.schedule.direct import plan_direct
+from ringldpc.hdl.stream.schedule.direct import schedule_direct
 from ringldpc.hdl.stream.schedule.forms import solver_forms
 from support import NON_CYCLIC, random_bits
 
@@ -22,7 +22,7 @@ CASES = pytest.mark.parametrize(
 @cache
 def planned(name, width):
     encoder = ringldpc.encoder(NON_CYCLIC if name == "3x15" else name)
-    return encoder, plan_direct(next(solver_forms(encoder)), encoder.encoding, width)
+    return encoder, schedule_direct(next(solver_forms(encoder)), encoder.encoding, width)
 
 
 def random_word(encoder, seed):

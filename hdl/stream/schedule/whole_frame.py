@@ -21,7 +21,7 @@ from .beat_layout import BeatLayout
 from .forms import given_up_bits
 from .peeled_bits import BitRows, PeeledBits, Sum
 from .responses import parity_table
-from .spreading import Spreading, plan_spreading
+from .spreading import Spreading, schedule_spreading
 from .table import Table, best_shape
 
 # Sums of more bits in all would take too long to build, and too much of any chip.
@@ -33,7 +33,7 @@ _PIPELINE_CLOCKS, _TABLE_PIPELINE_CLOCKS = 9, 7
 
 
 @dataclass(frozen=True)
-class TableProgram:
+class TableSchedule:
     """Rows are sums of signals: the state, the `wired` sums or the table's results, and `peeled`.
 
     The table multiplies the sums `operand`. `peeled` are registers, which settle in `peel_clocks`.
@@ -77,16 +77,17 @@ class _DenseBits:
     table: Table | None
 
 
-def table_programs(encoder: SystematicEncoder, width: int) -> list[TableProgram]:
+def table_schedules(encoder: SystematicEncoder, width: int) -> list[TableSchedule]:
     """A few ways to share out the dense bits and the frame's clocks."""
-    planner = _Planner(encoder, width)
-    return [planner.program(choice) for choice in planner.choices()]
+    scheduler = _Scheduler(encoder, width)
+    return [scheduler.schedule(choice) for choice in scheduler.choices()]
 
 
-class _Planner:
+class _Scheduler:
     def __init__(self, encoder: SystematicEncoder, width: int) -> None:
         self._code, encoding, reduction = encoder.code, encoder.encoding, encoder.reduction
-        self._reduction, self._spreading = reduction, plan_spreading(encoding, width, steady=True)
+        self._reduction = reduction
+        self._spreading = schedule_spreading(encoding, width, steady=True)
         self._codeword = BeatLayout(width, encoding.sent).by_beat
         self._sent = self._codeword[self._spreading.parity_lanes]
         self._given_up, self._extra_sums = given_up_bits(encoder)
@@ -174,7 +175,7 @@ class _Planner:
         bits = checks.bits(rows)[accumulation.final_order]
         return accumulation, np.append(bits, code.checks + self._given_up)
 
-    def program(self, dense: _DenseBits) -> TableProgram:
+    def schedule(self, dense: _DenseBits) -> TableSchedule:
         checks, peeled, table = self._code.checks, dense.peeled, dense.table
         reached, wired = peeled.reached(self._sent), self._functionals([] if table else dense.loose)
         needed = list(reached.union(*dense.operand))
@@ -193,7 +194,7 @@ class _Planner:
             return tuple(sorted(number[signal] for signal in signals))
 
         lanes = zip(self._codeword.T, self._spreading.parity_lanes.T, strict=True)
-        return TableProgram(
+        return TableSchedule(
             spreading=self._spreading,
             accumulation=accumulation,
             wired=matrix_rows(np.hstack([wired[:, state[: accumulation.checks]], extra])),

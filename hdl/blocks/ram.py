@@ -1,0 +1,26 @@
+"""A RAM with one port that writes and one that reads."""
+
+from amaranth.hdl import Module, Signal, Value
+from amaranth.lib.memory import Memory
+
+from .naming import name_ports
+from .rom import NO_COLLISIONS
+
+
+def add_ram(
+    m: Module, name: str, depth: int, write: tuple[Value, Value, Value], read: Value, latency: int
+) -> Signal:
+    """The word at address `read`. `write` is the enable, the address and the data.
+
+    With a `latency` of 0 it is LUT RAM, which shows the old word during a write. With 1 it can be
+    block RAM, and a word that is read on the clock of its write means nothing.
+    """
+    enable, address, data = write
+    ram = Memory(shape=len(data), depth=depth, init=[], attrs=NO_COLLISIONS if latency else None)
+    m.submodules[name] = ram
+    writer, reader = ram.write_port(), ram.read_port(domain="sync" if latency else "comb")
+    name_ports(writer, f"{name}_write")
+    name_ports(reader, f"{name}_read")
+    m.d.comb += [writer.en.eq(enable), writer.addr.eq(address), writer.data.eq(data)]
+    m.d.comb += reader.addr.eq(read)
+    return reader.data
