@@ -120,8 +120,9 @@ def make_core(
         encodings = [encoding(code) for code in codes]
         options = {key: given[key] for key in chosen.options if key in given}
         core = chosen.core(encodings if chosen.several_codes else encodings[0], **options)
-    bit_order, tkeep = given.get("bit_order", "lsb"), bool(given.get("tkeep"))
-    return ByteLanes(core, bit_order, tkeep) if tkeep != core.tkeep or bit_order != "lsb" else core
+        bit_order, tkeep = given.get("bit_order", "lsb"), bool(given.get("tkeep"))
+        as_built = tkeep == core.tkeep and bit_order == "lsb"
+        return core if as_built else ByteLanes(core, bit_order, tkeep)
 
 
 @contextmanager

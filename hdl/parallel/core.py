@@ -29,8 +29,8 @@ class ParallelCore(Core):
     def __init__(
         self, encoding: Encoding, multiplier: str | None = None, levels: int = DEFAULT_LEVELS
     ) -> None:
+        super().__init__(encoding, 8 * beats(encoding.k, 8), 8 * beats(encoding.n, 8))
         encoder = SystematicEncoder(encoding)
-        super().__init__(encoding, 8 * beats(encoder.k, 8), 8 * beats(encoder.n, 8))
         self.circuit, self._methods = unroll(encoder, multiplier)
         if multiplier and not self._methods:
             notice("this code needs no dense product, so --multiplier changes nothing.")

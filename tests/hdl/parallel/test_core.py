@@ -144,3 +144,9 @@ def test_a_core_too_large_is_refused_with_the_estimate(tmp_path):
     code = Code(AbelianGroup((4095,)), (1, 2), terms)
     with pytest.raises(InputError, match=r"about [\d,]+ LUTs.*--arch stream"):
         ringldpc.generate(code, tmp_path, arch="parallel", multiplier="direct")
+
+
+def test_a_frame_wider_than_any_signal_is_refused():
+    code = Code(AbelianGroup((256,)), (1, 256), [(0, column, column) for column in range(256)])
+    with pytest.raises(InputError, match=r"65,537 bits with tlast, over the limit.*--arch stream"):
+        ringldpc.core(code, arch="parallel")
