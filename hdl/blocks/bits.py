@@ -39,6 +39,7 @@ def gather(bits: Iterable[Bit]) -> Value:
 
 
 def xor_all(values: Sequence[Value]) -> Value:
+    """As a balanced tree."""
     if len(values) == 1:
         return values[0]
     return xor_all(values[: len(values) // 2]) ^ xor_all(values[len(values) // 2 :])

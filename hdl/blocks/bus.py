@@ -1,4 +1,4 @@
-"""Wide ports, cut into words for the reason that `bits.py` gives."""
+"""Ports of up to thousands of bits, cut into words for the reason that `bits.py` gives."""
 
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
@@ -12,11 +12,14 @@ from .bits import WORD, Bit, gather
 
 
 class Bus(wiring.Signature):
-    """Numbered bits, carried in words. Each of `groups` lists the bits of one or more words.
+    """A signature of numbered bits. Each of `groups` lists the bits of one or more words.
+
+    Use it as `Out(Bus.of(count))`, and connect it with `m.d.comb += sink.eq(source.bits)`. A port
+    that is one beat wide does not need it.
 
     Let the words match the registers that drive them. A connection then costs a simulator nothing,
-    and keeps its name in the Verilog. No reset reaches the words, which start as `init`, so those
-    of an output can be the registers themselves.
+    and keeps its name in the Verilog. No reset reaches the words, so those of an output can be the
+    registers themselves.
     """
 
     def __init__(self, groups: Iterable[Sequence[int]]) -> None:

@@ -8,7 +8,7 @@ from .naming import add_blocks
 
 
 def up_or_down(count: Signal, changes: Value, falls: Value) -> Value:
-    """The next `count`, through one adder."""
+    """The next `count`, through one adder: it adds 0…01 or 1…11."""
     return Mux(changes, count + Cat(1, falls.replicate(len(count) - 1)), count)
 
 
@@ -30,6 +30,7 @@ class StepCounter(wiring.Component):
 
     `step` marks them, `count` numbers them, `last` is high while the last one is due, and `ending`
     marks it. `start` may come with `ending`. The first step can come `latency` clocks after it.
+    While `allow` is low it holds.
     """
 
     latency = 1
@@ -63,9 +64,10 @@ class StepCounter(wiring.Component):
 
 
 class FrameCounter(wiring.Component):
-    """Numbers the clocks with `step`, from 0 to `steps` − 1 and round again.
+    """`count` numbers the clocks with `step`, from 0 to `steps` − 1 and round again.
 
-    `first` and `last` are high while that step is due.
+    `first` and `last` are high while that step is due. All three are registers: they move on the
+    clock after a `step`, and hold without one.
     """
 
     def __init__(self, steps: int) -> None:

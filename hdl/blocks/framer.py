@@ -9,12 +9,14 @@ from .counters import count_steps
 
 
 class MessageFramer(wiring.Component):
-    """Turns a stream into messages of exactly `beats` beats.
+    """Turns the stream `message` into messages of exactly `beats` beats, with no delay.
 
-    While `allow` is high, `take` marks each clock on which beat number `beat` stands on `data`,
-    and `last` says that it ends the message. After an early `last` it makes up beats of zeros.
-    `error` pulses a clock after an early or a missing one. `message.ready` is low during a reset,
-    and depends on no other port of the stream.
+    While `allow` is high, `take` marks each clock on which beat number `beat` stands on `data`, and
+    `last` says that it ends the message. After an early `last` it makes up beats of zeros. `error`
+    pulses a clock after an early or a missing one.
+
+    A low `allow` stalls the stream. `message.ready` is also low during a reset, and depends on no
+    other port of the stream.
     """
 
     def __init__(self, width: int, beats: int) -> None:
@@ -32,6 +34,7 @@ class MessageFramer(wiring.Component):
         )
 
     def attach(self, m: Module, core: Core) -> None:
+        """Add it to a core, on the core's `message` and `frame_error`."""
         m.submodules.framer = self
         wiring.connect(m, wiring.flipped(core.message), self.message)
         m.d.comb += core.frame_error.eq(self.error)

@@ -18,12 +18,18 @@ def pushed_beats(width: int) -> stream.Signature:
 
 
 class OutputQueue(wiring.Component):
-    """A FIFO with credits. A beat takes one with `reserve`, `lag` clocks after it saw `room`.
+    """A FIFO with credits: work starts only while there is `room` for its result.
 
-    It arrives on `beat` `flight` clocks after it saw `room`, and is offered on `codeword` `latency`
-    clocks after that, or once the beats before it have left. The queue is deep enough to keep both
-    sides busy on every clock. So no stall signal has to reach the whole pipeline, and every output
-    comes from a register.
+    The work takes a credit with `reserve`, `lag` clocks after it saw `room`. Its result arrives on
+    `beat` `flight` clocks after it saw `room`, and is offered on `codeword` `latency` clocks after
+    that, or once the beats before it have left.
+
+        room ── lag ──► reserve
+         └───────── flight ─────────► beat ── latency ──► codeword
+
+    A stall of `codeword` only makes `room` fall, and all that is in flight still fits. So no stall
+    signal has to reach the pipeline, and every output comes from a register. The queue is deep
+    enough to keep both sides busy on every clock.
 
     The FIFOs of `amaranth.lib.fifo` count no credits, and compare their level for each flag. Here
     each flag is one flip-flop.

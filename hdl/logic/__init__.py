@@ -1,1 +1,5 @@
-"""What the cores' schedules share, with no Amaranth: XOR networks, and what a circuit costs."""
+"""What the cores' schedules share, with no Amaranth.
+
+Start with `sharing.py`, which turns many XOR sums into a `Network` of LUTs. `combinations.py` does
+so for very dense ones. `size.py` knows the FPGA's RAMs, and estimates what a circuit costs.
+"""

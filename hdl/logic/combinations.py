@@ -12,13 +12,15 @@ from .sharing import LUT_INPUTS, Network, Row
 
 # Each one goes all over the circuit, and with many more than this it cannot be routed.
 _MOST_COMBINATIONS = 300
-_MAX_GROUP = 8
+_MAX_GROUP = 8  # inputs in a group, which has up to 2⁸ combinations
 
 
 def combine(rows: Sequence[Row], leave: int) -> Network | None:
     """Two layers that leave at most `leave` signals in each sum, or None if these do not suit."""
     uses = Counter(signal for row in rows for signal in row)
+    # An input is dense if a quarter of the sums use it. The others pass by themselves.
     dense = sorted(signal for signal, count in uses.items() if LUT_INPUTS * count >= len(rows))
+    # Each LUT that adds to a sum takes three groups.
     counts = range(LUT_INPUTS - 1, leave + 1, LUT_INPUTS - 1)
     networks = [
         _grouped(rows, dense, count) for count in counts if 0 < len(dense) <= count * _MAX_GROUP
@@ -42,6 +44,7 @@ def _shared_count(network: Network) -> int:
 
 
 def _grouped(rows: Sequence[Row], dense: list[int], count: int) -> Network:
+    """The first layer sums within each four inputs of a group, and the second joins those."""
     group = {signal: index * count // len(dense) for index, signal in enumerate(dense)}
     quarter = {
         signal: index // LUT_INPUTS

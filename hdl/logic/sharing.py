@@ -10,7 +10,7 @@ Row = tuple[int, ...]
 
 LUT_INPUTS = 4
 _ROWS_AT_ONCE = 64  # so that the sums that use a signal are the bits of one machine word
-_SEEDS = 3
+_SEEDS = 3  # gates that are tried for each one kept
 
 
 @dataclass(frozen=True)

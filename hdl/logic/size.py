@@ -26,6 +26,8 @@ def logic_cells(luts: int, flip_flops: int, block_rams: int) -> int:
 
 @dataclass(frozen=True)
 class Size:
+    """An estimate. It only ranks circuits: the cores' reports come from synthesis."""
+
     luts: float = 0
     flip_flops: float = 0
     block_rams: int = 0
@@ -43,6 +45,7 @@ class Size:
 
 
 def memory_size(depth: int, width: int) -> Size:
+    """With the register on its output."""
     if depth * width <= MOST_BITS_IN_LUTS or depth <= _MOST_WORDS_IN_LUTS:
         return Size(depth * width / _MEMORY_BITS_A_LUT, width)
     widest, least_depth = RAM_SHAPES[0]

@@ -1,1 +1,12 @@
-"""The `multi` core, one block a file."""
+"""The `multi` core: many codes on one small processor. docs/multi.md has the block diagram.
+
+Start with `core.py`, which wires the components, and `layouts.py`, which has their records.
+Then follow a frame:
+
+    in   intake.py, header.py, loader.py    check its fields, and write its message to the RAM
+    run  frame_queue.py, sequencer.py       issue its program, a word on each clock
+         datapath.py, trimmer.py            add shifted blocks, and count the bits to send
+    out  output.py                          cut the sums into chunks, and pack those into beats
+
+`schedule/` writes the programs, and `timing.py` works out each code's clocks.
+"""

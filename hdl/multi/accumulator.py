@@ -11,7 +11,8 @@ from ..blocks.ram import add_ram
 class Accumulator(wiring.Component):
     """With `valid`, adds `data` to its word number `word`, which `clears` first makes 0.
 
-    A clock later, `total` is the result.
+    A clock later, `total` is the result. It never stalls. The words are in LUT RAM, which is read
+    and written on one clock, so the same word can be added to on the next.
     """
 
     latency = 1

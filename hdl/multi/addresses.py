@@ -14,8 +14,14 @@ from .schedule.engine import Engine
 class AddressGenerator(wiring.Component):
     """`latency` clocks after an `operation`, its bits start at bit `bit` of word `address`.
 
-    The operation is on blocks of `size` bits, whose message is in `slot`. Bits that pass the end of
-    the block are read from the word with its last bits, and the first word, which follows that.
+    The operation is on blocks of `size` bits, whose message is in `slot`. It never stalls.
+
+    In the RAM a block's *wrap word*, a copy of its last bits, stands before its first. So a word at
+    any shift lies in one piece, whatever the size. For 10 bits in words of 4:
+
+        6 7 8 9 │ 0 1 2 3 │ 4 5 6 7 │ 8 9
+            └───────┘         └───────┘
+            from bit 8        from bit 5
     """
 
     def __init__(self, engine: Engine) -> None:
@@ -36,10 +42,11 @@ class AddressGenerator(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         engine, operation = self._engine, self.operation
+        # A shared program has the shifts of its largest code.
         shift = modulo(m, "modulo", operation.shift, self.size, engine.reduction_steps)
         shift = delay(m, "shift", shift, self._reducing - engine.reduction_steps)
 
-        # Positions count from the start of the word with the last bits.
+        # Positions count from the start of the wrap word.
         word = delay(m, "word", operation.word, self._reducing - 1)
         is_wrap = delay(m, "is_wrap", operation.is_wrap, self._reducing - 1)
         size = delay(m, "late_size", self.size, self._reducing - 1)
@@ -47,12 +54,15 @@ class AddressGenerator(wiring.Component):
         start = lookup(m, "starts", starts, starts[-1].bit_length(), word)
         unshifted = delay(m, "unshifted", Mux(is_wrap, size, start), 1)
         past_end = delay(m, "past_end", Mux(is_wrap, 0, start - size), 1).as_signed()
+        # Both are computed, and the sign of the second chooses. A block that is never shifted has
+        # no wrap word, so a shift of 0 always reads the first.
         plain = delay(m, "plain", unshifted + shift, 1)
         wrapped = delay(m, "wrapped", past_end + shift, 1)
         wraps = delay(m, "is_shifted", shift.any(), 1) & ~wrapped[-1]
         position = delay(m, "position", Mux(wraps, wrapped, plain)[: self._most.bit_length()], 1)
         offset, bit = divide(m, "in_word", position, self._most, engine.word_bits)
 
+        # The scratch blocks come first, and are the same for every slot.
         slots = [slot * engine.message_blocks for slot in range(engine.slots)]
         slot = lookup(m, "slots", slots, slots[-1].bit_length(), self.slot)
         in_slot = Mux(operation.source < engine.scratch, 0, slot) if engine.scratch else slot

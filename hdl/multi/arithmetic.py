@@ -11,7 +11,7 @@ def division_steps(most: int, divisor: int) -> int:
 
 
 def divide(m: Module, name: str, value: Value, most: int, divisor: int) -> tuple[Value, Value]:
-    """The quotient and the remainder."""
+    """The quotient and the remainder, `division_steps` clocks later."""
     bits, steps = (divisor - 1).bit_length(), division_steps(most, divisor)
     if divisor.bit_count() == 1:
         quotient = value[bits:]
@@ -31,6 +31,7 @@ def modulo(m: Module, name: str, value: Value, divisor: Value, steps: int) -> Va
 def _subtract_multiples(
     m: Module, name: str, value: Value, divisor: Value, steps: int
 ) -> tuple[Value, Value]:
+    """Long division, a bit of the quotient on each clock."""
     quotient: Value = Const(0, 0)
     for step in reversed(range(steps)):
         difference = value[step:] - divisor

@@ -24,8 +24,13 @@ def read_latency(word_bits: int) -> int:
 class BlockRam(wiring.Component):
     """`latency` clocks later, `data` is a word's worth of bits from bit `bit` of word `address` on.
 
-    A read finds each `write` of an earlier clock. Even and odd words lie in two banks, so that two
-    neighbours are read at once.
+    A read finds each `write` of an earlier clock. It never stalls. Even and odd words lie in two
+    banks, so that two neighbours are read at once. They are merged first, so that the rotator is
+    only one word wide. From bit 3:
+
+        first word   . . . a b c d e
+        second word  f g h . . . . .
+        merged       f g h a b c d e    rotated down by 3: a b c d e f g h
     """
 
     def __init__(self, engine: Engine) -> None:

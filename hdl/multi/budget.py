@@ -8,8 +8,9 @@ from amaranth.lib.wiring import In, Out
 class Budget(wiring.Component):
     """`load` sets the bits left to `last_bit` + 1. Each other clock spends `wanted` of them.
 
-    A clock later, `granted` is how many there were for it, and `last` marks the final ones.
-    `left` is the count that the next `wanted` finds, and `spent` says that it is 0.
+    A clock later, `granted` is how many there were for it, and `last` marks the final ones. `left`
+    is the count that the next `wanted` finds, and `spent` says that it is 0. It never stalls: a
+    `wanted` of 0 changes nothing.
     """
 
     latency = 1

@@ -34,6 +34,9 @@ class MultiCore(Core):
 
     The three overlap, for different frames. Both streams have `user`, with the fields `code`,
     `shorten` and `puncture`. The core's own `n`, `k` and timing are those of its longest message.
+
+    A stalled output fills the queues and stops the sequencer. Messages go on loading until every
+    slot is in use, and then `message.ready` stays low.
     """
 
     def __init__(

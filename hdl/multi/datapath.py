@@ -26,9 +26,15 @@ def store_wait(word_bits: int, cuts: bool) -> int:
 class Datapath(wiring.Component):
     """Adds a `valid` `operation`'s bits to the accumulator, and stores the sum if it says so.
 
-    The sum is on `result` `latency` clocks later, cut to the `bits` that come a clock after the
-    operation. `loaded` writes to the RAM on any clock on which no sum does: `blocked` says so
-    `warning` clocks before.
+        operation ──► addresses ──► RAM ──► accumulator ──► cut ──┬──► result
+                         loaded ──► ▲ ◄───────────────────────────┘
+
+    It is on blocks of `size` bits, with the message in `slot`. The sum is on `result` `latency`
+    clocks later, cut to the `bits` that come a clock after the operation. It never stalls, and
+    never checks that a word was stored before it is read: the program waits `store_wait` for that.
+
+    `loaded` writes to the RAM on any clock on which no sum does. `blocked` says so `warning` clocks
+    before, which is `blocked_delay` after the operation.
     """
 
     def __init__(self, engine: Engine, warning: int) -> None:
@@ -86,6 +92,7 @@ class Datapath(wiring.Component):
         return m
 
     def _cut(self, m: Module, total: Value) -> Value:
+        """Zeros past the length of a block that is stored. A set that stores none has no cut."""
         bits = delay(m, "late_bits", self.bits, self._adding - 1)
         mask = first_bits_mask(m, "cut", bits, len(total))
         return delay(m, "cut_sum", total & mask, _CUT_LATENCY)

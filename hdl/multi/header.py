@@ -17,11 +17,13 @@ class HeaderDecoder(wiring.Component):
     """Once `user` has held still for `latency` clocks, the outputs are those of its frame.
 
     `in_range` is low if there is no such code, or if it cannot be shortened or punctured so far.
+    `load` is for the loader, and `job` for the sequencer. It never stalls.
     """
 
     def __init__(self, engine: Engine, starts: dict[Recipe, dict[str, int]]) -> None:
         self._engine, self._starts = engine, starts
         divisors = (engine.width, engine.word_bits)
+        # The look-up takes 3 clocks. Then come 3 for `in_range`, or a division and 1 more.
         self.latency = max(6, *(4 + division_steps(engine.largest - 1, one) for one in divisors))
         super().__init__(
             {
@@ -79,6 +81,7 @@ class HeaderDecoder(wiring.Component):
             }
             for member in self._engine.members
         ]
+        # An index past the last code still reads a row.
         rows += rows[-1:] * (2 ** len(self.user.code) - len(rows))
         fields = {key: [row[key] for row in rows] for key in rows[0]}
         return packed_lookup(m, "code", fields, self.user.code, Const(1))

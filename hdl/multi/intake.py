@@ -12,12 +12,13 @@ from .shifters import first_bits_mask
 
 
 class Intake(wiring.Component):
-    """Given `room`, it copies a waiting first beat's fields to `user`, and lets them settle.
+    """Given `room`, it copies the fields of a waiting first beat of `message` to `user`.
 
-    If they are not `in_range`, it drops the frame up to its `last`. Otherwise `accept` pulses, and
-    until `done` the frame is a row of beats: `last_taken` + 1 bits, and then zeros without end. One
-    passes on each clock with both `wants` and `has_beat`, and is on `data` `latency` clocks later.
-    `error` pulses for a dropped frame, and for an early or a missing `last`.
+    They have settled `accept_delay` clocks later. If they are not `in_range`, it drops the frame up
+    to its `last`. Otherwise `accept` pulses, and until `done` the frame is a row of beats: the bits
+    0 to `last_taken`, and then zeros without end. One passes on each clock with both `wants` and
+    `has_beat`, and is on `data` `latency` clocks later. Without `wants`, `message` stalls. `error`
+    pulses for a dropped frame, and for an early or a missing `last`.
     """
 
     latency = 2

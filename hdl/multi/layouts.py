@@ -1,4 +1,4 @@
-"""The records that pass between the blocks."""
+"""The records that pass between the components."""
 
 from amaranth.hdl import Shape, signed
 from amaranth.lib import data
@@ -19,13 +19,14 @@ def user_layout(engine: Engine) -> data.StructLayout:
 
 
 def count_shape(engine: Engine) -> Shape:
-    """For a frame's bits less one, or less a beat or a word more than that."""
+    """For the number of a frame's last bit, which is counted down until it is negative."""
     most = max(max(member.encoding.n, member.encoding.k) for member in engine.members)
     return signed(max(most, engine.word_bits).bit_length() + 1)
 
 
 def load_layout(engine: Engine) -> data.StructLayout:
-    """A message of bits 0 to `last_taken` fills blocks 0 to `last_block`, with zeros after it.
+    """The message's bits 0 to `last_taken` fill the blocks 0 to `last_block`, with zeros after
+    them.
 
     A block is the beats 0 to `last_beat`, of which that one ends with bit `last_bit`.
     """
@@ -40,9 +41,10 @@ def load_layout(engine: Engine) -> data.StructLayout:
 
 
 def job_layout(engine: Engine) -> data.StructLayout:
-    """Where a frame's program starts, and how much it sends: each `spare` is that less one.
+    """Where a frame's program starts, and how much it sends.
 
-    A block of `size` bits is the words 0 to `last_word`, of which that one has `last_bits` bits.
+    It sends the bits 0 to `last_sent`, of which 0 to `last_message_bit` are message. A block of
+    `size` bits is the words 0 to `last_word`, of which that one has `last_bits` bits.
     """
     instructions = sum(map(len, engine.programs.values()))
     return data.StructLayout(
@@ -73,7 +75,7 @@ def action_layout(engine: Engine) -> data.StructLayout:
 
 
 def operation_layout(engine: Engine) -> data.StructLayout:
-    """One word of one instruction. With `is_wrap`, the one that holds the block's last bits."""
+    """One word of one instruction. With `is_wrap`, the result's wrap word."""
     return data.StructLayout(
         {
             "action": action_layout(engine),
@@ -105,11 +107,15 @@ def word_layout(word_bits: int, chunk_bits: int, count_bits: int = 0) -> data.St
 
 
 def chunk_layout(width: int) -> data.StructLayout:
-    """The first `bits` bits of `data`. On a clock with nothing to pass on, there are 0."""
+    """The first `bits` bits of `data`. On a clock with nothing to pass on, there are 0.
+
+    `last` ends a frame, and `mark` a block on its way to the transposer.
+    """
     return data.StructLayout({"data": width, "bits": range(width + 1), "last": 1, "mark": 1})
 
 
 def write_layout(engine: Engine) -> data.StructLayout:
+    """A write to the engine's RAM."""
     return data.StructLayout(
         {"valid": 1, "address": range(engine.ram_words(engine.slots)), "data": engine.word_bits}
     )

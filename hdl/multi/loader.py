@@ -17,9 +17,15 @@ from .shifters import shift_down, shift_latency
 class Loader(wiring.Component):
     """After `start`, fills the next slot of the RAM from an `Intake`, as `load` says.
 
-    Each block takes a step for each beat's worth of its bits, and one more for the word with its
-    last bits. A step waits for its beat, and for `blocked` to be low. Its `write`, if it has one,
-    comes `latency` clocks later. `done` marks the last step.
+    Each block takes a step for each beat's worth of its bits, and one more for its wrap word.
+    Blocks do not start where beats do, so a chunk is cut from the two newest beats. With 6-bit
+    blocks:
+
+        beats   a b c d │ e f g h │ i j k l
+        steps   a b c d │ e f │ wrap: c d e f │ g h i j │ k l │ wrap: i j k l
+
+    `wants`, `has_beat` and `data` face the intake. A step waits for its beat, and for `blocked` to
+    be low. Its `write`, if it has one, comes `latency` clocks later. `done` marks the last step.
     """
 
     def __init__(self, engine: Engine) -> None:
@@ -96,6 +102,7 @@ class Loader(wiring.Component):
         return shift_down(m, "chunk", both, skip, len(kept))
 
     def _assemble(self, m: Module, chunk: Value, flags: dict[str, Value]) -> None:
+        """Gathers chunks into words, and writes each once it is full or its block ends."""
         engine, width, write = self._engine, self._engine.width, self.write
         aligned = Intake.latency + 1 + self._shifting
         early = {
@@ -113,7 +120,7 @@ class Loader(wiring.Component):
         chunk = delay(m, "late_chunk", chunk, self._shifting)
         word = Signal(engine.word_bits, reset_less=True)
         end_word = Signal.like(word)  # the wrap word: always the newest bits
-        lane = Signal(engine.word_bits // width, init=1)
+        lane = Signal(engine.word_bits // width, init=1)  # one-hot, as is `slot`
         for index in range(len(lane)):
             with m.If(lane[index]):
                 m.d.sync += word.word_select(index, width).eq(chunk)

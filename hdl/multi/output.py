@@ -20,9 +20,16 @@ from .trimmer import Trimmer
 class OutputPath(wiring.Component):
     """Queues each `result` that an `operation` sends, and packs them into `codeword`.
 
-    `sends` and `transposes` take a place in a queue, on a clock with `room`. The operation follows
-    a clock later, `bits`, `sent`, `last` and `rest` as a `Trimmer` gives them, and the result
-    `summing` clocks after the operation.
+        result ─┬─► direct ─────────────────┬─► packer ──► queue ──► codeword
+                └─► across ──► transposer ──┘
+
+    `sends` and `transposes` take a place in one of the two serializers, on a clock with `room`. The
+    `valid` operation follows a clock later, `bits`, `sent`, `last` and `rest` as a `Trimmer` gives
+    them, and the result `summing` clocks after the operation. A beat is offered `latency` clocks
+    after the chunk that fills it.
+
+    A stall fills the last queue, which stops the serializer and the transposer. `room` falls
+    `room_delay` clocks after either serializer has none.
     """
 
     room_delay = 1
@@ -32,6 +39,7 @@ class OutputPath(wiring.Component):
         count_bits = count_shape(engine).width - 1
         self._packer, self._transposer = Packer(width), None
         self.direct = Serializer(engine.word_bits, width, count_bits * bool(engine.transposed))
+        # Only the packer knows if a chunk fills a beat, so the queue's credit is taken that late.
         lag = self._packer.latency + 2
         if engine.transposed:
             self._transposer = Transposer(engine, count_bits)
@@ -85,6 +93,7 @@ class OutputPath(wiring.Component):
         direct, across, action = self.direct, self._across, self.operation.action
         add_blocks(m, across=across, transposer=transposer)
         wait, ends_block = self._summing - across.notice, self.operation.is_last_word
+        # The order to drain waits its turn among the words, with the count in place of the data.
         drains = delay(m, "drains", action.drains, self._summing - direct.notice)
         rest = delay(m, "late_rest", self.rest, self._summing - Trimmer.latency)
         with m.If(delay(m, "counts", drains, direct.notice)):

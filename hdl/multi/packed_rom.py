@@ -12,6 +12,7 @@ from ..blocks.rom import lookup
 from ..logic.size import RAM_SHAPES
 from .shifters import select
 
+# A field's values are listed in LUTs if there are so few, and if the index saves so many bits.
 _MOST_LISTED = 64
 _LEAST_BITS_SAVED = 3
 

@@ -14,7 +14,11 @@ class Packer(wiring.Component):
 
     A frame's `last` chunk ends its last beat, with zeros, and `keep` marks the bytes that hold its
     bits. If it fills one beat and starts another, that follows on the next clock, which must
-    therefore bring no bits.
+    therefore bring no bits. It never stalls.
+
+        held     a b c . │
+        placed   . . . d │ e f . .    the chunk d e f, shifted up by the 3 bits held
+        data     a b c d              and e f are held next
     """
 
     def __init__(self, width: int) -> None:

@@ -18,6 +18,7 @@ class ProgramRom(wiring.Component):
     """`start` points it at the program of `job`. Each later clock with `advance` fetches one more.
 
     An instruction is on `action`, `source` and `shift` `latency` such clocks after its fetch.
+    Without `advance`, all holds.
     """
 
     latency = 2
@@ -74,6 +75,7 @@ class ProgramRom(wiring.Component):
 
 
 def _pack(engine: Engine, action: Action) -> int:
+    """The bits of its `action_layout`."""
     cut_word, cut_bits = divmod(action.length or 0, engine.word_bits)
     flags = ("clears", "wraps", "closes", "halts", "pauses", "drains")
     fields = {

@@ -14,9 +14,10 @@ from .schedule.engine import Engine
 class Sequencer(wiring.Component):
     """Takes a job from `jobs`, holds it on `job`, and issues its first operation `fetching` later.
 
-    It issues only while there is `room`: the pipeline after it never stalls. `sends` and
-    `transposes` come on that same clock. `valid` and `operation` follow a clock later. The job ends
-    with its last instruction, or on `stop`, and then `finish` pulses. `slot` holds its message.
+    An instruction is an operation for each word of a block, and one more if it `wraps`. It issues
+    only while there is `room`: the pipeline after it never stalls. `sends` and `transposes` come on
+    that same clock. `valid` and `operation` follow `latency` clocks later. The job ends with its
+    last instruction, or on `stop`, and then `finish` pulses. `slot` holds its message.
     """
 
     latency = 1
@@ -72,6 +73,7 @@ class Sequencer(wiring.Component):
             m.d.sync += job.eq(self.jobs.payload)
             m.d.sync += self.slot.eq(Mux(self.slot == self._slots - 1, 0, self.slot + 1))
 
+        # `ends` steers the whole fetch, so it is worked out an operation ahead.
         one_word = delay(m, "one_word", job.last_word == 0, 1)
         last_but_one = delay(m, "last_but_one", (job.last_word - 1)[: len(now.word)], 1)
         with m.If(advance):

@@ -6,8 +6,8 @@ from amaranth.hdl import Cat, Const, Module, Mux, Value
 
 from ..blocks.delay import delay
 
-_LEVELS_A_CLOCK = 2
-_GROUP_BITS = 3
+_LEVELS_A_CLOCK = 2  # of two-way multiplexers
+_GROUP_BITS = 3  # a mask is decoded in groups of 8 bits
 
 
 def shift_latency(positions: int) -> int:
@@ -69,7 +69,11 @@ def ones_below(count: Value, width: int) -> Value:
 
 
 def first_bits_mask(m: Module, name: str, count: Value, width: int) -> Value:
-    """The same a clock later. Each bit is then a gate of three registers, whatever the width."""
+    """The same a clock later. Each bit is then a gate of three registers, whatever the width.
+
+    A bit is 1 if its group is full, or if the group before is and `count` reaches it within its
+    own.
+    """
     size = 1 << _GROUP_BITS
     full = delay(m, f"{name}_groups", ones_below(count[_GROUP_BITS:], -(-width // size)), 1)
     part = delay(m, f"{name}_within", ones_below(count[:_GROUP_BITS], size), 1)

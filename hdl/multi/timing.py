@@ -1,8 +1,8 @@
 """On which clocks the core moves, for one code back to back with no stalls.
 
-Blocks wait for each other, so this is more than a sum. It follows frames through the blocks, and
-gives each event its earliest clock. Every latency is the block's own attribute: a `+ 1` here only
-means "on the next clock". The tests hold the hardware to the result, clock by clock.
+The components wait for each other, so this is more than a sum. It follows frames through them, and
+gives each event its earliest clock. Every latency is the component's own attribute: a 1 here only
+means the next clock, or the one before. The tests hold the hardware to the result, clock by clock.
 """
 
 from bisect import bisect_right

@@ -17,12 +17,16 @@ from .shifters import ones_below
 
 
 class Transposer(wiring.Component):
-    """Stores up to `blocks` blocks of up to `size` bits, and sends bit 0 of each, then bit 1, …
+    """Stores a frame's blocks of checks, and sends bit 0 of each, then bit 1, and so on.
+
+        block 0   0 3 6 9
+        block 1   1 4 7 10     written along the rows, and read down the columns
+        block 2   2 5 8 11
 
     While it is `filling`, blocks come on `incoming`: `mark` ends one, and `last` the final one.
     Then `draining` asks for the first `count` bits of the running sum. Each clock with `allow`
-    reads up to `lanes` blocks, whose bits are on `chunk` `latency` clocks later. `drained` pulses
-    after the last, and it fills again.
+    reads a group of blocks, one in each lane, whose bits are on `chunk` `latency` clocks later.
+    Without `allow` it waits. `drained` pulses with the last, and it fills again.
     """
 
     latency = BLOCK_RAM_LATENCY + 4
@@ -65,6 +69,7 @@ class Transposer(wiring.Component):
         column = Cat((word.word_select(lane, chunk_bits) >> bit)[0] for lane in range(lanes))
         bits = delay(m, "bits", budget.granted, BLOCK_RAM_LATENCY - 1, reset_to=0)
         checks = delay(m, "checks", delay(m, "column", column, 1) & ones_below(bits, lanes), 1)
+        # The running sum within this chunk, and then that of all the chunks before.
         sums = delay(m, "sums", Cat(checks[: lane + 1].xor() for lane in range(lanes)), 1)
         carry = Signal(reset_less=True)
         m.d.sync += carry.eq(Mux(starting, 0, carry ^ sums[-1]))

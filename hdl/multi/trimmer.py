@@ -16,7 +16,10 @@ class Trimmer(wiring.Component):
 
     `latency` clocks after it, `sent` is how many of those go to the output, and `last` marks the
     frame's final ones. For an operation that drains the transposer, `rest` is all that the frame
-    has left to send. `start` marks the clock on which the sequencer takes a job.
+    has left to send. `start` marks the clock on which the sequencer takes a job. It never stalls.
+
+    Two budgets from `job` stand in a row. The first drops the message bits that are shortened, and
+    the second all that comes after the frame's end.
     """
 
     latency = 3

@@ -20,10 +20,16 @@ MAX_FLIP_FLOPS = 1_000_000
 
 
 class ParallelCore(Core):
-    """A whole message in one beat, and a whole codeword in one beat.
+    """A whole message in one beat, and its codeword in one beat, `latency` clocks later.
 
     The pipeline moves as one. Its enable crosses the whole core, so it comes straight from a
     register, and stops the pipeline a clock after a beat is refused. A spare stage keeps that beat.
+
+        codeword.ready  1  0  0  1  1
+        advance         1  1  0  0  1    also message.ready
+        last stage      A  B  C  C  C
+        spare stage        A  B  B  B
+        codeword        A  B  B  B  C
     """
 
     def __init__(
@@ -95,6 +101,7 @@ class ParallelCore(Core):
         m.d.comb += incoming.eq(self.message.p.data)
         # Each signal of the circuit, in the latest stage that has it.
         signals = dict(enumerate(bits_of(incoming)))
+        # The message bits that are sent need no gate. They wait in a delay line.
         passed = sorted(set(range(circuit.inputs)).intersection(circuit.outputs))
         for index, stage in enumerate(self._stages):
             for level, computed in enumerate(stage.levels):

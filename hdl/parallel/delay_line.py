@@ -1,4 +1,4 @@
-"""A long delay for wide data, in a pipeline that can stall."""
+"""A long delay for wide data. Rings of LUT RAM keep the core compact, and its enable short."""
 
 from collections.abc import Sequence
 

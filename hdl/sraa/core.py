@@ -12,7 +12,7 @@ from ..core import DEFAULT_WIDTH, Core
 from ..facts import Details
 from .schedule.generator_rows import schedule_rows
 
-_MOST_RANGES = 4
+_MOST_RANGES = 4  # each takes two comparators, so more go into a table
 
 
 def _on_steps(m: Module, name: str, step: Value, steps: list[int]) -> Value:
@@ -26,7 +26,16 @@ def _on_steps(m: Module, name: str, step: Value, steps: list[int]) -> Value:
 class SraaCore(Core):
     """Each message bit adds a row of the dense generator to an accumulator, which then shifts out.
 
-    Shift registers hold the row. They rotate within a block, and load from a ROM at each new one.
+        ROM ──► row ──► AND ──► tail ──┐
+                         ▲             ├──► codeword
+        message ──► incoming ──────────┘
+
+    Shift registers hold the row. They rotate within a block, and load from a ROM at each new one. A
+    frame is a step for each message bit, and then one for each bit of the tail. The first beat is
+    offered two clocks after the step that fills it.
+
+    No step is taken without its bit, or while a codeword beat is refused. That stall reaches
+    `message.ready` on the same clock.
     """
 
     passes_ready = True

@@ -23,10 +23,14 @@ from .steps import delay_steps, step_signature
 class SyndromeAccumulators(wiring.Component):
     """`state` is H times the message so far, with each block rotated as the stream has moved.
 
+    On beat t, lane l holds bit tW + l of its block column. A circulant with shift s adds that to
+    check tW + l − s. The state has rotated by tW, so that check is always state bit l − s, and the
+    taps are fixed wires even where W does not divide b.
+
     A `message` step rotates the state and adds `data`, which is read `data_delay` clocks after the
     step. A `tail` step only rotates it, by `tail_rotations`. `clear` zeroes it. Each shows in
-    `state` `latency` clocks later, and on other clocks the state holds. So a step finds what all
-    earlier steps left `read_delay` clocks after it.
+    `state` `latency` clocks later. So a step finds what all earlier steps left `read_delay` clocks
+    after it. It never stalls: on a clock with no step the state holds.
 
     With `single_step`, a message has one step, which replaces the state, and `clear` is not used.
 
@@ -76,6 +80,7 @@ class SyndromeAccumulators(wiring.Component):
         if self._single_step:
             load = delay(m, "load", self.message.valid, self.read_delay)
         else:
+            # The state has no reset of its own: a reset sends a `clear` down this line.
             zero = delay(m, "zero", self.clear, self.read_delay, reset_to=1)
         state = self.state.signature.create(path=["running"]) if self._snapshot else self.state
         for index, (word, part) in enumerate(state.words):
@@ -96,7 +101,7 @@ class SyndromeAccumulators(wiring.Component):
         return m
 
     def _rotation_selects(self, m: Module) -> tuple[int, dict[int, Value]]:
-        """The commonest rotation, and a low select for each other one. A cyclic H has no others."""
+        """The commonest rotation, and a low select for each other one. Circulants have just one."""
         uses = Counter[int]()
         for _, rotations in self._phases.values():
             uses.update({exponent: beats.bit_count() for exponent, beats in rotations.items()})

@@ -14,7 +14,7 @@ class BeatFifo(wiring.Component):
     """`push` stores `data`. `latency` clocks after `pop`, `beat` is the oldest, and else it is 0.
 
     It has no flags: the core's schedule keeps it from running empty, or holding over `depth` beats.
-    A beat can be popped from the clock after its push.
+    A beat can be popped from the clock after its push. It never stalls.
     """
 
     latency = BLOCK_RAM_LATENCY
@@ -28,6 +28,7 @@ class BeatFifo(wiring.Component):
         read = self._pointer(m, "read_address", self.pop)
         write = self.push, self._pointer(m, "write_address", self.push), self.data
         oldest = add_ram(m, "ram", self._depth, write, read, latency=1)
+        # Zeros between pops let the sender merge two FIFOs with an OR.
         popped = Mux(delay(m, "idle", ~self.pop, 1), 0, oldest)
         m.d.comb += self.beat.eq(delay(m, "fetched", popped, self.latency - 1))
         return m

@@ -13,17 +13,23 @@ from ..blocks.rom import registered_lookup
 from .schedule.accumulation import BeatSet
 from .steps import step_signature
 
-_MOST_PRODUCTS = 6
+_MOST_PRODUCTS = 6  # a run of steps takes up to three
 
 
 class BeatSelects(wiring.Component):
-    """Bit i of `select_n` is low `latency` clocks after a `step` whose count is in `beat_sets[i]`.
+    """`select_n[i]` is low `latency` clocks after a `step` whose count is in `beat_sets[i]`.
 
-    Low, because it then drives a flip-flop's reset, and masking a bit takes no LUT. After a clock
-    with no step, all are high.
+    Low, because it then drives a flip-flop's reset, and masking a bit takes no LUT. It never
+    stalls: after a clock with no step, all are high.
 
-    A simple set is a few products of a function of the count's low half and one of its high
-    half. The others come from a ROM.
+    A simple set is a few products of a function of the count's low half and one of its high half.
+    The others come from a ROM. Of 16 steps, 3 to 12 are three products:
+
+        low     0 1 2 3
+        high 0  . . . a    a: high in {0},    low in {3}
+             1  b b b b    b: high in {1, 2}
+             2  b b b b
+             3  c . . .    c: high in {3},    low in {0}
     """
 
     latency = 3

@@ -17,12 +17,12 @@ from .schedule.spreading import Spreading
 
 
 class BeatSender(wiring.Component):
-    """Takes a `step` for each codeword beat, on a clock with `ready` if its queue has room.
+    """Takes a `step` for each beat of `codeword`, on a clock with `ready` if its queue has room.
 
     `first` and `last` are high while that step is due. `store` puts `message` into a FIFO of
     `depth` beats. `read_delay` clocks after a step that FIFO is read, and `wanted` has that beat's
     row of `requests`, which is else 0. `parity` must answer as late as a `BeatFifo` would. The beat
-    is offered `latency` clocks after the step.
+    is offered `latency` clocks after the step. A stall fills the queue, and the steps then stop.
     """
 
     read_delay = InstructionRom.latency + 1

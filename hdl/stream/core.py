@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""Choosing between the forms of the stream core."""
+"""Choosing between the three stream cores."""
 
 from ...model.encoding.encoding import Encoding
 from ..core import DEFAULT_WIDTH, Core

@@ -22,7 +22,11 @@ from .schedule.readout import lane_sums
 
 
 class DelayedStreamCore(Core):
-    """Message steps fill one FIFO, and tail steps the other. The sender merges the two."""
+    """Message steps fill one FIFO, and tail steps the other. The sender merges the two.
+
+    Its latency is the prefill, the lead and the pipeline. A stalled output stops the sender.
+    Encoding goes on until its backlog is full, and then `message.ready` falls.
+    """
 
     def __init__(self, encoding: Encoding, width: int, schedule: DelayedSchedule) -> None:
         super().__init__(encoding, width, width)
@@ -31,6 +35,8 @@ class DelayedStreamCore(Core):
         self._encoder = RingEncoder(readout, self._spreader.latency, early_room=True)
         self._lanes = share(lane_sums(*readout.parity_lanes))
         self._flight = self._encoder.solver.latency + self._lanes.clocks
+        # A parity beat can be read a clock after its push. The sender reads some time after its
+        # step.
         wait = self._flight + 1 - BeatSender.read_delay
         self._lead = LeadControl(self.out_beats, schedule.lead, wait)
         self._message_depth, parity_depth = schedule.depths(self._lead.backlog)

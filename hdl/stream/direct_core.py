@@ -20,7 +20,11 @@ _SMALL_STATE = 512
 
 
 class DirectStreamCore(Core):
-    """Each step sends a beat. Head steps come with a message beat, and the tail follows."""
+    """Each step sends a beat. Head steps come with a message beat, and the tail follows.
+
+    Its latency is the prefill and the pipeline. A stalled output fills the queue. No more steps are
+    then issued, and `message.ready` falls.
+    """
 
     def __init__(self, encoding: Encoding, width: int, schedule: DirectSchedule) -> None:
         super().__init__(encoding, width, width)

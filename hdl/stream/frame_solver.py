@@ -16,8 +16,9 @@ from .table_multiplier import TableMultiplier
 class FrameSolver(wiring.Component):
     """`parity` has the bits of `schedule.lanes`, lane by lane, from `latency` clocks after `start`.
 
-    `state` must hold from `state_delay` clocks after `start`, for as long as `parity` is needed.
-    The peeled bits need no control: each is a register that sums earlier ones, and so they settle.
+    `state` must hold from `state_delay` clocks after `start`, for as long as `parity` is needed. It
+    never stalls. The peeled bits need no control: each is a register that sums earlier ones, and so
+    they settle.
     """
 
     def __init__(self, schedule: TableSchedule, state_delay: int) -> None:
@@ -40,6 +41,7 @@ class FrameSolver(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         schedule = self._schedule
+        # In the order in which the schedule's rows number them.
         signals = [*self.state.bits, *add_network(m, "wired", self.state.bits, self._wired)]
         if table := self._table:
             add_blocks(m, multiplier=table)

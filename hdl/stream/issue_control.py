@@ -16,14 +16,19 @@ class IssueControl(wiring.Component):
 
     `allow`, `take`, `count` and `last` face a `MessageFramer`. The first `prefill_beats` beats only
     fill the buffer, and may come during the tail of the frame before. Each later one is a message
-    step. Nothing is taken or issued while `room` is low, which is the only way in which the
-    pipeline waits.
+    step. So 4 message beats and 3 of the tail take 6 clocks, not 7:
+
+        take     m0  m1  m2  m3  m0          m1
+        message      ●   ●   ●               ●      the first adds both m0 and m1
+        tail                     ●   ●   ●
 
     `head` marks the message steps that send a codeword beat: all, or with `single_step` none.
     `send` marks every step that sends one, `complete` the message's last beat, and `ending` the
     tail's last step. All come on the clock of the step.
 
-    With `early_room`, `room` is for the next clock, and `allow` then comes from one flip-flop.
+    Nothing is taken or issued while `room` is low, which is the only way in which the pipeline
+    waits. With `early_room`, `room` is for the next clock, and `allow` then comes from one
+    flip-flop.
     """
 
     def __init__(

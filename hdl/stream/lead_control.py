@@ -15,8 +15,13 @@ class LeadControl(wiring.Component):
     """Both sides take `beats` steps a frame: `encoded` and `sent` mark them, and `_last` the last.
 
     `ready` lets beat j be sent `latency` clocks after step j + `lead`, or after the frame's last.
-    `room` is for the next clock. It keeps the steps that wait to at most `backlog`, which is enough
-    for both sides to step on every clock.
+    The latter lets a frame drain when no other follows. With a lead of 2 and a latency of 1:
+
+        encoded  0  1  2  3  4  5
+        sent              0  1  2  3  4  5
+
+    When sending stalls, `room` falls. It is for the next clock, and keeps the steps that wait to at
+    most `backlog`, which is enough for both sides to step on every clock.
     """
 
     def __init__(self, beats: int, lead: int, latency: int) -> None:

@@ -22,8 +22,8 @@ class MessageAligner(wiring.Component):
 
     `beats` is read from a `MessageBuffer`, `data_delay` clocks after a step. A `head` step sends
     the oldest bits that are not punctured. `complete` marks the message's last beat: the buffer is
-    then copied, and the `tail` steps send from the copy, however late they come. A clock with no
-    step gives zeros.
+    then copied, and the `tail` steps send from the copy, however late they come. It never stalls:
+    a clock with no step gives zeros.
     """
 
     data_delay = BeatMask.data_delay

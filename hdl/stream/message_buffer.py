@@ -20,7 +20,7 @@ class MessageBuffer(wiring.Component):
 
     `latency` clocks after such a clock, the top of `beats` is its `data`, above the `older` beats
     taken before it. That is when a `BeatMask` reads it. On other clocks the top means nothing.
-    `data` is read `data_delay` clocks after `take`.
+    `data` is read `data_delay` clocks after `take`. Without `take`, the older beats hold.
     """
 
     latency = BeatMask.data_delay

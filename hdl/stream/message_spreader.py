@@ -20,9 +20,13 @@ from .schedule.spreading import EMPTY, Spreading
 class MessageSpreader(wiring.Component):
     """Runs the steps of a `Spreading`, one on each clock with `allow` that has its beat.
 
-    `step` marks them, `count` numbers them, and `last` is high while the last one is due.
-    `needed`, `take` and `data` face a `MessageFramer`. `latency` clocks after a step, `lanes` has
-    its bits. If `store` is then high, `beat` is a codeword beat with zeros for the parity.
+        message   a b c d │ e f g h │ i j
+        lanes     a b . . │ c d e f │ g h i j      the parity will fill the gaps
+
+    `step` marks them, `count` numbers them, and `last` is high while the last one is due. `needed`,
+    `take` and `data` face a `MessageFramer`. `latency` clocks after a step, `lanes` has its bits.
+    If `store` is then high, `beat` is a codeword beat with zeros for the parity. While `allow` is
+    low it starts no step and takes no beat.
     """
 
     latency = InstructionRom.latency + 1
@@ -56,6 +60,7 @@ class MessageSpreader(wiring.Component):
         m = Module()
         spreading, counter = self._spreading, FrameCounter(self._spreading.steps)
         needs_beat = Signal(init=1)
+        # Looked up a step ahead, so that `needed` is one gate from a register.
         following = np.roll(spreading.takes, -1).astype(int).tolist()
         next_needs_beat = lookup(m, "takes", following, 1, counter.count)
         m.d.sync += needs_beat.eq(Mux(self.step, next_needs_beat, needs_beat))
@@ -67,6 +72,8 @@ class MessageSpreader(wiring.Component):
             self.last.eq(counter.last),
         ]
 
+        # A lane only ever takes a few bits of the window, so its multiplexer has just those. An
+        # instruction is `stores`, a select for each lane, and with puncturing the lanes sent.
         choices = [np.unique(lane, return_inverse=True) for lane in spreading.sources.T]
         fields = [
             selects[:, None] >> np.arange((len(sources) - 1).bit_length()) & 1

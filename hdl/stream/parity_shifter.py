@@ -17,7 +17,8 @@ class ParityShifter(wiring.Component):
     """A shift register for each lane, with `counts` bits. `load` fills them all from `parity`.
 
     `latency` clocks after `wanted`, `beat` has the next bit of each of those lanes, and zeros in
-    the others. A frame's last bits may be wanted on the clock that loads the next.
+    the others. A frame's last bits may be wanted on the clock that loads the next. A lane that is
+    not wanted holds.
     """
 
     latency = BeatFifo.latency

@@ -20,7 +20,10 @@ class ParitySolver(wiring.Component):
 
     They are in the order of `readout.parity_lanes`. A step reads `state` `state_delay` clocks after
     it. `complete` marks the message's last beat: the corrections are read from the state that this
-    leaves, and kept for the whole tail. A clock with no step gives zeros.
+    leaves, and kept for the whole tail. It never stalls: a clock with no step gives zeros.
+
+    No register holds the parity. The state goes on rotating, so one fixed sum of its bits gives a
+    lane's next parity bit on each step, and a mask picks the sum of the current block column.
     """
 
     def __init__(self, readout: Readout, state_delay: int) -> None:

@@ -19,6 +19,9 @@ class RingEncoder:
 
     The blocks' latencies count clocks from the issue. The message comes `data_delay` clocks late.
     The other options are those of `IssueControl`.
+
+    It is no component, only the wiring that two cores share. They use its `issue`, `buffer` and
+    `solver` directly.
     """
 
     def __init__(

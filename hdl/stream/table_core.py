@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The stream core for a code that the ring does not solve: it works on three frames at once."""
+"""The stream core for a code that needs a table, or has no structure."""
 
 import numpy as np
 from amaranth.hdl import Module, Signal
@@ -26,7 +26,12 @@ _LOAD_DELAY = BeatSender.read_delay - 1
 class TableStreamCore(Core):
     """While one message adds up its syndrome, the one before is solved, and a third is sent.
 
-    A message's last step waits for the solver, which is free once its frame starts to leave.
+        spreader, syndrome  │ A │ B │ C │
+        solver                  │ A │ B │ C │
+        shifter, sender             │ A │ B │ C │
+
+    So its latency is up to two frames. The solver is free once its frame starts to leave. A stalled
+    output keeps it busy, and the next message then waits at its last step.
     """
 
     def __init__(self, encoding: Encoding, width: int, schedule: TableSchedule) -> None:

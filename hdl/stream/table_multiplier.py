@@ -19,10 +19,11 @@ from .schedule.table import Table
 _PRODUCTS_A_CLOCK, _BITS_A_CLOCK = LUT_INPUTS**2 // 2, LUT_INPUTS**2
 
 
-class TablePass(wiring.Component):
+class TableSweep(wiring.Component):
     """After `start`, each of `slices` slices meets each of `batches` batches, one on each `step`.
 
-    `moves` marks `start` and each slice's last step, and `ending` marks the last of all.
+    `moves` marks `start` and each slice's last step, and `ending` marks the last of all. The first
+    step comes a clock after `start`, and it never stalls.
     """
 
     def __init__(self, batches: int, slices: int) -> None:
@@ -48,9 +49,15 @@ class TableMultiplier(wiring.Component):
     """`loose` and `result` are the table times `operand`, from `latency` clocks after `start`.
 
     `operand` is read `operand_delay` clocks after `start`. Its slices then shift past the
-    multiplier, and for each of them the result goes round once, a batch a clock. It never stalls.
+    multiplier, and for each of them the result goes round once, a batch a clock. So neither needs
+    an address. It never stalls. The table's parts are read in this order:
 
-    With loose rows there are two such passes, and `operand` is read again `second_pass` clocks
+                  slice 0  slice 1
+        batch 0      0        3
+        batch 1      1        4
+        batch 2      2        5
+
+    With loose rows there are two such sweeps, and `operand` is read again `second_sweep` clocks
     later. `loose` is 0 at the first read and complete at the second, so the operand can add it.
     """
 
@@ -61,9 +68,9 @@ class TableMultiplier(wiring.Component):
         self._sum_clocks = 1
         while _PRODUCTS_A_CLOCK * _BITS_A_CLOCK ** (self._sum_clocks - 1) < shape.slice_bits:
             self._sum_clocks += 1
-        drain = self._sum_clocks + 1  # from a pass's last word to its result
-        self.second_pass = shape.loose_batches * shape.slices + drain if shape.loose_batches else 0
-        self.latency = self.operand_delay + self.second_pass + shape.batches * shape.slices + drain
+        drain = self._sum_clocks + 1  # from a sweep's last word to its result
+        self.second_sweep = shape.loose_batches * shape.slices + drain if shape.loose_batches else 0
+        self.latency = self.operand_delay + self.second_sweep + shape.batches * shape.slices + drain
         loose, result = shape.result_bits
         super().__init__(
             {
@@ -77,23 +84,24 @@ class TableMultiplier(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         shape = self._table.shape
-        address, orbits = FrameCounter(shape.words), TablePass(shape.batches, shape.slices)
+        address, orbits = FrameCounter(shape.words), TableSweep(shape.batches, shape.slices)
         add_blocks(m, address=address, orbits=orbits)
-        passes = [orbits]
+        sweeps = [orbits]
+        # As wired sums beside the table, the loose rows kept nextpnr from routing it.
         if shape.loose_batches:
-            passes.insert(0, loose := TablePass(shape.loose_batches, shape.slices))
+            sweeps.insert(0, loose := TableSweep(shape.loose_batches, shape.slices))
             add_blocks(m, loose_rows=loose)
             summed = delay(m, "summed", loose.ending, self._sum_clocks + 1, reset_to=0)
             m.d.comb += orbits.start.eq(summed)
         m.d.comb += [
-            passes[0].start.eq(self.start),
-            address.step.eq(Cat(one.step for one in passes).any()),
+            sweeps[0].start.eq(self.start),
+            address.step.eq(Cat(one.step for one in sweeps).any()),
         ]
 
         word = registered_lookup(m, "rom", self._table.words(), shape.word_bits, address.count)
         coefficients = delay_bits(m, "fetched", bits_of(word), BLOCK_RAM_LATENCY - 1)
-        load = delay(m, "load", Cat(one.start for one in passes).any(), self.operand_delay)
-        moves = delay(m, "moves", Cat(one.moves for one in passes).any(), self.operand_delay)
+        load = delay(m, "load", Cat(one.start for one in sweeps).any(), self.operand_delay)
+        moves = delay(m, "moves", Cat(one.moves for one in sweeps).any(), self.operand_delay)
         sliced = [None if at < 0 else self.operand.bits[at] for at in self._table.operand_order()]
         operand = shift_register(m, "slices", sliced, shape.slice_bits, load, moves)
         sums = [self._lane(m, lane, coefficients, operand) for lane in range(shape.lanes)]
@@ -104,7 +112,7 @@ class TableMultiplier(wiring.Component):
         return m
 
     def _add_up(
-        self, m: Module, name: str, total: BusPort, sums: list[Bit], clear: Value, steps: TablePass
+        self, m: Module, name: str, total: BusPort, sums: list[Bit], clear: Value, steps: TableSweep
     ) -> None:
         """`total` goes round by a batch on each step, and takes in `sums` on the way."""
         clocks, lanes = BLOCK_RAM_LATENCY + self._sum_clocks, len(sums)

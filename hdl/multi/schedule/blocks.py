@@ -78,6 +78,7 @@ class BlockGraph:
         """The terms of a product. A heavy element is all the shifts, less those that it lacks."""
         if block is None:
             return []
+        # The sum of all shifts is made by doubling, and each doubling counts as four terms.
         if 2 * int(element.sum()) <= self.size + 4 * self.size.bit_length():
             return [(block, shift) for shift in np.flatnonzero(element).tolist()]
         if block not in self._all_shifts:
@@ -85,6 +86,7 @@ class BlockGraph:
         return [(self._all_shifts[block], 0), *self.times(block, element ^ np.uint8(1))]
 
     def _sum_of_shifts(self, block: Block, count: int) -> Block | None:
+        """The shifts 0 to `count` − 1, by doubling."""
         if count == 1:
             return block
         half = self._sum_of_shifts(block, count // 2)

@@ -12,7 +12,8 @@ from .order import Pace, best_order
 from .program import Action, Instruction, assemble
 
 MAX_RAM_BITS = 2**21
-QUEUE_WORDS = 16
+QUEUE_WORDS = 16  # in a serializer: the depth of a LUT RAM
+# Where the search for the word's width ends. 5G's largest block has 384 bits.
 _MOST_WORD_BITS = 384
 _MOST_BEATS_A_WORD = 16
 _ADDRESSING = 10  # about the clocks that a credit is out for, besides those in the RAM and after it
@@ -27,8 +28,8 @@ class Engine:
     """It takes beats of `width` bits, and adds `word_bits` bits on each clock.
 
     Its RAM has `scratch` blocks, and then slots of `message_blocks` blocks for the messages that
-    are loaded or in use. A block takes `stride` words: one with its last `word_bits` bits, so that
-    a shift can wrap around, and then its bits from the start.
+    are loaded or in use. A block takes `stride` words: its wrap word, which has its last
+    `word_bits` bits, and then its bits from the start.
     """
 
     width: int
@@ -128,6 +129,7 @@ def _choose_word_bits(members: Sequence[Member], width: int) -> int:
     A code counts by its length, so the long ones decide.
     """
     largest = max(member.size for member in members)
+    # Two slots, and a guess at the scratch blocks, which only the programs will tell.
     blocks = 2 * max(len(member.recipe.message) for member in members) + 8
 
     def cost(word_bits: int) -> float:

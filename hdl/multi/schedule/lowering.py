@@ -119,6 +119,7 @@ class _Registers:
         return block
 
     def _matrix(self, step: Matrix) -> Patterns:
+        """Each distinct row is a sum of products, cut to bit 0. Its pattern is where it stands."""
         graph, width = self._graph, sum(map(self._plan.size_of, step.sources))
         if len(step.sources) == 1 and step.sources[0] in self._patterns:
             matrix = gf2.from_ints(step.rows, width)

@@ -28,7 +28,9 @@ class Pace:
 
 
 class Turn(NamedTuple):
-    """The engine idles for `pauses` clocks, and adds the terms: with `wraps`, a word more."""
+    """A block's place in the order: `pauses` idle clocks, then its terms, with `wraps` a word
+    longer.
+    """
 
     block: Block
     pauses: int
@@ -93,6 +95,8 @@ def _order(
         if any(source.loaded is None and source not in readable for source, _ in terms):
             return None
         before = turns[-1].block if turns else zero
+        # The sum before is still in the accumulator, and need not be read, unless it was cut or
+        # lacks the wrap word that this one needs.
         continues = (before, 0) in terms and len(terms) > 1 and before.loaded is None
         continues &= not before.length and (before in wrapped or block not in wrapped)
         terms = [term for term in terms if not continues or term != (before, 0)]

@@ -12,7 +12,7 @@ from .order import Turn
 class Action:
     """What an instruction does besides adding its term to the accumulator.
 
-    `clears` starts a new sum, and `wraps` computes the word that a shift of the result will need.
+    `clears` starts a new sum, and `wraps` also computes the wrap word, for a result to be shifted.
     A sum's last term may store it in the scratch block `target`, and `route` it out. With `length`,
     only its first bits count. `closes` marks the transposer's last block, and `halts` the program's
     last instruction. Two instructions add no term and take one clock: one `pauses`, and one

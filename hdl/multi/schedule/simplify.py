@@ -4,7 +4,7 @@ from collections import Counter
 
 from .blocks import Block, BlockGraph, Route, Term
 
-_SHORT = 4
+_SHORT = 4  # the most terms of a sum that is merged into a shifted block
 
 
 def simplify(graph: BlockGraph) -> list[Block]:

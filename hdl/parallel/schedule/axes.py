@@ -1,8 +1,8 @@
-"""How a circuit lays out the Fourier transform over H, for odd b.
+"""How a circuit lays out the Fourier transform over the lifting group, for odd b.
 
-Good–Thomas splits H into axes of prime-power order, and each axis is transformed by itself. A
-product then acts on each combination of conjugacy classes alone. A `Transform` over all of H
-separates the classes further, but for b = 255 its wider butterflies take 30% more LUTs.
+Good–Thomas splits the group into axes of prime-power order, and each axis is transformed by itself.
+A product then acts on each combination of conjugacy classes alone. A `Transform` over the whole
+group separates the classes further, but for b = 255 its wider butterflies take 30% more LUTs.
 """
 
 import math

@@ -19,7 +19,7 @@ from ...logic.sharing import Row, matrix_rows
 from .axes import Axis, join_short_axes, split_group
 from .xor_graph import Circuit, Wire, XorGraph
 
-_JOINED_LENGTH = 35
+_JOINED_LENGTH = 35  # axes are also tried as one, up to this many points
 # Sharing brings a dense matrix down to about this many of its ones for each LUT.
 ONES_PER_LUT = 7
 # Estimates are rough, so a circuit that is quick to build is always tried.
@@ -53,6 +53,7 @@ def fft(lift: AbelianGroup, step: Divide) -> Circuit:
 
 
 def _transformed(axes: list[Axis], matrix: Bits, listing: np.ndarray) -> Circuit:
+    """Forward along each axis, a small product for each class, and back along each axis."""
     whole, graph = reduce(Axis.join, axes), XorGraph(len(listing))
     grid = listing.astype(object).reshape([len(axis.parts) for axis in axes])
 

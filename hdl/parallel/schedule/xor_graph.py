@@ -42,6 +42,8 @@ def _luts(terms: int) -> int:
 
 
 class XorGraph:
+    """Equal sums are made once, and a term that comes twice cancels."""
+
     def __init__(self, inputs: int) -> None:
         self.inputs = inputs
         self._numbers: dict[frozenset[int], int] = {}

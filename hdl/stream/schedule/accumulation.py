@@ -22,8 +22,8 @@ from .beat_layout import BeatLayout
 
 # What two levels of LUTs can add to a state bit.
 MOST_TAPS = LUT_INPUTS**2 - 1
-_MOST_MEAN_TAPS = 6
-_CELLS_A_SELECT = 3
+_MOST_MEAN_TAPS = 6  # with more, `network` has a register after every LUT
+_CELLS_A_SELECT = 3  # an estimate, for each output of a `BeatSelects`
 _LUTS_A_REGION = 290  # at 500, the router already crawls
 
 # A set of beats, as the bits of an integer.
@@ -151,6 +151,7 @@ def accumulate(
     blocks, offsets = np.divmod(columns, size)
     relative = lift.subtract(offsets, totals[beats])
 
+    # Message bits share a term if they come from one bit of the buffer and meet the same taps.
     beat_sets: dict[tuple[int, int, int, bytes], BeatSet] = {}
     extras = map(bytes, extra_sums.T[columns])
     keys = zip(blocks.tolist(), sources.tolist(), relative.tolist(), extras, strict=True)

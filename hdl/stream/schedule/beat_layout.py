@@ -1,4 +1,4 @@
-"""Which column of H stands in which beat and lane. The stream core's plans ask here."""
+"""Which column of H stands in which beat and lane. The stream core's schedules ask here."""
 
 from dataclasses import dataclass
 

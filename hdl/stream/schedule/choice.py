@@ -15,6 +15,7 @@ from .forms import Form, flat_form, generator_form, solver_forms
 from .readout import MAX_TAPS
 from .whole_frame import MAX_WIRED_BITS, TableSchedule, table_schedules
 
+# The limit on (parity bits sent) × (rows of H), for a frame that is solved at once.
 MAX_TABLE_BITS = 2**24
 _CHEAP_PREFILL = 4  # so few late beats cost less in registers than any RAM would
 _MOST_DENSE_TERMS = 80  # more than these cannot be combined into few enough signals to route

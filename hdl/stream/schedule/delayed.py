@@ -1,4 +1,4 @@
-"""The plan of a core that finds the parity in one go, while the codeword waits in two FIFOs.
+"""The schedule of a core that finds the parity in one go, while the codeword waits in two FIFOs.
 
 It encodes in as many steps as the codeword has beats: first those of the message, and then a tail
 of the beats that hold parity. Sending follows a fixed number of steps behind.

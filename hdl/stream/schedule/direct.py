@@ -1,4 +1,4 @@
-"""The plan of a core that sends the message as it comes, and keeps its late bits in registers.
+"""The schedule of a core that sends the message as it comes, with its late bits in registers.
 
 The head of a codeword is its leading beats that are all message, and the tail is the others.
 """

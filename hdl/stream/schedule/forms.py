@@ -18,11 +18,11 @@ _MOST_FILL = 8  # how much denser than H a remainder may be
 
 @dataclass(frozen=True)
 class Form:
-    """The parity as a function of the sums of `checks`.
+    """The parity as a function of the sums of `checks`. `name` is the back end's.
 
     `filters[i, j]` is block j of it for bit 0 of block row i, and the shifts follow. Then each row
-    of `flips` is added if its correction bit is 1. Those bits are the `functionals` of the
-    checks, or else for a subcode the `extra_sums` of the message's columns.
+    of `flips` is added if its correction bit is 1. Each of those bits is a sum: of the checks in a
+    row of `functionals`, or for a subcode of the message's columns in a row of `extra_sums`.
     """
 
     name: str

@@ -13,7 +13,7 @@ from ....model.code import Code
 from ...logic.sharing import LUT_INPUTS, Row
 
 Sum = frozenset[int]
-_REGISTER_INPUTS = LUT_INPUTS**2
+_REGISTER_INPUTS = LUT_INPUTS**2  # what two levels of LUTs can sum
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ....model.algebra.gf2 import Bits, Indices
 from ...logic.sharing import Row, matrix_rows
 from ...logic.size import Size, sums_size
 
-_MOST_BITS = 128
+_MOST_BITS = 128  # in the register. Flips that need more count as irregular.
 _MOST_INPUTS = 24  # which three levels of LUTs can sum, with room to spare
 
 

@@ -17,8 +17,8 @@ from .beat_layout import BeatLayout
 from .forms import Form
 from .periodic_flips import PeriodicFlips, periodic_flips
 
-MAX_TAPS = 2_000_000
-_SELECT_BITS_A_CELL = 12
+MAX_TAPS = 2_000_000  # a code whose sums have more inputs is solved a frame at once
+_SELECT_BITS_A_CELL = 12  # an estimate, for the ROM of a `BeatSelects`
 
 # For each lane, the terms that it adds up. Their `when` counts the beats of the tail.
 LaneTerms = list[list[Term]]
@@ -120,6 +120,7 @@ def schedule_readout(
         terms = lane_terms(tail.width, lanes[read], beats[read], indices)
         return distinct % len(weights), distinct // len(weights), terms
 
+    # Flips that repeat along a block can rotate with the state. Others each need a mask.
     periodic = None
     if len(flips) and len(rotations) == 1 and size > 1:
         is_flipped = flips.reshape(len(flips), -1, size).any(axis=(0, 2))

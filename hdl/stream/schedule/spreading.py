@@ -10,7 +10,7 @@ from ...logic.size import Size, memory_size
 from .beat_layout import BeatLayout
 
 EMPTY = -1
-_CONTROL_CELLS = 150
+_CONTROL_CELLS = 150  # an estimate, for all that does not grow with the width
 
 
 @dataclass(frozen=True)

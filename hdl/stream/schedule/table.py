@@ -2,7 +2,7 @@
 
 The rows come in orbits of a subgroup K, and only the first of each is stored: the others are the
 same row, applied to the operand shifted within its cosets. With no structure, K is {0}. Rows that
-are in no whole orbit are *loose*. They take a pass of their own, before the others.
+are in no whole orbit are *loose*. They take a sweep of their own, before the others.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from ...logic.size import Size, memory_size
 
 # As many as 128 block RAMs give. A table that needs more slows the core down instead.
 MAX_BITS_A_CLOCK = 128 * 36
-_LUTS_A_PRODUCT = 2 / 3
+_LUTS_A_PRODUCT = 2 / 3  # a LUT adds two products, and a tree of LUTs adds those
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class TableShape:
     """The operand is cut into `slices` of `cosets` cosets, each of `order` bits.
 
     A slice meets one batch of `rows` stored rows on each clock: one of `loose_batches` in the first
-    pass, and one of `batches` in the second.
+    sweep, and one of `batches` in the second.
     """
 
     order: int
@@ -52,7 +52,7 @@ class TableShape:
 
     @property
     def result_bits(self) -> tuple[int, int]:
-        """Of each pass, with what fills its last batch."""
+        """Of each sweep, with what fills its last batch."""
         return self.rows * self.loose_batches, self.lanes * self.batches
 
     def size(self) -> Size:
@@ -66,10 +66,10 @@ class TableShape:
 
 def best_shape(rows: int, loose: int, cosets: int, order: int, clocks: int) -> TableShape:
     """The smallest that is read in `clocks`, or if that needs too wide a ROM, in more."""
-    passes = 1 + (loose > 0)
-    clocks = max(clocks, passes, -(-(loose + rows) * cosets * order // MAX_BITS_A_CLOCK))
+    sweeps = 1 + (loose > 0)
+    clocks = max(clocks, sweeps, -(-(loose + rows) * cosets * order // MAX_BITS_A_CLOCK))
     shapes = []
-    for slices in range(1, min(clocks // passes, cosets) + 1):
+    for slices in range(1, min(clocks // sweeps, cosets) + 1):
         at_once, per_slice = -(-(loose + rows) // (clocks // slices)), -(-cosets // slices)
         while (-(-loose // at_once) + -(-rows // at_once)) * slices > clocks:
             at_once += 1
@@ -106,10 +106,10 @@ class Table:
 
     def words(self) -> list[int]:
         """One for each clock. Its rows stand side by side for each bit of the slice."""
-        first = self._pass(self.loose, self.shape.loose_batches) if len(self.loose) else []
-        return first + self._pass(self.matrix, self.shape.batches)
+        first = self._sweep(self.loose, self.shape.loose_batches) if len(self.loose) else []
+        return first + self._sweep(self.matrix, self.shape.batches)
 
-    def _pass(self, matrix: Bits, batches: int) -> list[int]:
+    def _sweep(self, matrix: Bits, batches: int) -> list[int]:
         shape = self.shape
         missing = shape.rows * batches - len(matrix)
         by_coset = np.pad(matrix, ((0, missing), (0, 0), (0, 0))).transpose(1, 2, 0)

@@ -1,7 +1,7 @@
-"""The plan of a core for any code: it solves a whole frame while it takes the next.
+"""The schedule of a core that needs no structure: it solves a frame while it takes the next.
 
 Peeling finds most parity bits. The others are dense sums of the syndrome, which are wired if they
-are few, and else come from a table. Until the plan is made, signals are numbered as in
+are few, and else come from a table. Until the schedule is made, signals are numbered as in
 `peeled_bits.py`.
 """
 
@@ -113,6 +113,7 @@ class _Scheduler:
         return rows
 
     def _dense_columns(self, signals: set[int]) -> list[int]:
+        """Those of these signals that are parity bits which peeling does not find."""
         columns = np.array(sorted(signals), np.int64) - self._code.checks
         columns = columns[(columns >= 0) & (columns < self._code.n)]
         return np.setdiff1d(columns, self._given_up).tolist()
@@ -124,6 +125,8 @@ class _Scheduler:
         if len(dense) * self._code.checks <= MAX_WIRED_BITS:
             yield _DenseBits(peeled, dense, np.zeros((0, 1), np.int64), [], None)
         clocks -= _TABLE_PIPELINE_CLOCKS
+        # Peeling gets a half or an eighth of the clocks. With fewer, more bits become dense, but
+        # the table has longer, and so a narrower word.
         for share in (2, 8):
             peeled = self._rows.peel(max(1, clocks // share))
             yield from self._tables(peeled, clocks)

@@ -35,13 +35,13 @@ def test_the_multiplier_gives_every_shift_of_every_row(orders, rows, cosets, clo
     operands = random_bits(1, 2 * period, whole.shape[1])
     inputs = [(block.start, np.arange(2 * period) % period == 0), (block.operand, operands)]
     result, early = trace(block, inputs, [block.result, block.loose], 2 * period)
-    assert shape.words <= max(clocks, 1 + bool(loose))  # each pass needs a word
+    assert shape.words <= max(clocks, 1 + bool(loose))  # each sweep needs a word
     for start in (0, period):
         read = start + block.operand_delay
         if loose:
             assert not early[read].any()
             expected = first.reshape(loose, -1).astype(int) @ operands[read] % 2
-            read += block.second_pass
+            read += block.second_sweep
             assert (early[read : start + period, :loose] == expected).all()
         held = result[start + block.latency : start + period, : len(whole)]
         assert (held == whole @ operands[read] % 2).all()
