@@ -13,6 +13,8 @@ GATES = ("AND", "OR", "XOR", "NOT", "MUX")
 NETLIST_FILE = "netlist.v"
 # Single-bit nets, since a simulator handles a whole vector again for each bit that changes.
 _WRITE_NETLIST = ("splitnets", "opt_clean -purge", f"write_verilog -noattr {NETLIST_FILE}")
+# A table named rom counts as RAM bits. It is a `case`, or in older folders an array.
+_TABLES = "w:*rom_data %a %ci1 c:*rom %u"
 
 
 def count_gates(
@@ -36,7 +38,7 @@ def count_gates(
             "memory_dff",
             "opt_clean",
             "memory_collect",
-            "memory_map -rom-only t:$mem_v2 c:*rom %d",  # a table named rom counts as RAM bits
+            f"memory_map -rom-only t:$mem_v2 {_TABLES} %d",
             *prepare,
             "opt -fast -full",
             "wreduce",

@@ -20,7 +20,7 @@ KINDS = tuple(_PATTERNS)
 def _sites(text, kind):
     for found in re.finditer(_PATTERNS[kind], text, re.M):
         line = text[text.rfind("\n", 0, found.start()) + 1 : found.end()]
-        in_rom = bool(re.match(r"\s*(initial )?\w+\[\d+\] = ", line))
+        in_rom = bool(re.match(r"\s*\d+'d\d+: ", line))
         # A register's initial value is no part of the design: the proofs ignore it.
         if in_rom == (kind == "ROM bit") and not re.search(r"//|initial \w+ =", line):
             yield found

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Module, Value
+from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
+from ..logic.size import Size, memory_size
 from .naming import name_ports
 
 # Block RAM is slow to answer, so a register follows each read.
 BLOCK_RAM_LATENCY = 2
 # For a RAM whose word does not count if it is read as it is written. Tools then add no bypass.
 NO_COLLISIONS = {"no_rw_check": 1}
+_IN_LUTS = {"logic_block": 1}
 
 
 def lookup(m: Module, name: str, words: Sequence[int], width: int, address: Value) -> Value:
@@ -26,8 +28,21 @@ def registered_lookup(
     m: Module, name: str, words: Sequence[int], width: int, address: Value
 ) -> Value:
     """`words[address]`, a clock later, so that it can be block RAM. Keep the address in range."""
-    m.submodules[name] = rom = Memory(shape=width, depth=max(2, len(words)), init=words)
-    port = rom.read_port()
+    depth = max(2, len(words))
+    bits = (depth - 1).bit_length()
+    half, size = 1 << bits - 1, memory_size(depth, width)
+    # Tools round the depth of a `case` up to a power of two. That may waste block RAMs,
+    apart = memory_size(half, width) + memory_size(max(1, depth - half), width) + Size(luts=width)
+    if size.block_rams and apart.cells < size.cells:
+        is_upper = Signal(name=f"{name}_is_upper", reset_less=True)
+        m.d.sync += is_upper.eq(address[bits - 1])
+        lower = registered_lookup(m, f"lower_{name}", words[:half], width, address)
+        upper = registered_lookup(m, f"upper_{name}", words[half:], width, address)
+        return Mux(is_upper, upper, lower)
+    # or move a table into one that is small enough for LUTs.
+    tips = not size.block_rams and memory_size(2 * half, width).block_rams
+    rom = Memory(shape=width, depth=depth, init=words, attrs=_IN_LUTS if tips else {})
+    m.submodules[name], port = rom, rom.read_port()
     name_ports(port, name)
     m.d.comb += port.addr.eq(address)
     return port.data

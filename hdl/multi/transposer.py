@@ -15,6 +15,8 @@ from .layouts import chunk_layout
 from .schedule.engine import Engine
 from .shifters import ones_below
 
+_WIDEST_BLOCK_RAM = 36
+
 
 class Transposer(wiring.Component):
     """Stores a frame's blocks of checks, and sends bit 0 of each, then bit 1, and so on.
@@ -39,6 +41,8 @@ class Transposer(wiring.Component):
         blocks, size = engine.transposed, engine.largest
         # A word of the RAM has one chunk of each block of a group.
         self._groups, self._chunks = -(-blocks // lanes), -(-size // chunk_bits)
+        # Lanes that are written apart cannot share a block RAM, so narrow ones go in pairs.
+        self._together = 2 if 2 * chunk_bits <= _WIDEST_BLOCK_RAM and lanes % 2 == 0 else 1
         super().__init__(
             {
                 "filling": Out(1, init=1),
@@ -58,7 +62,7 @@ class Transposer(wiring.Component):
         m.submodules.ram = ram = Memory(
             shape=lanes * chunk_bits, depth=depth, init=[], attrs=NO_COLLISIONS
         )
-        writer, reader = ram.write_port(granularity=chunk_bits), ram.read_port()
+        writer, reader = ram.write_port(granularity=self._together * chunk_bits), ram.read_port()
         name_ports(writer, "ram_write")
         name_ports(reader, "ram_read")
         last_group, last_lanes = self._fill(m, writer)
@@ -88,10 +92,14 @@ class Transposer(wiring.Component):
         address = Signal.like(writer.addr)
         base = Signal.like(writer.addr)  # of the group
         valid = incoming.bits.any()
+        data, part, parts = delay(m, "write_data", incoming.data, 1), lane[:], len(writer.en)
+        written: Value = data
+        if self._together == 2:
+            written, part = Cat(self._even_chunk(m, valid, lane[0], data), data), lane[1:]
         m.d.comb += [
-            writer.en.eq(delay(m, "writes", (valid << lane)[:lanes], 1, reset_to=0)),
+            writer.en.eq(delay(m, "writes", (valid << part)[:parts], 1, reset_to=0)),
             writer.addr.eq(delay(m, "write_address", address, 1)),
-            writer.data.eq(delay(m, "write_data", incoming.data, 1).replicate(lanes)),
+            writer.data.eq(written.replicate(parts)),
         ]
         with m.If(self.drained):
             m.d.sync += [self.filling.eq(1), lane.eq(0), group.eq(0), address.eq(0), base.eq(0)]
@@ -105,6 +113,30 @@ class Transposer(wiring.Component):
         with m.Elif(valid):
             m.d.sync += address.eq(address + 1)
         return group, delay(m, "last_lanes", lane + 1, 1)
+
+    def _even_chunk(self, m: Module, valid: Value, is_odd: Value, data: Value) -> Value:
+        """The lower half of a pair, in step with `data`, which is `incoming` a clock later.
+
+        An even block is kept, and written again beside the odd one that follows it.
+        """
+        m.submodules.kept = kept = Memory(
+            shape=len(data), depth=max(2, self._chunks), init=[], attrs=NO_COLLISIONS
+        )
+        writer, reader = kept.write_port(), kept.read_port()
+        place = Signal.like(writer.addr, name="place")
+        with m.If(self.drained | self.incoming.mark):
+            m.d.sync += place.eq(0)
+        with m.Elif(valid):
+            m.d.sync += place.eq(place + 1)
+        m.d.comb += [
+            writer.en.eq(valid & ~is_odd),
+            writer.addr.eq(place),
+            writer.data.eq(self.incoming.data),
+            reader.addr.eq(place),
+        ]
+        even = Signal.like(data, name="even_data")
+        m.d.comb += even.eq(Mux(delay(m, "was_odd", is_odd, 1), reader.data, data))
+        return even
 
     def _read(
         self, m: Module, address: Value, last_group: Value, last_lanes: Value

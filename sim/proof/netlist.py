@@ -48,7 +48,7 @@ def read_netlist(folder: Path, sources: Sequence[str], top: str, also: Sequence[
     # Wide cells that are plain to take apart stay whole, which keeps the file short.
     whole = " ".join(f"t:${kind} %d" for kind in (*_BITWISE, "dff", "mem_v2"))
     commands = [f"read_verilog {' '.join(sources)}", f"hierarchy -check -top {top}"]
-    commands += ["proc -noopt -norom", "delete t:$print t:$check", "check -assert"]
+    commands += ["proc -noopt", "delete t:$print t:$check", "check -assert"]
     commands += ["opt_clean", "memory_collect"]
     commands += ["design -push-copy", *also, "design -pop"] if also else []
     commands += ["async2sync", "dffunmap", f"techmap c:* {whole}", "opt_clean -purge"]

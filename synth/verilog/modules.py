@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from .expressions import Expressions, Wire, dimension
 from .folding import Folding
 from .names import SEPARATOR, Scope, escaped, part_name, plain
-from .netlist import NODE, STORAGE, Bits, Netlist, outputs
-from .storage import Memory, indented, register
+from .netlist import NODE, STORAGE, Bits, Netlist, Node, outputs
+from .storage import Ram, Rom, indented, register
 
 _COLUMNS = 100
 
@@ -118,7 +118,8 @@ class _Module:
 
     def _declare(self, bits: Bits, *wishes: str, is_register: bool = False) -> Wire:
         """The wire that a driver drives. Where that is an output port, it needs no second name."""
-        port = self._outputs.get(bits)
+        # A ROM's word keeps its own name, by which the gate report knows a table.
+        port = None if self._reads_rom(self._nodes[bits[0] // NODE]) else self._outputs.get(bits)
         if port and not (self._is_top and is_register and port.wire.name != wishes[0]):
             wire, port.is_driven, port.is_register = port.wire, True, is_register
         else:
@@ -131,14 +132,16 @@ class _Module:
     def _declare_all(self) -> None:
         """Memories and registers come first, and so have the first choice of names."""
         members = [(index, self._nodes[index]) for index in self._members]
-        written = {node.cell.memory for _, node in members if node.kind == "write"}
-        self._memories = {
-            index: Memory(node.cell, self._scope, index in written)
-            for index, node in members
-            if node.kind == "memory"
+        writes = defaultdict(list)
+        for _, node in members:
+            if node.kind == "write":
+                writes[node.cell.memory].append(node)
+        self._rams = {
+            index: Ram(self._nodes[index].cell, self._scope, ports)
+            for index, ports in writes.items()
         }
-        for memory in self._memories.values():
-            self._declarations += memory.declarations()
+        for ram in self._rams.values():
+            self._declarations += ram.declarations()
         feeds = {
             port.bits: f"{instance}_{port.wire.name}"
             for instance, child in self._children.items()
@@ -163,24 +166,25 @@ class _Module:
         text, assignments, blocks, tables = self._text, [], [], []
         for index in self._members:
             node = self._nodes[index]
-            if node.kind == "memory":
-                tables.append(self._memories[index].contents())
-            elif node.kind == "instance":
+            if node.kind == "instance":
                 pins = dict(zip(node.cell.ports_i, node.inputs, strict=True))
                 pins |= {pin: outputs(index, n, at) for pin, (at, n) in node.cell.ports_o.items()}
                 wish = plain(node.cell.name) or "block"
                 pins = {escaped(pin): bits for pin, bits in pins.items() if bits}
                 blocks.append(self._instance(node.cell.type, self._scope.claim(wish), pins))
             elif node.kind == "write":
-                blocks.append(self._memories[node.cell.memory].write(text, node))
+                blocks.append(self._rams[node.cell.memory].write(text, node))
             elif (wire := self._wires.get(index)) is None:  # it has no bits
                 continue
             elif node.kind == "register":
                 blocks.append(register(text, node, wire, outputs(index, node.width)))
+            elif self._reads_rom(node):
+                rom = Rom(self._nodes[node.cell.memory].cell, self._scope)
+                tables.append(rom.read(text, node, wire))
             elif node.kind == "registered read":
-                blocks.append(self._memories[node.cell.memory].read(text, node, wire))
+                blocks.append(self._rams[node.cell.memory].read(text, node, wire))
             elif node.kind == "read":
-                assignments += self._memories[node.cell.memory].read(text, node, wire)
+                assignments += self._rams[node.cell.memory].read(text, node, wire)
             else:
                 assignments.append(f"assign {wire.name} = {text.operation(node)};")
         for instance, child in self._children.items():
@@ -190,6 +194,9 @@ class _Module:
             if not port.is_input and not port.is_driven:
                 assignments.append(f"assign {port.wire.name} = {text.value(port.bits)};")
         return [section for section in (assignments, *blocks, *tables) if section]
+
+    def _reads_rom(self, node: Node) -> bool:
+        return node.kind in ("read", "registered read") and node.cell.memory not in self._rams
 
     def _instance(self, module: str, name: str, pins: dict[str, Bits]) -> list[str]:
         items = [f".{pin}({self._text.value(bits)})" for pin, bits in pins.items()]

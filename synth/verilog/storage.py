@@ -1,10 +1,9 @@
 """Registers and memories, in the forms from which synthesis tools infer them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-from .expressions import Expressions, Wire, dimension, number, selection
+from .expressions import Expressions, Wire, dimension, number
 from .names import Scope, plain
 from .netlist import Bits, Node, lanes
 
@@ -12,6 +11,8 @@ from .netlist import Bits, Node, lanes
 MAX_VARIABLE_BITS = 1_000_000
 # Widths that fill whole block RAMs, which are 36, 18, 16, 9, 4, 2 or 1 bits wide.
 _BLOCK_WIDTHS = (144, 36, 18, 9, 4, 2, 1)
+_LEAST_PAGE = 64
+_PAGES = "// One case. Only Icarus, which would try every item in turn, sees it in pages."
 
 
 def indented(lines: list[str]) -> list[str]:
@@ -58,80 +59,96 @@ def register(text: Expressions, node: Node, wire: Wire, own: Bits) -> list[str]:
     return [f"initial {wire.name} = {start};", *_always(text, node, body, also)]
 
 
-@dataclass(frozen=True)
-class _Bank:
-    name: str
-    start: int
-    stop: int
+def _hints(cell: Any) -> str:
+    return "".join(f"(* {name} *) " for name, value in cell.attributes.items() if value == 1)
 
 
-class Memory:
-    """One array, or if that would be too large, several that each hold a part of every word."""
+class Rom:
+    """A `case`, since Synplify and Diamond read an array that `initial` fills as zeros."""
 
-    def __init__(self, cell: Any, scope: Scope, is_written: bool) -> None:
-        self._cell, self._is_written = cell, is_written
-        name, step = plain(cell.name) or "memory", max(1, cell.width)
-        if cell.width * cell.depth > MAX_VARIABLE_BITS:
-            most = max(1, MAX_VARIABLE_BITS // cell.depth)
-            step = next(most - most % block for block in _BLOCK_WIDTHS if block <= most)
-        self._banks = [
-            _Bank(
-                # The name stays at the end, where the gate report looks for it.
-                scope.claim(name if step >= cell.width else f"bank{start // step}_{name}"),
-                start,
-                min(start + step, cell.width),
-            )
-            for start in range(0, cell.width, step)
-        ]
-
-    def declarations(self) -> list[str]:
-        hints = "".join(
-            f"(* {name} *) " for name, value in self._cell.attributes.items() if value == 1
-        )
-        return [
-            f"{hints}reg {dimension(bank.stop - bank.start)}{bank.name} [0:{self._cell.depth - 1}];"
-            for bank in self._banks
-        ]
-
-    def contents(self) -> list[str]:
-        # No core reads a RAM before writing it, and initial values slow simulators and bar ASICs.
-        if self._is_written and not any(self._cell.init):
-            return []
-        lines = []
-        for bank in self._banks:
-            width = bank.stop - bank.start
-            words = (word >> bank.start & (1 << width) - 1 for word in self._cell.init)
-            # Yosys reads one long block in quadratic time, so each word has its own.
-            lines += [
-                f"initial {bank.name}[{i}] = {number(word, width)};" for i, word in enumerate(words)
-            ]
-        return lines
+    def __init__(self, cell: Any, scope: Scope) -> None:
+        self._cell, self._scope = cell, scope
 
     def read(self, text: Expressions, node: Node, data: Wire) -> list[str]:
-        address = text.value(node.inputs[0])
-        reads = [(data.part(b.start, b.stop), f"{b.name}[{address}]") for b in self._banks]
-        if node.kind == "read":
-            return [f"assign {part} = {word};" for part, word in reads]
-        body = [f"{part} <= {word};" for part, word in reads]
-        for first in range(3, len(node.inputs), 3):  # the write ports that it is transparent for
-            target, new, enables = node.inputs[first : first + 3]
-            for enable, start, stop in lanes(enables):
-                hit = f"{text.value((enable,))} && {text.value(target)} == {address}"
-                body += _if(
-                    hit, [f"{data.part(start, stop)} <= {text.value(new[start:stop])};"], []
-                )
-        if node.inputs[2] != (1,):
-            body = _if(text.value(node.inputs[2]), body, [])
-        return _always(text, node, body)
+        address, bits = text.value(node.inputs[0]), len(node.inputs[0])
+        if node.kind == "registered read":
+            return _when_enabled(text, node, self._case(address, bits, f"{data.name} <="))
+        # A function, since `always @*` may sleep through an address that is set at time zero.
+        name = self._scope.claim(plain(self._cell.name) or "memory")
+        index = self._scope.claim(f"{name}_index")
+        return [
+            f"function {dimension(data.width)}{name}(input {dimension(bits)}{index});",
+            *indented(self._case(index, bits, f"{name} =")),
+            "endfunction",
+            f"assign {data.name} = {name}({address});",
+        ]
+
+    def _case(self, address: str, bits: int, target: str) -> list[str]:
+        cell, head = self._cell, f"case ({address})"
+        page = max(_LEAST_PAGE, 1 << (bits + 1) // 2)
+
+        def turn(start: int) -> list[str]:
+            before = "endcase else " if start else ""
+            test = f"if ({address} < {bits}'d{start + page}) " if start + page < cell.depth else ""
+            return ["`ifdef __ICARUS__", (before + test + head * bool(start)).strip(), "`endif"]
+
+        items = []
+        for index, word in enumerate(cell.init):
+            items += turn(index) if index and not index % page else []
+            items.append(f"{bits}'d{index}: {target} {number(word % 2**cell.width, cell.width)};")
+        items.append(f"default: {target} {cell.width}'hx;")
+        lines = [_hints(cell) + head, *indented(items), "endcase"]
+        return [_PAGES, *turn(0), *lines] if cell.depth > page else lines
+
+
+class Ram:
+    """Arrays that each hold a part of every word, and have no initial values.
+
+    A part is always written whole, or Quartus would infer no RAM, and is small enough for Vivado.
+    """
+
+    def __init__(self, cell: Any, scope: Scope, writes: list[Node]) -> None:
+        if any(cell.init):
+            raise NotImplementedError(f"not every tool gives the RAM {cell.name} initial values")
+        self._cell, name = cell, plain(cell.name) or "memory"
+        edges = {edge for node in writes for _, *span in lanes(node.inputs[3]) for edge in span}
+        most = max(1, MAX_VARIABLE_BITS // cell.depth)
+        step = next(most - most % block for block in _BLOCK_WIDTHS if block <= most)
+        starts = [
+            start
+            for low, high in pairwise(sorted(edges))
+            for start in range(low, high, step if high - low > most else most)
+        ]
+        self._arrays = {
+            scope.claim(f"{name}_lane{index}" if len(starts) > 1 else name): span
+            for index, span in enumerate(pairwise([*starts, cell.width]))
+        }
+
+    def declarations(self) -> list[str]:
+        return [
+            f"{_hints(self._cell)}reg {dimension(stop - start)}{name} [0:{self._cell.depth - 1}];"
+            for name, (start, stop) in self._arrays.items()
+        ]
+
+    def read(self, text: Expressions, node: Node, data: Wire) -> list[str]:
+        address, body = text.value(node.inputs[0]), []
+        for name, (start, stop) in self._arrays.items():
+            part, word = data.part(start, stop), f"{name}[{address}]"
+            body.append(f"assign {part} = {word};" if node.kind == "read" else f"{part} <= {word};")
+            for first in range(3, len(node.inputs), 3):  # the writes that it is transparent for
+                target, new, enables = node.inputs[first : first + 3]
+                hit = f"{text.value((enables[start],))} && {text.value(target)} == {address}"
+                body += _if(hit, [f"{part} <= {text.value(new[start:stop])};"], [])
+        return body if node.kind == "read" else _when_enabled(text, node, body)
 
     def write(self, text: Expressions, node: Node) -> list[str]:
-        return _always(text, node, list(self._stores(text, node)))
+        (address, _, data, enables), body = node.inputs, []
+        for name, (start, stop) in self._arrays.items():
+            store = [f"{name}[{text.value(address)}] <= {text.value(data[start:stop])};"]
+            body += store if enables[start] == 1 else _if(text.value((enables[start],)), store, [])
+        return _always(text, node, body)
 
-    def _stores(self, text: Expressions, node: Node) -> Iterator[str]:
-        address, _, data, enables = node.inputs
-        for bank in self._banks:
-            for enable, start, stop in lanes(enables[bank.start : bank.stop]):
-                part = selection(start, stop, bank.stop - bank.start)
-                new = text.value(data[bank.start + start : bank.start + stop])
-                store = [f"{bank.name}[{text.value(address)}]{part} <= {new};"]
-                yield from store if enable == 1 else _if(text.value((enable,)), store, [])
+
+def _when_enabled(text: Expressions, read: Node, body: list[str]) -> list[str]:
+    enable = read.inputs[2]
+    return _always(text, read, body if enable == (1,) else _if(text.value(enable), body, []))

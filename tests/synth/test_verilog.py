@@ -19,8 +19,12 @@ from hypothesis import given
 
 import ringldpc
 from ringldpc.hdl.axi import AxiShell
-from ringldpc.hdl.blocks.rom import registered_lookup
+from ringldpc.hdl.blocks.rom import NO_COLLISIONS, lookup, registered_lookup
+from ringldpc.hdl.multi.transposer import Transposer
 from ringldpc.sim.simulators import verilator_environment
+from ringldpc.synth.fpga import map_to_fpga
+from ringldpc.synth.gates import count_gates, summarize
+from ringldpc.synth.targets import FPGA_TARGETS
 from ringldpc.synth.verilog.writer import to_verilog
 from support import NON_CYCLIC, few, run_amaranth, seeds
 
@@ -119,7 +123,7 @@ def random_design(seed):
             random_statements(draw, draw.choice([m, block]), pool, domain, target, 2)
             pool.append(target)
             targets.append(target)
-        m.submodules.ram = ram = Memory(shape=4, depth=4, init=[3, 1, 4, 1])
+        m.submodules.ram = ram = Memory(shape=4, depth=4, init=[])
         writer = ram.write_port(granularity=2)
         reader, direct = ram.read_port(transparent_for=[writer]), ram.read_port(domain="comb")
         for pin in (writer.addr, writer.data, writer.en, reader.addr, direct.addr):
@@ -140,11 +144,23 @@ def results_of_verilog(folder, design, stimuli):
     steps = "".join(
         f'given = {value}; #1 clk = 1; #1 clk = 0; $display("%0d", result);\n' for value in stimuli
     )
+    # Amaranth's simulator starts a RAM at zero.
+    arrays = re.findall(r"reg \S+ (ram\w*) \[0:3\]", text)
+    zeros = "".join(f"dut.{name}[{word}] = 0; " for name in arrays for word in range(4))
     bench = f"""reg clk = 0; reg [{len(design.given) - 1}:0] given;
         wire [{len(design.result) - 1}:0] result;
         dut dut (.clk(clk), .rst(1'b0), .given(given), .result(result));
-        initial begin {steps} end"""
+        initial begin {zeros}{steps} end"""
     return text, [int(line) for line in run_icarus(folder, text, bench)]
+
+
+def assert_portable_memories(text):
+    """`initial` sets only registers, and an array's words are only ever used whole."""
+    arrays = set(re.findall(r"reg (?:\S+ )?(\w+) \[0:\d+\];", text))
+    assert text.count("initial ") == len(re.findall(r"initial \w+ =\s", text))
+    for name in arrays:
+        assert re.search(rf"\b{name}\[[^;]*\]\s+<=", text)
+        assert not re.search(rf"\b{name}\[([^][]|\[[^]]*\])*\]\[", text)
 
 
 def assert_readable(text):
@@ -152,6 +168,7 @@ def assert_readable(text):
     assert not re.search(r"[\\$]|\b_\w|\b\d+[a-z_]", code)
     assert max(map(len, text.splitlines())) <= 100
     assert "`timescale 1ns / 1ps" in text
+    assert_portable_memories(text)
 
 
 @needs_icarus
@@ -249,14 +266,82 @@ def test_a_core_may_be_named_like_a_block_of_another():
         assert not first & modules(f"enc_{block}")
 
 
+def table(read, depth, width):
+    draw = random.Random(depth)
+    words = [draw.getrandbits(width) for _ in range(depth)]
+    bits = max(1, (depth - 1).bit_length())
+    return words, Design(bits, width, lambda m, given: read(m, "rom", words, width, given))
+
+
 @needs_icarus
-def test_no_array_is_too_large_for_vivado(tmp_path):
-    draw = random.Random(1)
-    words = [draw.getrandbits(1100) for _ in range(1000)]
-    design = Design(10, 1100, lambda m, given: registered_lookup(m, "rom", words, 1100, given))
-    text, found = results_of_verilog(tmp_path, design, range(1000))
+@pytest.mark.parametrize("read", [lookup, registered_lookup])
+@pytest.mark.parametrize("shape", [(1, 1), (5, 300), (64, 3), (65, 3), (128, 3), (1100, 144)])
+def test_a_rom_is_a_case_that_gives_every_word(read, shape, tmp_path):
+    words, design = table(read, *shape)
+    text, found = results_of_verilog(tmp_path, design, range(len(words)))
     assert found == words
-    assert re.findall(r"reg \[(\d+):0\] \w+rom \[0:999\]", text) == ["863", "235"]
+    assert "[0:" not in text
+    assert_readable(text)
+
+
+def ram(depth, width, granularity=None, init=()):
+    def build(m, given):
+        m.submodules.ram = memory = Memory(shape=width, depth=depth, init=init, attrs=NO_COLLISIONS)
+        writer, reader = memory.write_port(granularity=granularity), memory.read_port()
+        m.d.comb += Cat(writer.addr, reader.addr, writer.en, writer.data).eq(given)
+        return reader.data
+
+    return Design(
+        2 * (depth - 1).bit_length() + width // (granularity or width) + width, width, build
+    )
+
+
+@pytest.mark.parametrize(
+    ("shape", "widths"),
+    [((1000, 1100), [864, 236]), ((1000, 1000), [1000]), ((8, 12, 4), [4, 4, 4])],
+)
+def test_a_ram_has_an_array_for_each_lane_and_none_too_large_for_vivado(shape, widths):
+    text = to_verilog(ram(*shape), "dut")
+    found = re.findall(r"no_rw_check \*\) reg \[(\d+):0\] ram\w* \[0:", text)
+    assert [int(top) + 1 for top in found] == widths
+    assert_portable_memories(text)
+
+
+def test_a_ram_with_initial_values_is_refused():
+    with pytest.raises(NotImplementedError, match="initial values"):
+        to_verilog(ram(4, 4, init=[1]), "dut")
+
+
+# As many as these took when a ROM was an array, and the transposer one RAM with byte enables.
+BLOCK_RAMS = {
+    "program": (lambda: table(registered_lookup, 1282, 9)[1], {"ecp5": 1, "ice40": 5, "xc7": 1}),
+    "odd depth": (lambda: table(registered_lookup, 1100, 144)[1], {"ecp5": 12}),
+    "nearly block RAM": (lambda: table(registered_lookup, 353, 5)[1], {"ecp5": 0}),
+    "transposer": (lambda: Transposer(135, 360, 8, 18, 16), {"ecp5": 4, "xc7": 4}),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "family"),
+    [
+        pytest.param(
+            name, family, marks=[pytest.mark.slow] * ((name, family) != ("program", "ecp5"))
+        )
+        for name, (_, counts) in BLOCK_RAMS.items()
+        for family in counts
+    ],
+)
+def test_memories_become_block_ram(name, family, tmp_path):
+    make, counts = BLOCK_RAMS[name]
+    (tmp_path / "dut.v").write_text(to_verilog(make(), "dut"))
+    found = FPGA_TARGETS[family].count(map_to_fpga(tmp_path, ["dut.v"], "dut", family))
+    assert found["block_rams"] == counts[family]
+
+
+@pytest.mark.parametrize("read", [lookup, registered_lookup])
+def test_a_table_counts_as_ram_bits(read, tmp_path):
+    (tmp_path / "dut.v").write_text(to_verilog(table(read, 16, 9)[1], "dut"))
+    assert summarize(count_gates(tmp_path, ["dut.v"], "dut", "counting"), "dut")["ram_bits"] == 144
 
 
 @pytest.mark.parametrize("name", ["TOP", "aclk"])
