@@ -1,11 +1,10 @@
-"""What a core states about itself. Benches and reports read this without importing Amaranth."""
+"""What a core states about itself. Benches and reports read this without Amaranth or numpy."""
 
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
-import numpy as np
-
-from ..model.algebra.gf2 import Bits
+if TYPE_CHECKING:
+    from ..model.algebra.gf2 import Bits
 
 
 class CodeFacts(TypedDict):
@@ -57,9 +56,11 @@ def last_keep(bits: int, width: int) -> int:
     return 2 ** beats((bits - 1) % width + 1, 8) - 1
 
 
-def in_port_order(padded: Bits, bit_order: str) -> Bits:
+def in_port_order(padded: "Bits", bit_order: str) -> "Bits":
     """Rows of whole bytes, as they stand on `tdata`. Doing this twice undoes it."""
-    return padded[..., np.arange(padded.shape[-1]) ^ 7] if bit_order == "msb" else padded
+    if bit_order == "lsb":
+        return padded
+    return padded.reshape(-1, 8)[:, ::-1].reshape(padded.shape)
 
 
 def lead_code(sizes: Sequence[tuple[int, int]]) -> int:

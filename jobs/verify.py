@@ -6,11 +6,12 @@ from typing import TypedDict
 from ..runtime.errors import InputError, ToolError, VerificationError
 from ..runtime.files import PathLike, write_file
 from ..sim.junit import junit_xml
+from ..sim.launch import WAVE_FILES
 from ..sim.mixed_scenarios import MixedScenarioWriter
 from ..sim.proof.report import Proof
 from ..sim.runner import frames_checked, run_regression
 from ..sim.scenarios import ScenarioWriter, default_frames, is_long_run
-from ..sim.simulators import WAVE_FILES, choose_simulator
+from ..sim.simulators import choose_simulator
 from ..synth.gates import NETLIST_FILE, count_gates
 from .folder.reader import CoreFolder
 from .proofs import check_proof_options, run_proofs

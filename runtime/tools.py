@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from .errors import ToolError
 from .folders import cache_root, temporary_root
@@ -20,44 +21,64 @@ def run_tool(
     env: Mapping[str, str] | None = None,
 ) -> tuple[int, str]:
     """Run `command` in `folder`, without a shell. Returns its exit status and all its output."""
+    return run_copies(name, command, folder, on_line, [os.environ if env is None else env])
+
+
+def run_copies(
+    name: str,
+    command: Sequence[str],
+    folder: Path,
+    on_line: Callable[[str], None],
+    environments: Sequence[Mapping[str, str]],
+) -> tuple[int, str]:
+    """As `run_tool`, in each environment at once. The status is the worst of them."""
     places = {"XDG_CACHE_HOME": str(cache_root())}
     places |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(temporary_root()))
+    processes, lines = [], []
+    reader, writer = os.pipe()
     try:
-        process = subprocess.Popen(
+        with open(reader, errors="replace") as output:
+            with open(writer) as shared:
+                for env in environments:
+                    processes.append(_start(command, folder, {**env, **places}, shared))
+            for line in output:
+                lines.append(line)
+                on_line(line.rstrip())
+        statuses = [process.wait() for process in processes]
+        if min(statuses) < 0:
+            raise killed(name, -min(statuses))
+    except BaseException:
+        for process in processes:
+            _stop(process)
+        raise
+    return max(statuses), "".join(lines)
+
+
+def _start(
+    command: Sequence[str], folder: Path, env: Mapping[str, str], output: IO[str]
+) -> subprocess.Popen[bytes]:
+    try:
+        return subprocess.Popen(
             command,
             cwd=folder,
-            env={**(os.environ if env is None else env), **places},
+            env=env,
             stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors="replace",
+            stdout=output,
+            stderr=output,
             process_group=None if sys.platform == "win32" else 0,
         )
     except OSError as error:
         raise ToolError(f"cannot run {command[0]}: {error.strerror}. Install it.") from None
-    lines = []
-    with process:
-        try:
-            for line in process.stdout or ():
-                lines.append(line)
-                on_line(line.rstrip())
-        except BaseException:
-            _stop(process)
-            raise
-    if process.returncode < 0:
-        _stop(process)
-        raise killed(name, -process.returncode)
-    return process.returncode, "".join(lines)
 
 
-def _stop(process: subprocess.Popen[str]) -> None:
+def _stop(process: subprocess.Popen[bytes]) -> None:
     """The tool, and whatever it started."""
     with suppress(ProcessLookupError, PermissionError):
         if sys.platform == "win32":
             process.kill()
         else:
             os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
 
 
 def killed(name: str, number: int) -> ToolError:

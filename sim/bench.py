@@ -11,7 +11,7 @@ from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeo
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 from ..hdl.facts import beats
-from .simulators import PROGRESS_MARK
+from .job import PROGRESS_MARK
 
 PERIOD_NS = 10
 
@@ -44,7 +44,7 @@ class Bench:
         dut = self.dut
         dut.aresetn.value = 0
         dut.s_axis_tvalid.value = 0
-        Clock(dut.aclk, PERIOD_NS, "ns").start(start_high=False)
+        Clock(dut.aclk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
         await ClockCycles(dut.aclk, 2)
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
         clocking = (dut.aclk, dut.aresetn, False)

@@ -7,7 +7,7 @@ import cocotb
 from cocotb.triggers import ClockCycles
 
 from .bench import Bench
-from .simulators import read_job
+from .job import read_job
 
 _JOB = read_job()
 

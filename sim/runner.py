@@ -5,8 +5,9 @@ from pathlib import Path
 
 from ..hdl.facts import Facts
 from ..runtime.progress import progress
+from .job import PROGRESS_MARK
 from .scenarios import Scenario, default_frames
-from .simulators import PROGRESS_MARK, Simulation, simulate
+from .simulators import Simulation, simulate
 
 _CODES_IN_ONE_RUN = 8
 _PORTS = ["aclk", "aresetn", "s_axis_t*", "m_axis_t*", "frame_error"]

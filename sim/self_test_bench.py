@@ -6,7 +6,7 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles
 
-from .simulators import read_job
+from .job import read_job
 
 _CLOCKS_AT_ONCE = 50
 
@@ -15,7 +15,7 @@ _CLOCKS_AT_ONCE = 50
 async def leds(dut: Any) -> None:
     job = read_job()
     lit = "0" if job["leds_active_low"] else "1"
-    Clock(dut.clk, 10, "ns").start(start_high=False)
+    Clock(dut.clk, 10, "ns", impl="gpi").start(start_high=False)
     for _ in range(0, job["clocks"], _CLOCKS_AT_ONCE):
         await ClockCycles(dut.clk, _CLOCKS_AT_ONCE)
         if lit in (str(dut.led_pass.value), str(dut.led_fail.value)):

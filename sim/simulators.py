@@ -3,7 +3,6 @@
 import importlib.util
 import json
 import os
-import re
 import shutil
 import sys
 from collections.abc import Callable, Sequence
@@ -15,15 +14,14 @@ from xml.etree import ElementTree
 
 from ..runtime.errors import InputError, ToolError
 from ..runtime.folders import is_plain_path
-from ..runtime.tools import first_error, killed, run_tool
+from ..runtime.tools import first_error, run_copies
+from .job import JOB_FILE
+from .launch import cocotb_environment, compile_for_icarus, compile_for_verilator, with_safe_top
 
 SIMULATORS = ("icarus", "verilator")
-JOB_FILE = "job.json"
-PROGRESS_MARK = "ringldpc-progress: "
-WAVE_FILES = {"icarus": "dump.fst", "verilator": "dump.vcd"}
 
 # A user's own cocotb settings could filter tests out or redirect the results.
-_FOREIGN_SETTINGS = ("COCOTB_", "PYTEST_", "WAVES", "GUI", "MAKEFLAGS", "MFLAGS", "VERILATOR_ROOT")
+_FOREIGN_SETTINGS = ("COCOTB_", "MAKEFLAGS", "MFLAGS", "VERILATOR_ROOT")
 
 
 @dataclass(frozen=True)
@@ -99,21 +97,23 @@ def simulate(
     groups = [
         list(tests[i * len(tests) // count : (i + 1) * len(tests) // count]) for i in range(count)
     ]
-    settings = {"sources": list(sources), "top": top, "bench": bench, "simulator": simulator}
-    (folder / JOB_FILE).write_text(
-        json.dumps({**job, **settings, "groups": groups, "waves": waves})
-    )
+    (folder / JOB_FILE).write_text(json.dumps(job))
+    top, sources = with_safe_top(folder, top, sources)
     env = {key: text for key, text in os.environ.items() if not key.startswith(_FOREIGN_SETTINGS)}
-    env |= {"PYTHONUNBUFFERED": "1", "NO_COLOR": "1", "OPENBLAS_NUM_THREADS": "1"}
-    env["COCOTB_REWRITE_ASSERTION_FILES"] = ""  # else all of numpy is compiled anew in each run
-    if simulator == "verilator":
-        env |= verilator_environment()
-    launch = [sys.executable, "-m", f"{__package__}.launch"]
-    _, log = run_tool(simulator, launch, folder, on_line, env)
-    if death := re.search(r"(?:failed with return code|Simulation failed): -(\d+)", log):
-        raise killed(simulator, int(death[1]))
+    if simulator == "icarus":
+        command, log = compile_for_icarus(folder, sources, top, waves, env)
+    else:
+        env |= verilator_environment() | {"COCOTB_TRUST_INERTIAL_WRITES": "1"}
+        ports = job.get("ports", ["*"])
+        command, log = compile_for_verilator(folder, sources, top, waves, env, ports)
+    env |= cocotb_environment(top, bench)
+    shares = [
+        {"COCOTB_TEST_FILTER": rf"\.({'|'.join(names)})$", "COCOTB_RESULTS_FILE": f"results{i}.xml"}
+        for i, names in enumerate(groups)
+    ]
+    log += run_copies(simulator, command, folder, on_line, [env | share for share in shares])[1]
     log = log.replace(f"{folder.resolve()}{os.sep}", "")
-    # The runner's exit status says nothing about the tests, so only its results file counts.
+    # The exit status says nothing about the tests, so only its results file counts.
     try:
         files = sorted(folder.glob("results*.xml"))
         cases = [case for file in files for case in ElementTree.parse(file).iter("testcase")]
@@ -122,11 +122,6 @@ def simulate(
     if not cases:
         raise ToolError(f"{simulator} ran no test: {first_error(log)}")
     return Simulation({case.attrib["name"]: _failure(case) for case in cases}, log)
-
-
-def read_job() -> dict[str, Any]:
-    """For the launcher and the bench, which run in the simulation's folder."""
-    return json.loads(Path(JOB_FILE).read_text())
 
 
 def _failure(case: ElementTree.Element) -> str | None:

@@ -17,6 +17,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 
 import ringldpc
+from forked import run_forked
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup, GroupRingElement, load_code
 from ringldpc.jobs.folder.reader import CoreFolder
 from ringldpc.model.algebra import gf2
@@ -68,6 +69,9 @@ def designed_codes(draw):
 
 
 def run_command(*arguments, stdin="", env=None, cwd=None):
+    """With `env` it starts a new interpreter, since imports read the environment too."""
+    if env is None:
+        return run_forked(list(map(str, arguments)), stdin, cwd)
     command = [sys.executable, "-m", "ringldpc", *map(str, arguments)]
     return subprocess.run(command, input=stdin, capture_output=True, text=True, env=env, cwd=cwd)
 

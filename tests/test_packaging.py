@@ -84,6 +84,11 @@ def test_start_up_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"
 
 
+def test_a_simulation_starts_without_numpy():
+    program = "import sys, ringldpc.sim.bench; print({'numpy', 'amaranth'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
+
+
 def test_the_model_names_no_flag():
     """Its messages get the spelling from `runtime.arguments.flag`."""
     texts = {path.name: path.read_text() for path in ROOT.glob("model/**/*.py")}

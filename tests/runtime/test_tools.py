@@ -12,7 +12,7 @@ import pytest
 
 import ringldpc
 from ringldpc import ToolError
-from ringldpc.runtime.tools import run_tool
+from ringldpc.runtime.tools import run_copies, run_tool
 from ringldpc.synth.yowasp import run_yowasp
 from support import assert_refused, run_command
 
@@ -62,6 +62,22 @@ def test_a_killed_tool_names_the_signal(name, tmp_path):
     program = f"import os, signal; os.kill(os.getpid(), signal.{name})"
     with pytest.raises(ToolError, match=f"Yosys was killed by {name}"):
         run_tool("Yosys", [sys.executable, "-c", program], tmp_path)
+
+
+def test_copies_run_at_once_and_all_stop_on_an_interrupt(tmp_path):
+    program = "import os, time; os.write(1, b'%d\\n' % os.getpid()); time.sleep(100)"
+    started = []
+
+    def interrupt_the_second(line):
+        started.append(int(line))
+        if len(started) == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run_copies("a", [sys.executable, "-c", program], tmp_path, interrupt_the_second, [{}, {}])
+    for process in started:
+        with pytest.raises(ProcessLookupError):
+            os.kill(process, 0)
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,13 @@
+"""What passes between ringldpc and a bench. Every simulation imports this, so it stays light."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+JOB_FILE = "job.json"
+PROGRESS_MARK = "ringldpc-progress: "
+
+
+def read_job() -> dict[str, Any]:
+    """For the bench, which runs in the simulation's folder."""
+    return json.loads(Path(JOB_FILE).read_text())
