@@ -54,7 +54,7 @@ def verify(
     `frames` is the number of random frames in each scenario. With `netlist`, it runs on the gates
     that Yosys makes of the Verilog. The log, with `waves` a trace, and unless `junit` names
     another file the JUnit XML go to the folder's `reports`. Without `proof` the regression runs
-    alone, and with `prove` the proofs have no budget.
+    alone, and with `prove` the proofs have no budget, and one that is not done is a failure.
     """
     if seed < 0:
         raise InputError(f"seed {seed} is negative. Use 0 or more.")
@@ -71,11 +71,11 @@ def verify(
         writer = MixedScenarioWriter(core.encodings, facts, seed)
     scenarios = writer.all(frames)
 
-    def save_junit(outcomes: dict[str, str | None]) -> None:
+    def save_junit(xml: str) -> None:
         if junit:
-            write_file(junit, junit_xml(top, outcomes))
+            write_file(junit, xml)
         else:
-            core.save_report("junit.xml", junit_xml(top, outcomes))
+            core.save_report("junit.xml", xml)
 
     trace = None
     try:
@@ -99,10 +99,10 @@ def verify(
                 trace = core.save_report(f"waves{dump.suffix}", dump.read_bytes())
             findings = run_proofs(core, scratch, sources, seed, proof=proof, prove=prove)
     except ToolError as error:
-        save_junit({"tools": str(error)})
+        save_junit(junit_xml(top, {"tools": str(error)}))
         raise
     refutation = findings.outcomes()
-    save_junit(run.outcomes | refutation)
+    save_junit(junit_xml(top, run.outcomes | refutation, findings.skipped()))
 
     # The first scenario to fail says enough, but the proof's reason is of another kind.
     failures = [*list(filter(None, run.outcomes.values()))[:1], *filter(None, refutation.values())]

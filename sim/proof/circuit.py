@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -74,11 +74,18 @@ def fed_by(netlist: Netlist, inputs: Iterable[int]) -> set[int]:
     return reached
 
 
+def cut(netlist: Netlist, nets: Iterable[int]) -> Netlist:
+    """With these nets as inputs."""
+    return replace(netlist, drivers=netlist.drivers | dict.fromkeys(nets, (INPUT, 0, 0, 0)))
+
+
 def _shortcut(kind: int, one: int, other: int, select: int) -> int | None:
     """The net that a gate merely repeats."""
     if kind == WIRE:
         return one
     if kind == MUX:
+        if (one, other) == (ZERO, ONE):
+            return select
         return one if select == ZERO or one == other else other if select == ONE else None
     if kind in (AND, OR, XOR):
         low, high = sorted((one, other))
@@ -123,7 +130,11 @@ def simplified(netlist: Netlist) -> Netlist:
         clocks.update(write[0] for write in (columns[index].writes if kind == READ else ()))
     if clocks - set(netlist.ports.get("aclk", ())):
         raise NotProved("a flip-flop or a memory has another clock than aclk")
-    return Netlist({name: renamed(nets) for name, nets in netlist.ports.items()}, drivers, columns)
+    ports, *blocks = (
+        {name: renamed(nets) for name, nets in module.items()}
+        for module in (netlist.ports, *netlist.blocks)
+    )
+    return Netlist(ports, drivers, columns, blocks)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The part of the handshake that concerns data: a refused beat stays on `m_axis_tdata`."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,18 +14,20 @@ from .protocol import Ports
 class HoldCheck:
     """Runs two clocks from a state of the control, with a variable in every other register.
 
-    `steering` lists the flip-flops that it needs to know: near the port, and free of data.
+    `steering` lists the flip-flops that it needs to know: near the port, free of data, and not
+    `hidden` from the search.
     """
 
-    def __init__(self, ports: Ports) -> None:
+    def __init__(self, ports: Ports, hidden: Iterable[int]) -> None:
         netlist, data = ports.netlist, ports.nets("m_axis_tdata", ports.facts["out_width"])
         shown = list(cone(netlist, data, clocked=False))
         inputs = [source for net in shown for source in stored_from(netlist, net)]
         near = {*shown, *cone(netlist, inputs, clocked=False)}
         flops = {net for net in near if netlist.drivers[net][0] == FLOP}
-        self.steering = sorted(flops - fed_by(netlist, ports.data("s_axis")))
+        self.steering = sorted(flops - fed_by(netlist, ports.data("s_axis")) - set(hidden))
         # What lies further back cannot reach the port in one clock, so it is cut off.
-        cut = dict.fromkeys(flops.difference(shown), (FLOP, UNKNOWN, UNKNOWN, UNKNOWN))
+        further = {net for net, driver in netlist.drivers.items() if driver[0] == FLOP}
+        cut = dict.fromkeys(further.difference(shown), (FLOP, UNKNOWN, UNKNOWN, UNKNOWN))
         circuit = Circuit.behind(replace(netlist, drivers=netlist.drivers | cut), data)
         self._machine, self._inputs = Machine(circuit, data), circuit.slots_of(ports.controls)
         self._refusing = ports.refusing_levels()

@@ -161,12 +161,12 @@ def successors(
     after: np.ndarray,
     outputs: np.ndarray,
 ) -> None:
-    """One clock from each state `before`, under each stimulus. No value may be a formula.
+    """One clock from each state `before`, under its row of `stimuli`. No value may be a formula.
 
     `state` is a view of `values`. A row of `before` or `after` holds it at two bits a slot.
     """
     for row in range(len(after)):
-        packed, stimulus = before[row // len(stimuli)], stimuli[row % len(stimuli)]
+        packed, stimulus = before[row], stimuli[row]
         for slot in range(len(state)):
             state[slot] = packed[slot >> 2] >> 2 * (slot & 3) & 3
         for index in range(len(inputs)):

@@ -47,8 +47,8 @@ class Machine:
     def successors(
         self, states: np.ndarray, inputs: np.ndarray, stimuli: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For each packed state, and each row of values for `inputs`: the next, and the outputs."""
-        after = np.zeros((len(states) * len(stimuli), states.shape[1]), np.uint8)
+        """For each packed state, with its row of values for `inputs`: the next, and the outputs."""
+        after = np.zeros_like(states)
         outputs = np.zeros((len(after), len(self.outputs)), np.uint8)
         arrays = (*self._arrays, self.nodes, self._recent, self.state)
         kernel.successors(*arrays, inputs, stimuli, states, after, outputs)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -35,9 +36,12 @@ class Column:
 
 @dataclass
 class Netlist:
+    """`ports` has the nets of the top module's ports, and `blocks` those of each instance in it."""
+
     ports: dict[str, list[int]] = field(default_factory=dict)
     drivers: dict[int, Driver] = field(default_factory=dict)
     columns: list[Column] = field(default_factory=list)
+    blocks: list[dict[str, list[int]]] = field(default_factory=list)
 
 
 def read_netlist(folder: Path, sources: Sequence[str], top: str, also: Sequence[str]) -> Netlist:
@@ -77,6 +81,11 @@ class _Flattener:
     def _new_net(self) -> int:
         self._nets += 1
         return self._nets - 1
+
+    def _gate(self, kind: int, one: int, other: int, select: int = ZERO) -> int:
+        net = self._new_net()
+        self._drive(net, (kind, one, other, select))
+        return net
 
     def _drive(self, net: int, driver: Driver) -> None:
         if net <= UNKNOWN or net in self._netlist.drivers:
@@ -118,13 +127,12 @@ class _Flattener:
         elif kind == "mem_v2":
             self._memory(cell, pins)
         elif kind == "xnor":
-            between = self._new_net()
-            self._drive(between, (XOR, pins["A"][0], pins["B"][0], 0))
-            self._drive(pins["Y"][0], (XOR, between, ONE, 0))
+            self._drive(pins["Y"][0], (XOR, self._gate(XOR, pins["A"][0], pins["B"][0]), ONE, 0))
         else:
             raise NotProved(f"a {cell['type']} is no gate, memory or flip-flop on a rising edge")
 
     def _submodule(self, name: str, pins: dict[str, list[int]]) -> None:
+        self._netlist.blocks.append(pins)
         for port, inner in self._instance(name).items():
             direction = self._modules[name]["ports"][port]["direction"]
             if direction == "inout":
@@ -158,22 +166,30 @@ class _Flattener:
         text = np.frombuffer(cell["parameters"]["INIT"].encode(), np.uint8)[::-1] - ord("0")
         words = np.minimum(text, UNKNOWN).reshape(size, width)
 
-        def addresses(pin: str, ports: int) -> list[int]:
-            return [self._address(pins[pin][port * bits :][:bits]) for port in range(ports)]
-
-        reads, writes = addresses("RD_ADDR", readers), addresses("WR_ADDR", writers)
+        read_at = [pins["RD_ADDR"][port * bits :][:bits] for port in range(readers)]
+        write_at = [pins["WR_ADDR"][port * bits :][:bits] for port in range(writers)]
+        reads, writes = list(map(self._address, read_at)), list(map(self._address, write_at))
+        # This attribute lets synthesis give any word for a read that meets a write.
+        rivals = write_at if "no_rw_check" in cell["attributes"] else []
+        meetings = [[self._equal(one, other) for other in rivals] for one in read_at]
         for bit in range(width):
-            for address, net in zip(reads, pins["RD_DATA"][bit::width], strict=True):
-                self._drive(net, (READ, address, len(self._netlist.columns), 0))
-            ports = (pins["WR_CLK"], writes, pins["WR_EN"][bit::width], pins["WR_DATA"][bit::width])
+            enables = pins["WR_EN"][bit::width]
+            for address, meets, net in zip(
+                reads, meetings, pins["RD_DATA"][bit::width], strict=True
+            ):
+                word = self._gate(READ, address, len(self._netlist.columns))
+                for same, enable in zip(meets, enables, strict=False):
+                    word = self._gate(MUX, word, UNKNOWN, self._gate(AND, same, enable))
+                self._drive(net, (WIRE, word, 0, 0))
+            ports = (pins["WR_CLK"], writes, enables, pins["WR_DATA"][bit::width])
             self._netlist.columns.append(Column(words[:, bit], list(zip(*ports, strict=True))))
 
     def _address(self, bits: list[int]) -> int:
-        address = ZERO
-        for bit in reversed(bits):
-            higher, address = address, self._new_net()
-            self._drive(address, (ADDRESS, higher, bit, 0))
-        return address
+        return reduce(partial(self._gate, ADDRESS), reversed(bits), ZERO)
+
+    def _equal(self, one: list[int], other: list[int]) -> int:
+        differences = map(partial(self._gate, XOR), one, other)
+        return self._gate(XOR, reduce(partial(self._gate, OR), differences, ZERO), ONE)
 
 
 def _initial_values(module: dict[str, Any]) -> dict[int, int]:

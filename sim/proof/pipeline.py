@@ -1,6 +1,7 @@
 """What can be said of `parallel` alone: that no pattern of stalls changes its data.
 
 Its datapath must be only XORs and delays that move as one, with one delay on every path.
+`Lockstep` then ties their enable to the handshake.
 """
 
 import json
@@ -48,9 +49,10 @@ class Datapath:
 
     def last_stage(self, output: Net) -> Net:
         """The net that an output shows while enabled. A stall must show its last such value."""
-        if not (found := self._driver(output, "$mux")):
+        if output == "0":
             return output
-        shown, spare = self._when_enabled(output), found[0]["connections"]["A"][found[1]]
+        found, shown = self._driver(output, "$mux"), self._when_enabled(output)
+        spare = found[0]["connections"]["A"][found[1]] if found else output
         if shown is None or self._register_input(spare) != shown:
             raise Refuted("a stalled output does not show the beat that was refused")
         return shown

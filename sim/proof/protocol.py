@@ -85,7 +85,7 @@ class Ports:
         return [nets[bit ^ flip] for bit in range(width)]
 
     @cached_property
-    def _user_bits(self) -> int:
+    def user_bits(self) -> int:
         return user_width(self.facts)
 
     @cached_property
@@ -94,46 +94,46 @@ class Ports:
 
     @cached_property
     def controls(self) -> list[int]:
-        user = self.nets("s_axis_tuser", self._user_bits) if self._user_bits else []
+        user = self.nets("s_axis_tuser", self.user_bits) if self.user_bits else []
         return [*(self.nets(name)[0] for name in _CONTROLS), *user]
 
     @cached_property
     def watched(self) -> list[int]:
         widths = dict.fromkeys(_FLAGS, 1)
-        widths |= {"m_axis_tkeep": self._keep_bits, "m_axis_tuser": self._user_bits}
+        widths |= {"m_axis_tkeep": self._keep_bits, "m_axis_tuser": self.user_bits}
         return [net for name, width in widths.items() if width for net in self.nets(name, width)]
 
     def levels(self, stimulus: Stimulus, first: bool = True) -> list[int]:
         """The values of `controls`. What the core must ignore is unknown."""
         offer, last, ready = stimulus
-        user = _bits(offer.tuser, self._user_bits) if offer and first else None
+        user = _bits(offer.tuser, self.user_bits) if offer and first else None
         levels = [ONE, int(offer is not None), int(last) if offer else UNKNOWN, int(ready)]
-        return levels + (user or [UNKNOWN] * self._user_bits)
+        return levels + (user or [UNKNOWN] * self.user_bits)
 
     def reset_levels(self) -> list[int]:
         return [ZERO] + [UNKNOWN] * (len(self.controls) - 1)
 
     def refusing_levels(self) -> list[int]:
-        return [ONE, UNKNOWN, UNKNOWN, ZERO] + [UNKNOWN] * self._user_bits
+        return [ONE, UNKNOWN, UNKNOWN, ZERO] + [UNKNOWN] * self.user_bits
 
     def check_reset(self, seen: Sequence[int]) -> None:
-        if self.idle_in_reset and _known("s_axis_tready in reset", seen[0]):
+        if self.idle_in_reset and known("s_axis_tready in reset", seen[0]):
             raise Refuted("s_axis_tready is high in reset")
 
     def after(self, owed: Owed, stimulus: Stimulus, seen: Sequence[int]) -> Owed:
         """What is owed after a clock on which `watched` had the values `seen`."""
-        ready, valid, error = map(_known, _FLAGS[:3], seen)
+        ready, valid, error = map(known, _FLAGS[:3], seen)
         taking, taken, codewords, sent, stalled, errors, waiting, quota = owed
         if stalled and not valid:
             raise Refuted("m_axis_tvalid falls during a stall")
         if valid:
             if not codewords:
                 raise Refuted("m_axis_tvalid is high, and no codeword is due")
-            self._check_beat(codewords[0], sent, seen[3:])
+            self.check_beat(codewords[0], sent, seen[3:])
             sent += stimulus.ready
             if sent == codewords[0].out_beats:
                 codewords, sent = codewords[1:], 0
-        if stimulus.offer and taking is None and self._user_bits:
+        if stimulus.offer and taking is None and self.user_bits:
             errors += not (waiting or stimulus.offer.encoding)
             waiting = None if ready else (stimulus.offer, stimulus.last)
         if ready and stimulus.offer:
@@ -152,15 +152,15 @@ class Ports:
         stalled = valid and not stimulus.ready
         return Owed(taking, taken, codewords, sent, stalled, errors - error, waiting, quota)
 
-    def _check_beat(self, frame: Frame, beat: int, seen: Sequence[int]) -> None:
+    def check_beat(self, frame: Frame, beat: int, seen: Sequence[int]) -> None:
         assert frame.encoding
         last, width = beat == frame.out_beats - 1, self.facts["out_width"]
         keep = last_keep(frame.encoding.n if last else width, width)
         wanted = [("m_axis_tlast", int(last))]
         wanted += [("m_axis_tkeep", bit) for bit in _bits(keep, self._keep_bits)]
-        wanted += [("m_axis_tuser", bit) for bit in _bits(frame.tuser, self._user_bits)]
+        wanted += [("m_axis_tuser", bit) for bit in _bits(frame.tuser, self.user_bits)]
         for (name, bit), value in zip(wanted, seen, strict=True):
-            if _known(name, value) != bit:
+            if known(name, value) != bit:
                 raise Refuted(f"{name} is wrong on beat {beat + 1} of {frame.out_beats}")
 
 
@@ -168,7 +168,7 @@ def _bits(value: int, width: int) -> list[int]:
     return [value >> bit & 1 for bit in range(width)]
 
 
-def _known(name: str, value: int) -> bool:
+def known(name: str, value: int) -> bool:
     if value == UNKNOWN:
         raise Unknown(f"{name} is unknown")
     if value > UNKNOWN:

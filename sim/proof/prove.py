@@ -12,7 +12,7 @@ from ...runtime.errors import ToolError
 from .choice import choose_frames
 from .circuit import simplified
 from .data import prove_data
-from .handshake import prove_handshake
+from .handshake import prove_handshake, prove_lockstep
 from .netlist import read_netlist
 from .pipeline import YOSYS_COMMANDS, prove_pipeline
 from .protocol import Ports
@@ -34,7 +34,7 @@ class Subject:
 def prove_core(
     folder: Path, sources: Sequence[str], subject: Subject, seed: int, *, insist: bool = False
 ) -> Findings:
-    """With `insist` there is no budget, and Verilog that the proofs cannot read is a failure."""
+    """With `insist` there is no budget, and a proof that is not done is a failure."""
     findings, unrolled = Findings(), subject.unrolled
     proof: Proof = {"data": None, "handshake": None}
 
@@ -47,7 +47,10 @@ def prove_core(
         except OverBudget as reason:
             findings.not_proved[name] = f"{reason}. {flag('prove')} lifts the budget"
         except NotProved as reason:
-            findings.not_proved[name] = str(reason)
+            if insist:
+                findings.failures[name] = f"it was not done, since {reason}"
+            else:
+                findings.not_proved[name] = str(reason)
 
     try:
         also = YOSYS_COMMANDS if unrolled else ()
@@ -68,17 +71,18 @@ def prove_core(
                 f"a spread leaves out {frames.codes_left_out} of the core's "
                 f"{len(subject.encodings)}. {flag('prove')} takes them all"
             )
-    if unrolled and not findings.failures:
-        with part("pipeline"):
-            counts = prove_pipeline(folder, subject.top, subject.facts["latency"])
-            proof["xors"], proof["registers"] = counts
     if findings.failures:
         return findings
-    with part("handshake"):
+    with part("pipeline" if unrolled else "handshake"):
         try:
-            proof["handshake"] = prove_handshake(
-                ports, frames.handshake, frames.quota, budgeted=not insist
-            )
+            if unrolled:
+                counts = prove_pipeline(folder, subject.top, latency := subject.facts["latency"])
+                proof["handshake"] = prove_lockstep(ports, frames.handshake[0], latency)
+                proof["xors"], proof["registers"] = counts
+            else:
+                proof["handshake"] = prove_handshake(
+                    ports, frames.handshake, frames.quota, budgeted=not insist
+                )
         except Unknown:
             if not subject.early:
                 raise

@@ -16,12 +16,13 @@ class DataProof(TypedDict):
 
 
 class HandshakeProof(TypedDict):
-    """The control's states, and for a core with `s_axis_tuser` the limits of the proof.
+    """The control's states, in all and in each part, and with `s_axis_tuser` the proof's limits.
 
     Those are the values that `tuser` could take, and the `frames` that could follow each reset.
     """
 
     states: int
+    parts: dict[str, int]
     tuser: list[int] | None
     frames: int | None
 
@@ -44,10 +45,14 @@ class Findings:
     failures: dict[str, str] = field(default_factory=dict)
 
     def outcomes(self) -> dict[str, str | None]:
-        """As one test, `proof`, if anything was proved or refuted."""
+        """As one test, `proof`, unless that is `skipped`."""
         for part, reason in self.failures.items():
             return {"proof": f"the {part} proof: {reason}"}
-        return {"proof": None} if self.proof else {}
+        return {} if self.not_proved else {"proof": None}
+
+    def skipped(self) -> dict[str, str]:
+        """That test counts as skipped if any part was left out."""
+        return {} if self.outcomes() else {"proof": " ".join(claims(None, self.not_proved))}
 
 
 def claims(proof: Proof | None, not_proved: dict[str, str]) -> list[str]:
@@ -66,13 +71,14 @@ def claims(proof: Proof | None, not_proved: dict[str, str]) -> list[str]:
             "move as one, so no pattern of stalls changes the data."
         )
     if proof and (handshake := proof["handshake"]):
-        limits = ""
+        limits, count = "", len(handshake["parts"])
+        parts = f" of {count} parts" * (count > 1)
         if values := ", ".join(map(str, handshake["tuser"] or ())):
             limits = f", but only for {handshake['frames']} frames after each reset"
             limits += f", with tuser one of {values}"
         lines.append(
             "Proved for all stalls, framing and resets: the handshake, in "
-            f"{handshake['states']:,} states{limits}."
+            f"{handshake['states']:,} states{parts}{limits}."
         )
     for reason in dict.fromkeys(not_proved.values()):
         parts = " and the ".join(part for part in not_proved if not_proved[part] == reason)

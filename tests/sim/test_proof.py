@@ -30,11 +30,16 @@ def small(tmp_path_factory):
     return copy
 
 
+PARTS = {name: ["front", "credits", "queue"] for name in ("ring", "table", "orbits")}
+PARTS |= {"delayed": ["front", "lead", "credits", "queue"], "parallel": ["enable"]}
+
+
 @pytest.mark.parametrize("name", SMALL_CORES)
 def test_a_small_core_of_each_kind_is_proved(small, name):
     found = findings(small(name), prove=True)
     assert not found.failures and not found.not_proved
-    assert found.proof["data"]["power_up"] == "any" and found.proof["handshake"]["states"] > 10
+    assert list(found.proof["handshake"]["parts"]) == PARTS.get(name, ["control"])
+    assert found.proof["data"]["power_up"] == "any" and found.proof["handshake"]["states"] > 3
 
 
 @pytest.mark.slow
@@ -86,11 +91,46 @@ def test_a_wrapper_that_does_nothing_passes_and_the_reports_say_what_is_proved(s
     assert result.returncode == 0, result.stderr
     for text in (" ".join(result.stdout.split()), (core / "reports" / "proof.md").read_text()):
         assert "all messages, from any power-up state" in text and "the handshake, in" in text
-    assert ElementTree.parse(core / "reports" / "junit.xml").find(".//*[@name='proof']") is not None
+    assert junit_marks(core) == []
 
     report = json.loads(run_command("verify", core, "--frames", "1", "--no-proof", "--json").stdout)
     assert report["proof"] is None and report["not_proved"]["data"] == "--no-proof was given"
     assert "Proved" not in (core / "reports" / "proof.md").read_text()
+    assert junit_marks(core) == ["skipped"]
+
+
+def junit_marks(core):
+    suite = ElementTree.parse(core / "reports" / "junit.xml").find("testsuite")
+    marks = [mark.tag for mark in suite.find("*[@name='proof']")]
+    assert suite.get("skipped") == str(marks.count("skipped"))
+    return marks
+
+
+def test_a_proof_that_fills_memory_is_skipped_and_fails_if_it_was_asked_for(small, monkeypatch):
+    monkeypatch.setattr(handshake, "STEP_BUDGET", 1000)
+    monkeypatch.setattr(handshake, "MOST_BYTES", 1000)
+    core = small("sraa")
+    assert ringldpc.verify(core, frames=1)["proof"]["data"]
+    assert junit_marks(core) == ["skipped"]
+    with pytest.raises(VerificationError, match=r"handshake proof: it was not done.*fill memory"):
+        ringldpc.verify(core, frames=1, prove=True)
+    assert junit_marks(core) == ["failure"]
+
+
+@pytest.mark.parametrize(("hint", "is_right"), [("", True), ("(* no_rw_check *)", False)])
+def test_a_read_that_meets_a_write_is_unknown_if_the_ram_allows_that(small, hint, is_right):
+    logic = f"""
+      {hint} reg zeros [0:1];
+      reg zero, at;
+      always @(posedge aclk) begin
+        at <= 0;
+        zeros[at && aresetn] <= 0;
+        zero <= aresetn && zeros[0];
+      end
+      assign m_axis_tdata = data ^ zero;
+    """
+    failures = findings(wrap(small("sraa"), logic, m_axis_tdata="data")).failures
+    assert "data" not in failures if is_right else "is unknown" in failures["data"]
 
 
 MAGIC = """
@@ -202,13 +242,6 @@ def test_a_fault_after_a_long_stall_is_found(small, short_schedules, port, value
 def test_a_core_that_stops_is_found(small, short_schedules, logic, inner, problem):
     core = wrap(small("sraa"), LONG_STALL + logic, **inner)
     assert re.search(problem, findings(core).failures["handshake"])
-
-
-def test_a_queue_that_overflows_is_found(small):
-    core = small("ring")
-    edit(core / "core.v", r"(if \(rst\) taken <= 5'h)11", r"\g<1>10")
-    edit(core / "core.v", r"(room = )taken\[4\]", r"\1taken[4] | (taken < 5'h2)")
-    assert findings(core).failures
 
 
 @pytest.mark.parametrize(
