@@ -15,7 +15,8 @@ from .byte_lanes import ByteLanes
 from .core import Core
 from .multi.core import MultiCore
 from .parallel.core import ParallelCore
-from .pmc.core import PmcCore, check_buildable
+from .pmc.core import PmcCore
+from .pmc.schedule.folding import check_buildable
 from .sraa.core import SraaCore
 from .stream.core import estimate_cells, stream_core
 
@@ -29,7 +30,7 @@ class Architecture:
     # Options that it refuses, where there is more to say than that it lacks them.
     refusals: Mapping[str, str] = field(default_factory=dict)
     # Raises `Unsuited` from the code's shape alone, before any long work.
-    limits: Callable[[Code], None] = lambda code: None
+    limits: Callable[[Code, Mapping[str, Any]], None] = lambda code, options: None
     # From an Encoding and a width, with no synthesis. `build` then compares message positions.
     estimate_cells: Callable[[Encoding, int], int] | None = None
     several_codes: bool = False
@@ -54,13 +55,14 @@ ARCHITECTURES = {
     "pmc": Architecture(
         PmcCore,
         "the paper's PMC/MM circuit, a bit each clock",
+        options=("width", "fold"),
         refusals={
             "positions": "is not systematic",
             "whole_blocks": "is not systematic",
             "shorten": "is not systematic, so no column holds a message bit to shorten",
             "puncture": "is the paper's circuit, whose output registers send every bit",
         },
-        limits=check_buildable,
+        limits=lambda code, options: check_buildable(code, options.get("fold", 1)),
         systematic=False,
         bit_serial=True,
         paper_circuit=True,
@@ -116,7 +118,7 @@ def make_core(
         raise InputError(f"{name} holds one code, not {len(codes)}. Name one, or use --arch multi.")
     with refusing_unsuited():
         for code in codes:
-            chosen.limits(code)
+            chosen.limits(code, given)
         encodings = [encoding(code) for code in codes]
         options = {key: given[key] for key in chosen.options if key in given}
         core = chosen.core(encodings if chosen.several_codes else encodings[0], **options)

@@ -30,6 +30,7 @@ class Details(TypedDict, total=False):
     lut_depth: int
     passes: int
     unit_derived: bool
+    fold: int
     codes: list[CodeFacts]
     tuser: dict[str, list[int]]
     word_bits: int

@@ -6,6 +6,7 @@ the class that the table of architectures names.
 """
 
 import inspect
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, wraps
@@ -43,6 +44,11 @@ def check_width(width: Any) -> None:
 def _check_levels(levels: Any) -> None:
     if not is_whole(levels) or not 1 <= levels <= MAX_LEVELS:
         raise InputError(f"levels = {levels!r} is out of range. Use 1 to {MAX_LEVELS}.")
+
+
+def _check_fold(fold: Any) -> None:
+    if not re.fullmatch("auto|0*[1-9][0-9]{0,8}", str(fold)):
+        raise InputError(f"`fold=` is {fold!r}. Use auto, or a whole number from 1 to b.")
 
 
 def one_of(parameter: str, choices: tuple[str, ...]) -> Callable[[Any], None]:
@@ -147,6 +153,16 @@ class CoreOptions(EncodingOptions, total=False):
     levels: Annotated[
         int | None,
         Option("parallel's levels of LUTs in a pipeline stage.", _check_levels, shown="1"),
+    ]
+    fold: Annotated[
+        int | str | None,
+        Option(
+            "pmc with 1/F of its MMs, and F times as slow. auto fits an ECP5-85.",
+            _check_fold,
+            shown="1",
+            metavar="F|auto",
+            typed=str | None,
+        ),
     ]
 
 

@@ -1,7 +1,7 @@
 """The measure of a core's size, and estimates of it by which to choose between circuits."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from .sharing import LUT_INPUTS, Row
 
@@ -39,18 +39,37 @@ class Size:
             self.block_rams + other.block_rams,
         )
 
+    def __mul__(self, times: float) -> "Size":
+        return Size(self.luts * times, self.flip_flops * times, int(self.block_rams * times))
+
+    def fits(self, room: "Size") -> bool:
+        return all(need <= have for need, have in zip(astuple(self), astuple(room), strict=True))
+
     @property
     def cells(self) -> int:
         return logic_cells(round(self.luts), round(self.flip_flops), self.block_rams)
+
+
+ECP5_85 = Size(luts=83_640, flip_flops=83_640, block_rams=208)
+
+
+def lut_ram_size(depth: int, width: int) -> Size:
+    """A LUT RAM of 16×4 bits takes six LUTs, and a multiplexer picks one of a column of those."""
+    rows = -(-depth // 16)
+    return Size(6 * rows * -(-width // 4) + rows + width * (rows - 1) * 2 / 3, width)
 
 
 def memory_size(depth: int, width: int) -> Size:
     """With the register on its output."""
     if depth * width <= MOST_BITS_IN_LUTS or depth <= _MOST_WORDS_IN_LUTS:
         return Size(depth * width / _MEMORY_BITS_A_LUT, width)
+    return Size(0, width, block_rams(depth, width))
+
+
+def block_rams(depth: int, width: int) -> int:
     widest, least_depth = RAM_SHAPES[0]
     words = max(least_depth, 1 << (depth - 1).bit_length())
-    return Size(0, width, -(-words * width // (widest * least_depth)))
+    return -(-words * width // (widest * least_depth))
 
 
 def sums_size(rows: Sequence[Row]) -> Size:

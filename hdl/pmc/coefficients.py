@@ -3,9 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth.hdl import Const, Module, Mux, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+
+from ...model.algebra import gf2
+from ...model.algebra.gf2 import Bits
+from ..blocks.bits import delay
+from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
 
 
 class CoefficientTable(wiring.Component):
@@ -27,4 +32,56 @@ class CoefficientTable(wiring.Component):
                 pairs = [level[i : i + 2] for i in range(0, len(level), 2)]
                 level = [Mux(bit, pair[1], pair[0]) if pair[1:] else pair[0] for pair in pairs]
         m.d.comb += self.element.eq(level[0])
+        return m
+
+
+class CoefficientRom(wiring.Component):
+    """The same for a folded circuit: `element` has the coefficients of one round after another.
+
+    `words` lists those of each of `multipliers` MMs, round by round. A round has `size` clocks in
+    which to read the next one's, so a narrow ROM and a shift register will do:
+
+        ROM ─► word ─► word ─► … ─► word      shifts on every clock
+                ▼       ▼            ▼
+                        element               loads once a round
+
+    `primed` rises `latency` clocks after `run`, and the first round's `element` stands `lag`
+    clocks after that. It cannot stall. When `run` falls, it goes back to the first round.
+    """
+
+    LEAST_LAG = BLOCK_RAM_LATENCY + 1
+
+    def __init__(self, words: Bits, multipliers: int, size: int, lag: int) -> None:
+        self._words, self._size, self._lag = words, size, lag
+        self.latency = self._multipliers = multipliers
+        super().__init__(
+            {"run": In(1), "primed": Out(1), "element": Out(multipliers * words.shape[1])}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        depth, width = self._words.shape
+        count, address = Signal(range(self._size)), Signal(range(max(2, depth)))
+        fetching, fetched = Signal(init=1), Signal()
+        m.d.comb += fetched.eq(self.run & (count == self._multipliers - 1))
+        m.d.sync += count.eq(count + 1)
+        with m.If(fetching):
+            m.d.sync += address.eq(Mux(address == depth - 1, 0, address + 1))
+        with m.If(fetched):
+            m.d.sync += [fetching.eq(0), self.primed.eq(1)]
+        with m.If(~self.run | (count == self._size - 1)):
+            m.d.sync += [count.eq(0), fetching.eq(1)]
+        with m.If(~self.run):
+            m.d.sync += [address.eq(0), self.primed.eq(0)]
+
+        late = delay(m, "late_address", address, self._lag - self.LEAST_LAG)
+        read = registered_lookup(m, "rom", gf2.to_ints(self._words), width, late)
+        word = delay(m, "word", read, BLOCK_RAM_LATENCY - 1)
+        coming, held = (
+            Signal(len(self.element), name=name, reset_less=True) for name in ("coming", "held")
+        )
+        m.d.sync += coming.eq(Cat(coming[width:], word))
+        with m.If(delay(m, "load", fetched, self._lag)):
+            m.d.sync += held.eq(coming)
+        m.d.comb += self.element.eq(held)
         return m

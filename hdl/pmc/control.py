@@ -6,56 +6,53 @@ from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..blocks.counters import count_steps
+
 
 class PingPongControl(wiring.Component):
-    """While `run` is high, counts through `passes` + 1 sections of `size` clocks.
+    """While `run` is high, counts through `rounds` rounds of `size` clocks for each of `passes`.
 
-    Section j writes pass j into RAM `write_bank` and reads pass j − 1 from the other RAM.
-    `write_bank` is the paper's square wave: `size` clocks low, `size` clocks high. `done` marks
-    the last clock. The RAMs answer a clock after a read, and the `product_` ports and `read_bank`
-    describe that answer.
+    Each round writes RAM `write_bank`, and reads from the other RAM what the round before wrote.
+    One more round only reads, and `done` marks its last clock. `write_bank` is the paper's square
+    wave: `size` clocks low, `size` clocks high. `section` is the pass that is written, and
+    `read_pass` the one that is read. All of it holds while `run` is low.
     """
 
-    def __init__(self, size: int, passes: int) -> None:
-        self._size, self._passes = size, passes
+    def __init__(self, size: int, passes: int, rounds: int = 1) -> None:
+        self._size, self._passes, self._rounds = size, passes, rounds
         super().__init__(
             {
                 "run": In(1),
                 "count": Out(range(size)),
+                "round": Out(range(max(2, rounds))),
                 "section": Out(range(passes + 1)),
                 "write": Out(1),
                 "write_bank": Out(1),
                 "read": Out(2),
+                "read_pass": Out(range(passes + 1)),
                 "done": Out(1),
-                "read_bank": Out(1),
-                "product_valid": Out(1),
-                "product_address": Out(range(size)),
-                "product_pass": Out(range(passes + 1)),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        wrap, reading = Signal(), Signal()
+        last_count, wrap, written, reading = Signal(), Signal(), Signal(), Signal()
+        count_steps(m, self._size, self.run, self.count, last_count)
         m.d.comb += [
-            wrap.eq(self.run & (self.count == self._size - 1)),
-            reading.eq(self.run & (self.section != 0)),
+            wrap.eq(self.run & last_count),
+            reading.eq(self.run & written),
             self.write.eq(self.run & (self.section != self._passes)),
             self.read.eq(Cat(reading & self.write_bank, reading & ~self.write_bank)),
             self.done.eq(wrap & (self.section == self._passes)),
         ]
+        last_round = self.round == self._rounds - 1
         with m.If(wrap):
             m.d.sync += [
-                self.count.eq(0),
-                self.section.eq(Mux(self.done, 0, self.section + 1)),
                 self.write_bank.eq(~self.write_bank),
+                written.eq(~self.done),
+                self.read_pass.eq(self.section),
+                self.section.eq(Mux(self.done, 0, self.section + last_round)),
             ]
-        with m.Elif(self.run):
-            m.d.sync += self.count.eq(self.count + 1)
-        m.d.sync += [
-            self.read_bank.eq(~self.write_bank),
-            self.product_valid.eq(reading),
-            self.product_address.eq(self.count),
-            self.product_pass.eq(self.section - 1),
-        ]
+            if self._rounds > 1:
+                m.d.sync += self.round.eq(Mux(self.done | last_round, 0, self.round + 1))
         return m

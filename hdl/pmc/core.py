@@ -3,132 +3,162 @@
 from functools import partial
 from typing import Any
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux, Signal, Value
 
 from ...model.algebra import gf2
-from ...model.code import Code
 from ...model.encoding.encoding import Encoding, Passes
-from ...runtime.errors import Unsuited
+from ..blocks.bits import delay
 from ..blocks.framer import MessageFramer
 from ..blocks.repeated import add_repeated
 from ..blocks.rom import lookup
 from ..core import DEFAULT_WIDTH, Core
 from ..facts import Details
-from .coefficients import CoefficientTable
+from .coefficients import CoefficientRom, CoefficientTable
 from .control import PingPongControl
+from .monomial import MonomialMultiplier
 from .partial import PartialMultiplier
 from .psi import PsiTable
 from .registers import InputRegisters, OutputRegisters
+from .schedule.folding import choose_folding
 from .switch import ProgrammableSwitch
-
-MAX_RAM_BITS = 2**23
-MAX_MULTIPLIERS = 8192
-MAX_BLOCKS = 128
-
-# Clocks beyond the paper's count: one to start on a full message, and one to read the RAMs.
-EXTRA_CLOCKS = 2
-
-
-def check_buildable(code: Code) -> None:
-    size, blocks = code.lift.size, code.shape[1]
-    if size < 2:
-        raise Unsuited(f"pmc needs blocks, and {code.name} has none.")
-    ram_bits = 2 * blocks * size**2
-    if ram_bits > MAX_RAM_BITS or code.n > MAX_MULTIPLIERS or blocks > MAX_BLOCKS:
-        raise Unsuited(
-            f"pmc for {code.name} would have {blocks} PMCs, {code.n:,} MMs and {ram_bits:,} bits "
-            f"of RAM. The limits are {MAX_BLOCKS}, {MAX_MULTIPLIERS:,} and {MAX_RAM_BITS:,}."
-        )
 
 
 class PmcCore(Core):
-    """Loads a message, multiplies it pass by pass at one bit a clock, then sends the codeword.
+    """Loads a message, multiplies it round by round at one bit a clock, then sends the codeword.
 
-    The next message loads while the codeword leaves.
+    The next message loads while the codeword leaves. A stall holds up only those two: once begun,
+    the rounds run to their end. Unfolded, a bit reaches the RAMs on the clock of its count. Folded,
+    each step has registers, and `_at` gives its clocks after the count:
+
+        count ─► Ψ⁻¹ ─► position ─► adders ─► Ψ ──┐
+          ├────► RIs ─────────────► message ─► AND ┴► RAMs ─► XOR ─► switch ─► ROs
+          └───────────────────────────────────────► write, read
     """
 
-    def __init__(self, encoding: Encoding, width: int = DEFAULT_WIDTH) -> None:
+    def __init__(self, encoding: Encoding, width: int = DEFAULT_WIDTH, fold: int | str = 1) -> None:
         super().__init__(encoding, width, width)
         assert isinstance(encoding.mapping, Passes)
-        self._passes, self._unit_derived = encoding.mapping.passes, encoding.mapping.unit_derived
-        running = (len(self._passes) + 1) * encoding.code.lift.size
-        self.latency = self.in_beats - 1 + running + EXTRA_CLOCKS
-        self.clocks_per_frame = running + 1 + self.out_beats
+        self._folding = folding = choose_folding(encoding.code, encoding.mapping, fold)
+        self._passes, size = encoding.mapping.passes, encoding.code.lift.size
+        at = self._at = dict.fromkeys(("position", "message", "write"), 0)
+        if folding.is_folded:
+            selected = InputRegisters.latency(size, len(self._passes), pipelined=True)
+            at["message"] = max(selected, CoefficientRom.LEAST_LAG) + 1  # to reach every MM
+            at["write"] = at["message"] + MonomialMultiplier.TERM_LEAD
+            at["position"] = at["write"] - MonomialMultiplier.ADDRESS_LEAD
+        at["product"] = at["write"] + PartialMultiplier.latency(
+            folding.multipliers, folding.is_folded
+        )
+        at["add"] = at["product"] + folding.is_folded
+
+        priming = folding.multipliers if folding.is_folded else 0
+        running = priming + (len(self._passes) * folding.rounds + 1) * size + at["add"]
+        self.latency = self.in_beats + running
+        self.clocks_per_frame = running + self.out_beats
 
     def details(self) -> Details:
-        return {"passes": len(self._passes), "unit_derived": self._unit_derived}
+        return {
+            "passes": len(self._passes),
+            "unit_derived": self._folding.passes.unit_derived,
+            "fold": self._folding.rounds,
+        }
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        passes, lift = self._passes, self.encoding.code.lift
+        folding, at, passes = self._folding, self._at, self._passes
+        size, blocks = self.encoding.code.lift.size, self.encoding.code.shape[1]
         framer = MessageFramer(self.in_width, self.in_beats)
         framer.attach(m, self)
-        m.submodules.control = control = PingPongControl(lift.size, len(passes))
+        m.submodules.control = control = PingPongControl(size, len(passes), folding.rounds)
         m.submodules.ri = inputs = InputRegisters(
-            lift.size, [one.positions for one in passes], self.in_width
+            size, [one.positions for one in passes], self.in_width, folding.is_folded
         )
         m.submodules.switch = switch = ProgrammableSwitch(passes[0].element.group)
-        m.submodules.ro = outputs = OutputRegisters(lift.size, len(switch.routed), self.out_width)
+        m.submodules.ro = outputs = OutputRegisters(size, blocks, self.out_width)
 
+        element = self._coefficients(m, control, self._sequence(m, framer, control))
+        selected = InputRegisters.latency(size, len(passes), folding.is_folded)
+        bit = delay(m, "message_bit", inputs.bit, at["message"] - selected)
         offsets = [one.offset for one in passes]
-        offset = lookup(m, "offsets", offsets, len(switch.offset), control.product_pass)
+        offset = lookup(m, "offsets", offsets, len(switch.offset), control.read_pass)
         m.d.comb += [
             inputs.load.eq(framer.take),
             inputs.data.eq(framer.data),
             inputs.section.eq(control.section),
             inputs.address.eq(control.count),
-            switch.products.eq(self._multiply(m, platform, control, inputs.bit)),
-            switch.offset.eq(offset),
-            outputs.add.eq(control.product_valid),
-            outputs.address.eq(control.product_address),
-            outputs.bits.eq(switch.routed),
+            switch.products.eq(self._multiply(m, platform, control, bit, element)),
+            switch.offset.eq(delay(m, "product_offset", offset, at["product"])),
+            outputs.add.eq(delay(m, "adding", control.read.any(), at["add"], reset_to=0)),
+            outputs.bits.eq(delay(m, "addends", switch.routed, at["add"] - at["product"])),
             outputs.shift.eq(self.codeword.valid & self.codeword.ready),
             self.codeword.p.data.eq(outputs.data),
         ]
-        self._sequence(m, framer, control)
         return m
 
-    def _multiply(self, m: Module, platform: Any, control: PingPongControl, bit: Signal) -> Signal:
-        code = self.encoding.code
-        elements = [gf2.to_int(one.element.coefficients) for one in self._passes]
-        m.submodules.u = table = CoefficientTable(elements, code.n)
+    def _coefficients(self, m: Module, control: PingPongControl, run: Value) -> Value:
+        """Adds the table of u, and starts the control once that has the first round's."""
+        folding, code = self._folding, self.encoding.code
+        if not folding.is_folded:
+            elements = [gf2.to_int(one.element.coefficients) for one in self._passes]
+            m.submodules.u = table = CoefficientTable(elements, code.n)
+            m.d.comb += [table.section.eq(control.section), control.run.eq(run)]
+            return table.element
+        m.submodules.u = rom = CoefficientRom(
+            folding.table(), folding.multipliers, code.lift.size, self._at["message"]
+        )
+        m.d.comb += [rom.run.eq(run), control.run.eq(run & rom.primed)]
+        return rom.element
+
+    def _multiply(
+        self, m: Module, platform: Any, control: PingPongControl, bit: Value, element: Value
+    ) -> Signal:
+        folding, at, code = self._folding, self._at, self.encoding.code
         m.submodules.psi = psi = PsiTable(code.lift, inverse=True)
-        m.d.comb += [table.section.eq(control.section), psi.key.eq(control.count)]
-        products = Signal(code.shape[1])
-        for block, product in enumerate(products):
+        m.d.comb += psi.key.eq(control.count)
+        write_bank = delay(m, "bank", control.write_bank, at["write"])
+        broadcast = {
+            "message": bit,
+            "round": delay(m, "turn", control.round, max(0, at["position"] - 1)),
+            "position": delay(m, "position", psi.value, at["position"]),
+            "write": delay(m, "writing", control.write, at["write"]),
+            "write_bank": write_bank,
+            "read": delay(m, "reading", control.read, at["write"]),
+            "read_address": delay(m, "read_address", control.count, at["write"]),
+            "read_bank": delay(m, "read_bank", ~write_bank, 1),
+        }
+        products, width = Signal(code.shape[1]), folding.side_by_side
+        for index in range(len(products) // width):
             add_repeated(
                 m,
                 platform,
                 "pmc",
-                f"pmc{block}",
-                partial(PartialMultiplier, code.lift),
-                message=bit,
-                position=psi.value,
-                write=control.write,
-                write_bank=control.write_bank,
-                read=control.read,
-                read_address=control.count,
-                read_bank=control.read_bank,
-                coefficients=table.element.word_select(block, code.lift.size),
-                product=product,
+                f"pmc{index}",
+                partial(PartialMultiplier, code.lift, folding.rounds, width, folding.in_block_ram),
+                coefficients=element.word_select(index, folding.multipliers * width),
+                product=products.word_select(index, width),
+                **broadcast,
             )
         return products
 
-    def _sequence(self, m: Module, framer: MessageFramer, control: PingPongControl) -> None:
-        loaded, finishing, beat = Signal(), Signal(), Signal(range(self.out_beats + 1))
+    def _sequence(self, m: Module, framer: MessageFramer, control: PingPongControl) -> Signal:
+        """Returns when the rounds may run: the RIs are full, and the ROs are empty."""
+        loaded, owing, run = Signal(), Signal(), Signal()
+        beat = Signal(range(self.out_beats + 1))
+        leaving = self.codeword.valid & self.codeword.ready
         m.d.comb += [
             framer.allow.eq(~loaded),
-            control.run.eq(loaded & ~self.codeword.valid),
+            run.eq(loaded & ~owing),
             self.codeword.p.last.eq(beat == self.out_beats - 1),
         ]
         m.d.sync += [
             loaded.eq(Mux(loaded, ~control.done, framer.take & framer.last)),
-            finishing.eq(control.done),
+            owing.eq(Mux(owing, ~(leaving & self.codeword.p.last), control.done)),
         ]
-        with m.If(finishing):
+        with m.If(delay(m, "finishing", control.done, self._at["add"], reset_to=0)):
             m.d.sync += self.codeword.valid.eq(1)
-        with m.Elif(self.codeword.valid & self.codeword.ready):
+        with m.Elif(leaving):
             m.d.sync += [
                 beat.eq(Mux(self.codeword.p.last, 0, beat + 1)),
                 self.codeword.valid.eq(~self.codeword.p.last),
             ]
+        return run

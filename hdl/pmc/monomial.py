@@ -10,6 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...model.algebra.abelian import AbelianGroup
 from ..blocks.repeated import add_repeated
+from ..blocks.rom import NO_COLLISIONS
 from .adder import ModularAdder
 from .demultiplexer import Demultiplexer
 from .psi import PsiTable, tuple_fields, tuple_width
@@ -33,31 +34,44 @@ class MonomialMultiplier(wiring.Component):
 
     While `write` is high, `message & coefficient` goes to address Ψ(`position` + `exponent`) of
     RAM `write_bank`. Bit i of `read` reads RAM i at `read_address`. A clock later, `product` shows
-    what RAM `read_bank` gave.
+    what RAM `read_bank` gave. It cannot stall.
+
+    It stands for the MMs of `blocks` PMCs, each with its bit of `coefficient` and of `product`.
+    If `pipelined`, `position` and `exponent` must come `ADDRESS_LEAD` clocks before `write`,
+    `message` and `coefficient` `TERM_LEAD` clocks before it, and `product` is a clock later.
     """
 
-    def __init__(self, lift: AbelianGroup) -> None:
-        self._lift = lift
+    ADDRESS_LEAD = 3  # to add, to reduce, and for Ψ
+    TERM_LEAD = 1
+
+    def __init__(
+        self, lift: AbelianGroup, blocks: int = 1, pipelined: bool = False, block_ram: bool = False
+    ) -> None:
+        self._lift, self._pipelined = lift, pipelined
+        self._ram_attributes: dict[str, Any] = {**NO_COLLISIONS} if pipelined else {}
+        if block_ram:
+            self._ram_attributes["ram_style"] = "block"
         super().__init__(
             {
                 **broadcast_ports(lift),
-                "coefficient": In(1),
+                "coefficient": In(blocks),
                 "exponent": In(tuple_width(lift)),
-                "product": Out(1),
+                "product": Out(blocks),
             }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        lift = self._lift
-        total, address = Signal(tuple_width(lift)), Signal(range(lift.size))
+        lift, blocks = self._lift, len(self.product)
+        total = Signal(tuple_width(lift), name="total")
+        index = Signal(range(lift.size), name="index")
         # Shared, so that it stays a module of its own where it is only wires.
         add_repeated(
-            m, platform, "mm_psi", "psi", partial(PsiTable, lift), False, key=total, value=address
+            m, platform, "mm_psi", "psi", partial(PsiTable, lift), False, key=total, value=index
         )
         for factor, (order, field) in enumerate(zip(lift.orders, tuple_fields(lift), strict=True)):
             if order > 1:
-                m.submodules[f"adder{factor}"] = adder = ModularAdder(order)
+                m.submodules[f"adder{factor}"] = adder = ModularAdder(order, self._pipelined)
                 m.d.comb += [
                     adder.left.eq(self.position[field]),
                     adder.right.eq(self.exponent[field]),
@@ -65,15 +79,16 @@ class MonomialMultiplier(wiring.Component):
                 ]
 
         m.submodules.demux = demux = Demultiplexer(2)
-        term = Signal()
-        m.d.comb += [
-            term.eq(self.message & self.coefficient),
-            demux.data.eq(self.write),
-            demux.select.eq(self.write_bank),
-        ]
+        m.d.comb += [demux.data.eq(self.write), demux.select.eq(self.write_bank)]
+        stage = m.d.sync if self._pipelined else m.d.comb
+        address = Signal(len(index), reset_less=True)
+        term = Signal(blocks, reset_less=True)
+        chosen = Signal(blocks, reset_less=True)
+        stage += [address.eq(index), term.eq(self.message.replicate(blocks) & self.coefficient)]
         outputs = []
         for bank in range(2):
-            m.submodules[f"ram{bank}"] = ram = Memory(shape=1, depth=lift.size, init=[])
+            ram = Memory(shape=blocks, depth=lift.size, init=[], attrs=self._ram_attributes)
+            m.submodules[f"ram{bank}"] = ram
             writer, reader = ram.write_port(), ram.read_port()
             m.d.comb += [
                 writer.addr.eq(address),
@@ -83,5 +98,6 @@ class MonomialMultiplier(wiring.Component):
                 reader.en.eq(self.read[bank]),
             ]
             outputs.append(reader.data)
-        m.d.comb += self.product.eq(Mux(self.read_bank, outputs[1], outputs[0]))
+        stage += chosen.eq(Mux(self.read_bank, outputs[1], outputs[0]))
+        m.d.comb += self.product.eq(chosen)
         return m
