@@ -13,10 +13,11 @@ from ..runtime.arguments import flag
 from ..runtime.errors import InputError, Unsuited
 from .byte_lanes import ByteLanes
 from .core import Core
+from .facts import Facts
 from .multi.core import MultiCore
 from .parallel.core import ParallelCore
 from .pmc.core import PmcCore
-from .pmc.schedule.folding import check_buildable
+from .pmc.schedule.folding import check_buildable, live_share
 from .sraa.core import SraaCore
 from .stream.core import estimate_cells, stream_core
 
@@ -26,6 +27,8 @@ class Architecture:
     # It takes an Encoding or a list of them, and those of `options` that the user gave.
     core: Callable[..., Core]
     summary: str
+    # What to generate it with, if it does not fit a device.
+    smaller: str = "a smaller `width=`"
     options: tuple[str, ...] = ("width",)
     # Options that it refuses, where there is more to say than that it lacks them.
     refusals: Mapping[str, str] = field(default_factory=dict)
@@ -33,6 +36,8 @@ class Architecture:
     limits: Callable[[Code, Mapping[str, Any]], None] = lambda code, options: None
     # From an Encoding and a width, with no synthesis. `build` then compares message positions.
     estimate_cells: Callable[[Encoding, int], int] | None = None
+    # The share of its RAMs that synthesis keeps.
+    live_share: Callable[[Encoding, Facts], float] = lambda encoding, facts: 1
     several_codes: bool = False
     systematic: bool = True  # else it takes the paper's passes
     bit_serial: bool = False  # a wider port does not make it faster
@@ -43,11 +48,15 @@ class Architecture:
 
 ARCHITECTURES = {
     "stream": Architecture(
-        stream_core, "systematic and small, a beat each clock", estimate_cells=estimate_cells
+        stream_core,
+        "systematic and small, a beat each clock",
+        smaller="a smaller `width=` or `positions='small'`",
+        estimate_cells=estimate_cells,
     ),
     "parallel": Architecture(
         ParallelCore,
         "unrolled, a codeword each clock",
+        smaller="more `levels=`, or with `arch='stream'`",
         options=("multiplier", "levels"),
         refusals={"width": "takes a whole frame in each beat"},
         unrolled=True,
@@ -55,6 +64,7 @@ ARCHITECTURES = {
     "pmc": Architecture(
         PmcCore,
         "the paper's PMC/MM circuit, a bit each clock",
+        smaller="a larger `fold=`: `fold='auto'` fits an ECP5-85",
         options=("width", "fold"),
         refusals={
             "positions": "is not systematic",
@@ -66,14 +76,19 @@ ARCHITECTURES = {
         systematic=False,
         bit_serial=True,
         paper_circuit=True,
+        live_share=live_share,
         compared_up_to=256,  # it has two RAMs for each codeword bit
     ),
     "sraa": Architecture(
-        SraaCore, "the classic shift-register encoder, a bit each clock", bit_serial=True
+        SraaCore,
+        "the classic shift-register encoder, a bit each clock",
+        smaller="`arch='stream'`",
+        bit_serial=True,
     ),
     "multi": Architecture(
         MultiCore,
         "many codes in one core, chosen for each frame",
+        smaller="fewer codes or a smaller `width=`",
         options=("width", "tkeep"),
         several_codes=True,
         compared_up_to=0,

@@ -18,6 +18,7 @@ from ..synth.targets import FPGA_TARGETS
 from ..synth.verilog.writer import to_verilog
 from ..synth.yowasp import run_yowasp
 from .folder.reader import CoreFolder
+from .synthesize import fitting
 
 # For each family: nextpnr's options for the pins and for its result, the packer and its suffix.
 _BACK_ENDS = {
@@ -51,7 +52,7 @@ def bitstream(folder: PathLike, board: str, *, simulator: str | None = None) -> 
     )
     top = f"{core.top}_selftest"
     files = {f"{board}.v": to_verilog(design, top), target.pins: constraint_text(target.pins)}
-    with core.scratch() as (scratch, sources):
+    with fitting(core, target.device) as (scratch, sources):
         for name, text in files.items():
             write_file(scratch / name, text)
         sources.append(f"{board}.v")
@@ -86,11 +87,12 @@ def _implement(
     scratch: Path, sources: list[str], top: str, board: Board
 ) -> tuple[Path, int, float]:
     """The bitstream, its LUTs and the MHz that it is good for."""
-    pins_option, result_option, packer, suffix = _BACK_ENDS[board.family]
-    map_to_fpga(scratch, sources, top, board.family)
-    arguments = [*board.device.split(), "--freq", str(board.mhz), "--seed", "1"]
+    family = board.device.family
+    pins_option, result_option, packer, suffix = _BACK_ENDS[family]
+    map_to_fpga(scratch, sources, top, family)
+    arguments = f"{board.device.arguments} {board.grade} --freq {board.mhz} --seed 1".split()
     arguments += [pins_option, board.pins, result_option, "routed.txt"]
-    placement = place_and_route(board.family, arguments, scratch)
+    placement = place_and_route(family, arguments, scratch)
     if placement.mhz < board.mhz:
         raise ToolError(
             f"the design reaches {placement.mhz:.1f} MHz, under the board's {board.mhz} MHz. "
@@ -100,5 +102,5 @@ def _implement(
     status, log = run_yowasp(packer, ["routed.txt", f"image.{suffix}"], scratch, lambda line: None)
     if status:
         raise ToolError(f"{packer} failed: {first_error(log)}")
-    luts = placement.used[FPGA_TARGETS[board.family].placed_luts]
+    luts = placement.used[FPGA_TARGETS[family].placed_luts]
     return scratch / f"image.{suffix}", luts, round(placement.mhz, 1)

@@ -1,12 +1,18 @@
 """The synthesis report of a core folder."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Literal, overload
 
+from ..constraints import ECP5_85, Device
 from ..runtime.errors import InputError
 from ..runtime.files import PathLike
+from ..synth.fit import check_fit
 from ..synth.fpga import measure_fpga
 from ..synth.gates import count_gates, summarize
+from ..synth.nextpnr import DoesNotFit
 from ..synth.paper_counts import count_pmc
 from ..synth.reports import FpgaReport, GateReport, Subject
 from ..synth.tables import report_tables, to_markdown
@@ -52,9 +58,24 @@ def synthesize(
     return report
 
 
-def measure(core: CoreFolder, family: str, place: bool) -> FpgaReport:
-    pace = core.manifest["k"] / core.manifest["clocks_per_frame"]
-    with core.scratch() as (scratch, sources):
+@contextmanager
+def fitting(core: CoreFolder, device: Device | None) -> Iterator[tuple[Path, list[str]]]:
+    """The core's scratch folder, unless it is plainly too large. Any misfit gets its cure."""
+    try:
+        with core.scratch() as (scratch, sources):
+            if device:
+                share = core.architecture.live_share(core.encoding, core.manifest)
+                check_fit(scratch, sources, core.top, device, share)
+            yield scratch, sources
+    except DoesNotFit as error:
+        larger = "Use an ECP5, or generate" if device != ECP5_85 else "Generate"
+        raise DoesNotFit(f"{error} {larger} it with {core.architecture.smaller}.") from None
+
+
+def measure(core: CoreFolder, family: str, place: bool, pace: float | None = None) -> FpgaReport:
+    """`pace` is the message bits a clock, if not those of core.json."""
+    pace = pace or core.manifest["k"] / core.manifest["clocks_per_frame"]
+    with fitting(core, FPGA_TARGETS[family].device if place else None) as (scratch, sources):
         figures = measure_fpga(scratch, sources, core.top, family, place, pace)
     report: FpgaReport = {
         **_subject(core, family, ["yosys", *[f"nextpnr-{family}"] * place]),
@@ -71,7 +92,8 @@ def _count_gates(core: CoreFolder) -> GateReport:
     subject = _subject(core, "gates", ["yosys"])
     with core.scratch() as (scratch, sources):
         if core.architecture.paper_circuit:
-            return {**subject, **count_pmc(scratch, sources, core.top, core.code)}
+            fold = core.manifest.get("fold", 1)
+            return {**subject, **count_pmc(scratch, sources, core.top, core.code, fold)}
         gates = count_gates(scratch, sources, core.top, "counting gates")
     return {**subject, **summarize(gates, core.top)}
 

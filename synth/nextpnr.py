@@ -57,10 +57,8 @@ def place_and_route(family: str, arguments: Sequence[str], folder: Path) -> Plac
     status, log = run_yowasp(tool, [*arguments, *files], folder, watch)
     if status and (shortages or "Unable to" in log):
         cause = f"it needs {'; '.join(shortages)}" if shortages else first_error(log)
-        cure = "Try a narrower core, another --arch or another --target."
-        if " pins " in cause:
-            cure = "This flow puts every port on a pin. Use --target ecp5, or a narrower core."
-        raise DoesNotFit(f"the core does not fit the {family} device: {cause}. {cure}")
+        pins = " This flow puts every port on a pin." * (" pins " in cause)
+        raise DoesNotFit(f"the core does not fit the {family} device: {cause}.{pins}")
     if status:
         raise ToolError(f"{tool} failed: {first_error(log)}")
     report = json.loads((folder / "placed.json").read_text())

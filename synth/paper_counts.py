@@ -12,7 +12,7 @@ from .verilog.names import SEPARATOR
 from .yosys import Statistics
 
 
-def count_pmc(folder: Path, sources: Sequence[str], top: str, code: Code) -> GateFigures:
+def count_pmc(folder: Path, sources: Sequence[str], top: str, code: Code, fold: int) -> GateFigures:
     # The first release put one underscore before a block's name.
     verilog = "".join((folder / source).read_text("utf-8", "replace") for source in sources)
     prefix = top + (SEPARATOR if f"{top}{SEPARATOR}pmc" in verilog else "_")
@@ -36,10 +36,10 @@ def count_pmc(folder: Path, sources: Sequence[str], top: str, code: Code) -> Gat
     flat = count_gates(folder, sources, top, "counting gates, u constant", propagate)
     # ABC's result for a block varies with its neighbours' names, so unchanged blocks keep theirs.
     constant = summarize(Statistics({**blocks.modules, top: flat.modules[top]}), top)
-    return {**programmable, "constant_u": constant, "paper": _compare(code, programmable)}
+    return {**programmable, "constant_u": constant, "paper": _compare(code, fold, programmable)}
 
 
-def _compare(code: Code, measured: GateCount) -> list[PaperRow]:
+def _compare(code: Code, fold: int, measured: GateCount) -> list[PaperRow]:
     n, b = code.shape[1], code.lift.size
     t, log_b = sum(order > 1 for order in code.lift.orders), ceil_log2(b)
     blocks = measured["blocks"]
@@ -50,55 +50,64 @@ def _compare(code: Code, measured: GateCount) -> list[PaperRow]:
     def gates(name: str, kind: str) -> int:
         return blocks[name]["by_type"][kind] if name in blocks else 0
 
+    # Folding leaves each PMC ⌈b/F⌉ of its b MMs, and the n MMs of one term share all but the data.
+    mms, each = ("⌈b/F⌉", -(-b // fold)) if fold > 1 else ("b", b)
+    shared = "The n MMs of one term share one. " * (fold > 1)
     rows = [
-        ("2-to-1 multiplexers", "nb", n * b, gates("mm", "MUX"), "One in each MM."),
-        ("1-to-2 demultiplexers", "nb", n * b, instances("mm_demux"), "One in each MM."),
+        ("2-to-1 multiplexers", f"n{mms}", n * each, gates("mm", "MUX"), "One in each MM."),
+        (
+            "1-to-2 demultiplexers",
+            f"n{mms}",
+            n * each,
+            instances("mm_demux"),
+            shared or "One in each MM.",
+        ),
         ("1-to-n demultiplexers", "n", n, instances("switch_demux"), "The switch."),
         (
             "Ψ LUTs",
-            "nb+1",
-            n * b + 1,
+            f"n{mms}+1",
+            n * each + 1,
             instances("mm_psi", "psi"),
-            "They are only wires where H is cyclic or a 2-group.",
+            f"{shared}They are only wires where H is cyclic or a 2-group.",
         ),
         (
             "AND gates",
-            "nb+log₂b−2",
-            n * b + log_b - 2,
+            f"n{mms}+log₂b−2",
+            n * each + log_b - 2,
             gates("mm", "AND") + gates("control", "AND"),
             "The MMs and the control, which also counts passes.",
         ),
         (
-            "XOR gates of b inputs",
+            f"XOR gates of {mms} inputs",
             "n",
-            n,
-            gates("pmc", "XOR") // (b - 1),
-            "Each is b−1 two-input gates.",
+            n if each > 1 else 0,
+            gates("pmc", "XOR") // max(1, each - 1),
+            f"Each is {mms}−1 two-input gates.",
         ),
-        (
-            "XOR gates of 2 inputs",
-            "n",
-            n,
-            gates("ro", "XOR"),
-            "The ROs are flip-flops with a gate each. The paper shares one for each RO.",
-        ),
+        ("XOR gates of 2 inputs", "n", n, gates("ro", "XOR"), "One for each RO, which turns."),
         (
             "Adders for each factor of H",
-            "2nb",
-            2 * n * b,
+            f"2n{mms}",
+            2 * n * each,
             instances("mm_adder") // t,
-            "Counted as modular adders, each of which is two of the paper's: add, then reduce.",
+            f"{shared}Counted as modular adders, each of which is two of the paper's.",
         ),
-        ("RAM bits", "2nb²", 2 * n * b * b, measured["ram_bits"], "Two b×1 RAMs in each MM."),
+        (
+            "RAM bits",
+            "2nb⌈b/F⌉" if fold > 1 else "2nb²",
+            2 * n * b * each,
+            measured["ram_bits"],
+            "Two b×1 RAMs in each MM.",
+        ),
         (
             "Flip-flops",
-            "(tb+1)n+log₂b",
-            (t * b + 1) * n + log_b,
+            f"(t{mms}+1)n+log₂b",
+            (t * each + 1) * n + log_b,
             measured["flip_flops"],
-            "Here the RIs, the ROs and the control. The MMs need none outside their RAMs.",
+            "Here the RIs, the ROs, the control and, if it is folded, the pipeline.",
         ),
     ]
     return [
-        PaperRow(item=item, formula=formula, paper=paper, measured=count, note=note)
+        PaperRow(item=item, formula=formula, paper=paper, measured=count, note=note.strip())
         for item, formula, paper, count, note in rows
     ]

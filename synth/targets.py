@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from ..constraints import ECP5_85, HX8K, Device
 from ..hdl.logic.size import logic_cells
 from .reports import Resources
 
@@ -11,7 +12,8 @@ from .reports import Resources
 class Target:
     """`luts`, `flip_flops` and `block_rams` weigh each cell whose type starts with a key.
 
-    `place` is nextpnr's arguments, and `placed_luts` the resource that counts after packing.
+    `place` is nextpnr's arguments for `device`, and `placed_luts` the resource that counts after
+    packing. `lut_ram` is the depth, the width and the LUTs of the least RAM outside the blocks.
     """
 
     synth: str
@@ -19,6 +21,8 @@ class Target:
     flip_flops: dict[str, int]
     block_rams: dict[str, int]
     block_ram_bits: int
+    device: Device | None = None
+    lut_ram: tuple[int, int, int] = (1, 1, 1)
     place: str | None = None
     placed_luts: str = ""
 
@@ -50,7 +54,9 @@ FPGA_TARGETS = {
         flip_flops={"TRELLIS_FF": 1},
         block_rams={"DP16KD": 1, "PDPW16KD": 1},
         block_ram_bits=18_432,
-        place="--85k --package CABGA381 --speed 8 --out-of-context --freq 200 --seed 1",
+        device=ECP5_85,
+        lut_ram=(16, 4, 6),
+        place=f"{ECP5_85.arguments} --speed 8 --out-of-context --freq 200 --seed 1",
         placed_luts="TRELLIS_COMB",
     ),
     "ice40": Target(
@@ -59,7 +65,8 @@ FPGA_TARGETS = {
         flip_flops={"SB_DFF": 1},
         block_rams={"SB_RAM40_4K": 1},
         block_ram_bits=4096,
-        place="--hx8k --package ct256 --freq 100 --seed 1",
+        device=HX8K,
+        place=f"{HX8K.arguments} --freq 100 --seed 1",
         placed_luts="ICESTORM_LC",
     ),
     "xc7": Target(

@@ -50,9 +50,6 @@ class Size:
         return logic_cells(round(self.luts), round(self.flip_flops), self.block_rams)
 
 
-ECP5_85 = Size(luts=83_640, flip_flops=83_640, block_rams=208)
-
-
 def lut_ram_size(depth: int, width: int) -> Size:
     """A LUT RAM of 16×4 bits takes six LUTs, and a multiplexer picks one of a column of those."""
     rows = -(-depth // 16)

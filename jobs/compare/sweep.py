@@ -95,7 +95,7 @@ def _measure(
         return facts, None, _measurement({"note": str(error)})
     measured = manifest["codes"][trial.measured] if "codes" in manifest else manifest
     for key in ("k", "latency", "clocks_per_frame"):
-        facts[key] = manifest[key] = measured[key]
+        facts[key] = measured[key]
     tools = [tool_version(tool) for tool in ("yosys", "nextpnr-ecp5", "nextpnr-ice40")]
     flow = (
         FPGA_TARGETS[trial.target],
@@ -108,8 +108,9 @@ def _measure(
     if digest in known:
         return facts, digest, known[digest]
     unsaved = CoreFolder(Path(), manifest, {file: text.encode() for file, text in files.items()})
+    pace = measured["k"] / measured["clocks_per_frame"]
     try:
-        return facts, digest, _measurement(measure(unsaved, trial.target, trial.place))
+        return facts, digest, _measurement(measure(unsaved, trial.target, trial.place, pace))
     except DoesNotFit as error:
         return facts, digest, _measurement({"note": str(error)})
 

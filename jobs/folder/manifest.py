@@ -63,6 +63,8 @@ def parse_manifest(data: bytes) -> Manifest:
     for key in _COUNTS:
         if type(manifest.get(key)) is not int or manifest[key] < 1:
             raise InputError(f"{key!r} is not a positive number")
+    if type(fold := manifest.get("fold", 1)) is not int or fold < 1:
+        raise InputError("'fold' is not a positive number")
     if manifest["in_width"] % 8 or manifest["out_width"] % 8:
         raise InputError("a width is not a whole number of bytes")
     if "codes" in manifest or "tuser" in manifest:

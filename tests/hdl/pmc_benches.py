@@ -95,9 +95,8 @@ async def control(dut):
         assert dut.write.value == (section < 3)
         assert dut.read.value == (section > 0) << 1 - bank
         assert dut.done.value == (clock % 20 == 19)
+        assert not section or dut.read_pass.value == section - 1
         await tick(dut)
-        assert dut.product_valid.value == (section > 0)
-        assert (dut.product_address.value, dut.read_bank.value) == (clock % 5, 1 - bank)
 
 
 async def multiply(dut, sections):
@@ -147,14 +146,14 @@ async def input_registers(dut):
 
 @cocotb.test()
 async def output_registers(dut):
-    await start(dut, add=0, shift=0, address=0, bits=0)
+    await start(dut, add=0, shift=0, bits=0)
     generator = random.Random(3)
     for _ in range(2):
         expected = 0
-        for _ in range(40):
-            add, address, bits = (generator.randrange(top) for top in (2, 5, 8))
-            await tick(dut, shift=0, add=add, address=address, bits=bits)
-            expected ^= add * sum((bits >> block & 1) << 5 * block + address for block in range(3))
+        for address in [*range(5)] * 4:
+            for add in [0] * generator.randrange(3) + [1]:
+                await tick(dut, shift=0, add=add, bits=(bits := generator.randrange(8)))
+            expected ^= sum((bits >> block & 1) << 5 * block + address for block in range(3))
         for beat in expected.to_bytes(2, "little"):
             assert dut.data.value == beat
             await tick(dut, add=0, shift=1)

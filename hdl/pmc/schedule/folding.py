@@ -5,17 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
+from ....constraints import ECP5_85
 from ....model.algebra.gf2 import Bits
 from ....model.code import Code
-from ....model.encoding.encoding import Passes
+from ....model.encoding.encoding import Encoding, Passes
 from ....runtime.errors import InputError, Unsuited
-from ...logic.size import ECP5_85, Size, block_rams, lut_ram_size, memory_size
+from ...facts import Facts
+from ...logic.size import Size, block_rams, lut_ram_size, memory_size
 
 MAX_RAM_BITS = 2**23
 MAX_MULTIPLIERS = 8192
 MAX_BLOCKS = 128
 
-_AUTO_SHARE = 0.8  # of each resource, so that the user's own design has room
+_AUTO_ROOM = Size(ECP5_85.luts, ECP5_85.luts, ECP5_85.block_rams) * 0.8
 # Yosys would make RAMs of up to about 190 LUTs from LUTs. Hundreds of those do not route well.
 _MOST_LUTS_A_RAM = 140
 
@@ -94,7 +96,7 @@ class Folding:
 
 
 def check_buildable(code: Code, fold: int | str = 1) -> None:
-    size, blocks = code.lift.size, code.shape[1]
+    size = code.lift.size
     if size < 2:
         raise Unsuited(f"pmc needs blocks, and {code.name} has none.")
     if fold != "auto" and int(fold) > size:
@@ -125,6 +127,11 @@ def choose_folding(code: Code, passes: Passes, fold: int | str) -> Folding:
         return Folding(code, passes, int(fold))
     for rounds in range(1, code.lift.size + 1):
         folding = Folding(code, passes, rounds)
-        if not _excess(code, rounds) and folding.size().fits(ECP5_85 * _AUTO_SHARE):
+        if not _excess(code, rounds) and folding.size().fits(_AUTO_ROOM):
             return folding
     raise Unsuited(f"no fold makes pmc for {code.name} fit an ECP5-85.")
+
+
+def live_share(encoding: Encoding, facts: Facts) -> float:
+    assert isinstance(encoding.mapping, Passes)
+    return Folding(encoding.code, encoding.mapping, facts.get("fold", 1)).live_share
