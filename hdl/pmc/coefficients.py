@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...model.algebra import gf2
 from ...model.algebra.gf2 import Bits
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
 
 

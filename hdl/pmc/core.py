@@ -7,7 +7,7 @@ from amaranth.hdl import Module, Mux, Signal, Value
 
 from ...model.algebra import gf2
 from ...model.encoding.encoding import Encoding, Passes
-from ..blocks.bits import delay
+from ..blocks.delay import delay
 from ..blocks.framer import MessageFramer
 from ..blocks.repeated import add_repeated
 from ..blocks.rom import lookup

@@ -9,7 +9,8 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from ...model.algebra.abelian import AbelianGroup
-from ..blocks.bits import delay, xor_all
+from ..blocks.bits import xor_all
+from ..blocks.delay import delay
 from ..blocks.repeated import add_repeated
 from ..blocks.rom import lookup
 from .monomial import MonomialMultiplier, broadcast_ports

@@ -8,7 +8,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from ..blocks.bits import Bit, bits_of, delay, gather
+from ..blocks.bits import Bit, bits_of, gather
+from ..blocks.delay import delay
 from ..facts import beats
 
 
