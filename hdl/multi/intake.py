@@ -18,7 +18,8 @@ class Intake(wiring.Component):
     to its `last`. Otherwise `accept` pulses, and until `done` the frame is a row of beats: the bits
     0 to `last_taken`, and then zeros without end. One passes on each clock with both `wants` and
     `has_beat`, and is on `data` `latency` clocks later. Without `wants`, `message` stalls. `error`
-    pulses for a dropped frame, and for an early or a missing `last`.
+    pulses for a dropped frame, and for an early or a missing `last`. `ending` marks the beat with
+    which a frame ends, with or without `last`.
     """
 
     latency = 2
@@ -37,6 +38,7 @@ class Intake(wiring.Component):
                 "has_beat": Out(1),
                 "data": Out(engine.width),
                 "done": In(1),
+                "ending": Out(1),
                 "error": Out(1),
             }
         )
@@ -63,6 +65,7 @@ class Intake(wiring.Component):
             message.ready.eq((self.wants & receiving | dropping) & ~resetting),
         ]
         dropped = dropping & message.valid & message.p.last
+        m.d.comb += self.ending.eq(dropped | take & (is_last | message.p.last))
         m.d.sync += [
             busy.eq(begin | busy & ~self.done & ~dropped),
             dropping.eq(refuse | dropping & ~dropped),

@@ -124,7 +124,7 @@ class PmcCore(Core):
             "write_bank": write_bank,
             "read": delay(m, "reading", control.read, at["write"]),
             "read_address": delay(m, "read_address", control.count, at["write"]),
-            "read_bank": delay(m, "read_bank", ~write_bank, 1),
+            "read_bank": delay(m, "read_bank", ~write_bank, 1 + folding.is_folded),
         }
         products, width = Signal(code.shape[1]), folding.side_by_side
         for index in range(len(products) // width):

@@ -9,6 +9,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...model.algebra.abelian import AbelianGroup
+from ..blocks.delay import delay
 from ..blocks.repeated import add_repeated
 from ..blocks.rom import NO_COLLISIONS
 from .adder import ModularAdder
@@ -38,7 +39,8 @@ class MonomialMultiplier(wiring.Component):
 
     It stands for the MMs of `blocks` PMCs, each with its bit of `coefficient` and of `product`.
     If `pipelined`, `position` and `exponent` must come `ADDRESS_LEAD` clocks before `write`,
-    `message` and `coefficient` `TERM_LEAD` clocks before it, and `product` is a clock later.
+    `message` and `coefficient` `TERM_LEAD` clocks before it, and `read_bank` and `product`
+    are a clock later.
     """
 
     ADDRESS_LEAD = 3  # to add, to reduce, and for Ψ
@@ -83,7 +85,6 @@ class MonomialMultiplier(wiring.Component):
         stage = m.d.sync if self._pipelined else m.d.comb
         address = Signal(len(index), reset_less=True)
         term = Signal(blocks, reset_less=True)
-        chosen = Signal(blocks, reset_less=True)
         stage += [address.eq(index), term.eq(self.message.replicate(blocks) & self.coefficient)]
         outputs = []
         for bank in range(2):
@@ -97,7 +98,7 @@ class MonomialMultiplier(wiring.Component):
                 reader.addr.eq(self.read_address),
                 reader.en.eq(self.read[bank]),
             ]
-            outputs.append(reader.data)
-        stage += chosen.eq(Mux(self.read_bank, outputs[1], outputs[0]))
-        m.d.comb += self.product.eq(chosen)
+            # A block RAM's output takes most of a clock, and leaves no time for the multiplexer.
+            outputs.append(delay(m, f"word{bank}", reader.data, self._pipelined))
+        m.d.comb += self.product.eq(Mux(self.read_bank, outputs[1], outputs[0]))
         return m

@@ -60,7 +60,10 @@ def register(text: Expressions, node: Node, wire: Wire, own: Bits) -> list[str]:
 
 
 def _hints(cell: Any) -> str:
-    return "".join(f"(* {name} *) " for name, value in cell.attributes.items() if value == 1)
+    return "".join(
+        f"(* {name} *) " if value == 1 else f'(* {name} = "{value}" *) '
+        for name, value in cell.attributes.items()
+    )
 
 
 class Rom:
