@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -96,6 +97,7 @@ class Front(Whole):
         self._counters = counters if framing_counter(link, frame, counters) else []
         frame = replace(frame, out_beats=1) if self._counters else frame
         super().__init__(replace(ports, facts={**ports.facts, "tkeep": False}), [frame])
+        self._after = cache(self._ports.after)
         self.start = Debt(Owed(), True, (True,) * len(self._counters))
         flags = [net for counter in self._counters for net in counter.flags]
         self.inputs = [*self.inputs[:2], link.room, *flags]
@@ -124,9 +126,7 @@ class Front(Whole):
         elif self._link.pulses and last:
             raise Refuted("a codeword may end with no beat")
         counts = step and (last or not self._counters)
-        ports = self._ports.after(
-            owed.ports, Stimulus(offer, tlast, True), (ready, counts, error, last)
-        )
+        ports = self._after(owed.ports, Stimulus(offer, tlast, True), (ready, counts, error, last))
         firsts = (
             flags[known("a counter's step", steps)]
             for flags, steps in zip(move.flags, seen[4:], strict=True)

@@ -19,8 +19,8 @@ from .netlist import ONE, UNKNOWN, ZERO
 from .protocol import Ports
 from .verdicts import NotProved, OverBudget, Refuted
 
-# Keeping a transition costs as much time as so many gates, and a state or a `Clock` so many bytes.
-_BOOKKEEPING, _ENTRY_BYTES = 400, 250
+# The time to keep a transition and to judge a new `Clock`, in gates. The bytes of either entry.
+_KEEPING, _JUDGING, _ENTRY_BYTES = 400, 1000, 250
 _STATES_AT_ONCE = 2048
 
 
@@ -124,7 +124,7 @@ class Search:
 
     def _explore(self, most_steps: int | None, most_bytes: int) -> None:
         rules, states, debts, moves = self._rules, self._states, self._debts, self._moves
-        cost = self._machine.circuit.size + len(self._machine.state) + _BOOKKEEPING
+        cost = self._machine.circuit.size + len(self._machine.state) + _KEEPING
         lawful: list[list[int]] = []  # for each debt, its moves
         outcomes: dict[tuple[int, int, bytes], tuple[int, int] | None] = {}
         done = steps = 0
@@ -134,7 +134,7 @@ class Search:
             tried = [(at, d, move) for at, (_, d) in enumerate(batch, done) for move in lawful[d]]
             steps += cost * len(tried)
             reason = f"{rules.name} has at least {len(states):,} states"
-            if most_steps is not None and steps > most_steps:
+            if most_steps is not None and steps + _JUDGING * len(outcomes) > most_steps:
                 raise OverBudget(reason)
             entries = len(states) * (self._bytes + _ENTRY_BYTES) + len(outcomes) * _ENTRY_BYTES
             if entries + len(self._edges) * self._edges.itemsize > most_bytes:

@@ -1,6 +1,7 @@
 """The proofs, through `verify`: right cores are proved, and faults that vectors miss are found."""
 
 import json
+import math
 import re
 import runpy
 import shutil
@@ -42,29 +43,38 @@ def test_a_small_core_of_each_kind_is_proved(small, name):
     assert found.proof["data"]["power_up"] == "any" and found.proof["handshake"]["states"] > 3
 
 
+STANDARDS = ["wimax-2304-r56", "ccsds-c2", "ccsds-ar4ja-1024-r12"]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "arch"),
-    [*((name, "stream") for name in EXPECTED), ("unit-216", "pmc"), ("c5", "sraa")],
+    [("unit-216", "pmc"), *((name, "stream") for name in [*STANDARDS, *EXPECTED])],
 )
 def test_the_catalogue_is_proved_by_default(name, arch, tmp_path):
     ringldpc.generate(name, tmp_path, arch=arch)
     found = findings(tmp_path)
-    assert not found.failures and found.proof["data"]["codes"] == [name]
+    assert not found.failures and not found.not_proved
+    assert found.proof["data"]["codes"] == [name] and found.proof["handshake"]["frames"] is None
 
 
-# `parallel` has a slow test of its own, and the one above has the catalogue's default cores.
+# The test above has the others.
 _FIGURES = runpy.run_path(str(ROOT / "benchmarks" / "cores.py"))
 _CASES = [*_FIGURES["STANDARDS"], *_FIGURES["PAPER"]]
-_CASES = [one for one in _CASES if one.label not in EXPECTED and one.arch != "parallel"]
+_CASES = [one for one in _CASES if one.label not in [*STANDARDS, *EXPECTED]]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", _CASES, ids=lambda case: case.label)
-def test_each_core_of_the_figures_is_proved(case, tmp_path):
-    ringldpc.generate(case.family or case.code, tmp_path, arch=case.arch, **case.options)
+def test_each_core_of_the_figures_is_proved_for_its_code(case, tmp_path, monkeypatch):
+    core = ringldpc.generate(case.family or case.code, tmp_path, arch=case.arch, **case.options)
+    if case.family:
+        names = [code["name"] for code in core["codes"]]
+        monkeypatch.setattr(choice, "_spread", lambda sizes: [names.index(case.code)])
+        monkeypatch.setattr(data, "GENERATOR_BUDGET", math.inf)
+        monkeypatch.setattr(data, "GATE_BUDGET", math.inf)
     found = findings(tmp_path)
-    assert not found.failures and found.proof["data"]["codes"]
+    assert not found.failures and found.proof["data"]["codes"] == [case.code]
 
 
 def test_multi_is_proved_for_a_spread_of_codes_or_for_all(tmp_path, monkeypatch):
