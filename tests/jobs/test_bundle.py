@@ -74,7 +74,8 @@ def test_the_testbench_can_fail(bundles, tmp_path, file, pattern, replacement, p
 def test_the_netlist_passes(bundles, name):
     assert ringldpc.verify(bundles / name, netlist=True, proof=False, frames=1)["netlist"]
     cases = ElementTree.parse(bundles / name / "reports" / "junit.xml").findall(".//testcase")
-    assert len(cases) == 4 + 2 * (name == "multi") and not any(len(case) for case in cases)
+    marks = [[mark.tag for mark in case] for case in cases]
+    assert marks == [[]] * (4 + 2 * (name == "multi")) + [["skipped"]]
 
 
 @needs_icarus
