@@ -9,13 +9,15 @@ from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks, name_ports
+from ..blocks.ram import add_ram
 from ..blocks.rom import BLOCK_RAM_LATENCY, NO_COLLISIONS
+from ..logic.size import RAM_SHAPES
 from .budget import Budget
 from .layouts import chunk_layout
 from .schedule.engine import Engine
 from .shifters import ones_below
 
-_WIDEST_BLOCK_RAM = 36
+_WIDEST_BLOCK_RAM = RAM_SHAPES[0][0]
 
 
 class Transposer(wiring.Component):
@@ -119,23 +121,15 @@ class Transposer(wiring.Component):
 
         An even block is kept, and written again beside the odd one that follows it.
         """
-        m.submodules.kept = kept = Memory(
-            shape=len(data), depth=max(2, self._chunks), init=[], attrs=NO_COLLISIONS
-        )
-        writer, reader = kept.write_port(), kept.read_port()
-        place = Signal.like(writer.addr, name="place")
+        depth = max(2, self._chunks)
+        place = Signal(range(depth))
         with m.If(self.drained | self.incoming.mark):
             m.d.sync += place.eq(0)
         with m.Elif(valid):
             m.d.sync += place.eq(place + 1)
-        m.d.comb += [
-            writer.en.eq(valid & ~is_odd),
-            writer.addr.eq(place),
-            writer.data.eq(self.incoming.data),
-            reader.addr.eq(place),
-        ]
+        kept = add_ram(m, "kept", depth, (valid & ~is_odd, place, self.incoming.data), place, 1)
         even = Signal.like(data, name="even_data")
-        m.d.comb += even.eq(Mux(delay(m, "was_odd", is_odd, 1), reader.data, data))
+        m.d.comb += even.eq(Mux(delay(m, "was_odd", is_odd, 1), kept, data))
         return even
 
     def _read(
