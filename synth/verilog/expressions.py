@@ -21,13 +21,9 @@ class Wire:
     is_read: bool = False
 
     def part(self, start: int, stop: int) -> str:
-        return self.name + selection(start, stop, self.width)
-
-
-def selection(start: int, stop: int, width: int) -> str:
-    if stop - start == width:
-        return ""
-    return f"[{start}]" if stop - start == 1 else f"[{stop - 1}:{start}]"
+        if stop - start == self.width:
+            return self.name
+        return f"{self.name}[{start}]" if stop - start == 1 else f"{self.name}[{stop - 1}:{start}]"
 
 
 def dimension(width: int) -> str:
@@ -118,8 +114,4 @@ class Expressions:
         if kind.startswith("s"):
             return f"$signed({self.value(first)}) {kind[1:]} $signed({self.value(rest[0])})"
         left = self.operand(first, bare=("~", kind) if kind in _CHAINED else ("~",))
-        text = f"{left} {kind.removeprefix('u').replace('//', '/')} {right}"
-        if kind in ("u//", "u%"):  # in Amaranth, a division by 0 gives 0
-            zero = number(0, node.width)
-            return f"{right} == {zero} ? {zero} : {text}"
-        return text
+        return f"{left} {kind.removeprefix('u')} {right}"

@@ -4,7 +4,6 @@ from collections import Counter, deque
 
 from .names import part_name, plain
 from .netlist import NODE, STORAGE, Bits, Netlist, outputs, runs
-from .variables import expression_name
 
 _DEEPEST = 10
 _MOST_CLOCKED_PIECES = 5
@@ -21,7 +20,7 @@ _ROLES = {
     **{"~": "inverse", "negate": "negative", "+": "sum", "-": "difference", "*": "product"},
     **{"&": "and", "|": "or", "^": "xor", "r&": "all", "r|": "any", "b": "any", "r^": "parity"},
     **{"<<": "shifted", "u>>": "shifted", "s>>": "shifted", "part": "part", "copy": "next"},
-    **{"m": "choice", "if": "next", "u//": "quotient", "u%": "remainder"},
+    **{"m": "choice", "if": "next"},
 }
 _PHRASES = {
     **{"~": "not_{}", "b": "any_{}", "r|": "any_{}", "r&": "all_{}", "+": "{}_plus_{}"},
@@ -161,22 +160,12 @@ class Folding:
                 if index not in feeds:
                     feeds[index] = feeds[reader]
                     pending.append(index)
-        lines = [node.cell and node.cell.src_loc for node in self._nodes]
-        inner = {  # parts of a longer expression on the same line of Python
-            run[0] // NODE
-            for reader, node in enumerate(self._nodes)
-            for bits in node.inputs
-            for run in runs(bits)
-            if lines[run[0] // NODE] == lines[reader]
-        }
         for index, node in enumerate(self._nodes):
             net = index * NODE
             if not node.width or index in self.folded or net in self.names:
                 continue
-            variable = lines[index] and index not in inner and expression_name(lines[index])
             self.names[net] = (
                 (net in self._parts and part_name(*self._parts[net], node.width))
-                or plain(variable or "")
                 or self._phrase(index)
                 or f"{feeds.get(index, 'unread')}_{_ROLES.get(node.kind, 'condition')}"
             )

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import cache
 
 from ...runtime.errors import InputError
 
@@ -38,6 +39,7 @@ TOOL_WORDS = ("bool", "wone", "wreal", "mailbox", "process", "semaphore", "std",
 _RESERVED = frozenset([*_KEYWORDS.split(), *TOOL_WORDS])
 
 
+@cache  # it is asked for each bit of a signal
 def plain(name: str) -> str:
     """Amaranth's name as a simple identifier. Empty if Amaranth made it up."""
     if name.startswith(("$", "U$")):

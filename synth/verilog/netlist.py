@@ -11,8 +11,6 @@ from typing import Any
 from amaranth.hdl import Fragment, Value, _ir, _nir
 from amaranth.lib import wiring
 
-from .variables import name_signals
-
 # Nets, lowest bit first. A net is 0, 1, or a node's index and one of its bits.
 Bits = tuple[int, ...]
 NODE = 1 << 16
@@ -43,15 +41,6 @@ def runs(bits: Bits) -> Iterator[Bits]:
             yield nets
 
 
-def lanes(enables: Bits) -> Iterator[tuple[int, int, int]]:
-    """The parts of a word that are written together: the enable, the start and the stop."""
-    start = 0
-    for enable, run in groupby(enables):
-        stop = start + len(list(run))
-        yield enable, start, stop
-        start = stop
-
-
 def _trimmed(*operands: Bits) -> list[Bits]:
     """Without the leading zeros that all have, but one bit wide at least."""
     width = max((i + 1 for bits in operands for i, net in enumerate(bits) if net), default=1)
@@ -71,7 +60,6 @@ class Netlist:
         }
         self.port_order = list(ports)
         self.source: Any = _ir.build_netlist(Fragment.get(component, platform), ports)
-        name_signals(self.source.signals)
         self.nodes = [self._node(cell) for cell in self.source.cells]
         self._conditions: dict[int, Bits] = {}
         for index, cell in enumerate(self.source.cells):
@@ -103,7 +91,7 @@ class Netlist:
     def _node(self, cell: Any) -> Node:
         inputs: list[Bits]
         match cell:
-            case _nir.Operator() if cell.operator not in ("s//", "s%"):
+            case _nir.Operator() if cell.operator[1:] not in ("//", "%"):
                 kind, inputs, width = cell.operator, list(cell.inputs), cell.width
                 if kind.removeprefix("u") in _COMPARISONS or kind in ("b", "r|", "r^"):
                     inputs = _trimmed(*inputs)
@@ -116,16 +104,13 @@ class Netlist:
                 fill = cell.value[-1] if cell.value_signed else 0
                 offset = (*cell.offset, *[0] * (cell.stride - 1).bit_length()) or (0,)
                 inputs = [(*cell.value, *[fill] * (width - len(cell.value))), offset]
-            case _nir.FlipFlop():
-                kind, width = "register", len(cell.data)
-                inputs = [cell.data, (cell.clk,), (cell.arst,)]
+            case _nir.FlipFlop() if cell.arst == 0:
+                kind, inputs, width = "register", [cell.data, (cell.clk,)], len(cell.data)
             case _nir.AsyncReadPort():
                 kind, inputs, width = "read", [cell.addr or (0,)], cell.width
-            case _nir.SyncReadPort():
+            case _nir.SyncReadPort() if not cell.transparent_for:
                 kind, width = "registered read", cell.width
                 inputs = [cell.addr or (0,), (cell.clk,), (cell.en,)]
-                for port in map(self.source.cells.__getitem__, cell.transparent_for):
-                    inputs += [port.addr or (0,), port.data, port.en]
             case _nir.SyncWritePort():
                 kind, width = "write", 0
                 inputs = [cell.addr or (0,), (cell.clk,), cell.data, cell.en]
@@ -192,14 +177,12 @@ class Netlist:
             start, stop = min(low for low, _ in spans[first:]), max(top for _, top in spans[first:])
             chosen = before[start:stop]
             for test, case in reversed(list(zip(tests, cases, strict=True))):
-                if (part := case[start:stop]) == chosen or (select := self._condition(test)) == (
-                    0,
-                ):
-                    continue
-                inputs = [select, part, chosen]
-                chosen = (
-                    part if select == (1,) else self._add("if", cell.module_idx, inputs, len(part))
-                )
+                part = case[start:stop]
+                select = (0,) if part == chosen else self._condition(test)
+                if select == (1,):
+                    chosen = part
+                elif select != (0,):
+                    chosen = self._add("if", cell.module_idx, [select, part, chosen], len(part))
             return (*before[:start], *chosen, *before[stop:])
 
         value, last = apply(1, tuple(cell.default), []), len(self.nodes) - 1

@@ -5,7 +5,7 @@ from typing import Any
 
 from .expressions import Expressions, Wire, dimension, number
 from .names import Scope, plain
-from .netlist import Bits, Node, lanes
+from .netlist import Bits, Node
 
 # Vivado refuses a larger variable, with the error Synth 8-4556.
 MAX_VARIABLE_BITS = 1_000_000
@@ -32,8 +32,8 @@ def _if(condition: str, then: list[str], otherwise: list[str]) -> list[str]:
     return lines + (_under("else", otherwise) if otherwise else [])
 
 
-def _always(text: Expressions, node: Node, body: list[str], also: str = "") -> list[str]:
-    head = f"always @({node.cell.clk_edge}edge {text.value(node.inputs[1])}{also})"
+def _always(text: Expressions, node: Node, body: list[str]) -> list[str]:
+    head = f"always @({node.cell.clk_edge}edge {text.value(node.inputs[1])})"
     return [head, *indented(body)] if len(body) == 1 else _under(head, body)
 
 
@@ -49,14 +49,10 @@ def register(text: Expressions, node: Node, wire: Wire, own: Bits) -> list[str]:
             return _if(f"!{text.operand(select, bare=())}", otherwise, []) if otherwise else []
         return [f"{wire.name} <= {text.value(value)};"]
 
-    data, _, reset = node.inputs
     start = number(node.cell.init % (1 << node.width), node.width)
-    body, also = update(data) or [f"{wire.name} <= {wire.name};"], ""
-    if reset != (0,):
-        body = _if(text.value(reset), [f"{wire.name} <= {start};"], body)
-        also = f" or posedge {text.value(reset)}"
+    body = update(node.inputs[0]) or [f"{wire.name} <= {wire.name};"]
     # New Verilators warn of a value in the declaration.
-    return [f"initial {wire.name} = {start};", *_always(text, node, body, also)]
+    return [f"initial {wire.name} = {start};", *_always(text, node, body)]
 
 
 def _hints(cell: Any) -> str:
@@ -114,12 +110,13 @@ class Ram:
         if any(cell.init):
             raise NotImplementedError(f"not every tool gives the RAM {cell.name} initial values")
         self._cell, name = cell, plain(cell.name) or "memory"
-        edges = {edge for node in writes for _, *span in lanes(node.inputs[3]) for edge in span}
+        enables = list(zip(*(node.inputs[3] for node in writes), strict=True))
+        edges = [bit for bit in range(cell.width) if not bit or enables[bit] != enables[bit - 1]]
         most = max(1, MAX_VARIABLE_BITS // cell.depth)
         step = next(most - most % block for block in _BLOCK_WIDTHS if block <= most)
         starts = [
             start
-            for low, high in pairwise(sorted(edges))
+            for low, high in pairwise([*edges, cell.width])
             for start in range(low, high, step if high - low > most else most)
         ]
         self._arrays = {
@@ -134,15 +131,11 @@ class Ram:
         ]
 
     def read(self, text: Expressions, node: Node, data: Wire) -> list[str]:
-        address, body = text.value(node.inputs[0]), []
-        for name, (start, stop) in self._arrays.items():
-            part, word = data.part(start, stop), f"{name}[{address}]"
-            body.append(f"assign {part} = {word};" if node.kind == "read" else f"{part} <= {word};")
-            for first in range(3, len(node.inputs), 3):  # the writes that it is transparent for
-                target, new, enables = node.inputs[first : first + 3]
-                hit = f"{text.value((enables[start],))} && {text.value(target)} == {address}"
-                body += _if(hit, [f"{part} <= {text.value(new[start:stop])};"], [])
-        return body if node.kind == "read" else _when_enabled(text, node, body)
+        address = text.value(node.inputs[0])
+        reads = [(data.part(*span), f"{name}[{address}]") for name, span in self._arrays.items()]
+        if node.kind == "read":
+            return [f"assign {part} = {word};" for part, word in reads]
+        return _when_enabled(text, node, [f"{part} <= {word};" for part, word in reads])
 
     def write(self, text: Expressions, node: Node) -> list[str]:
         (address, _, data, enables), body = node.inputs, []

@@ -71,7 +71,6 @@ def random_value(draw, pool, depth):
             # Without `Cat`, Amaranth's simulator disagrees with its own Verilog past the end.
             lambda: Cat(a).word_select(amount, draw.randint(1, 4)),
             lambda: Cat(a).bit_select(amount, draw.randint(1, 9)),
-            lambda: draw.choice([operator.floordiv, operator.mod])(a.as_unsigned(), amount),
             lambda: Mux(a, b, c),
         ]
     )()[: draw.randint(1, 14) if draw.random() < 0.2 else 14]
@@ -125,7 +124,7 @@ def random_design(seed):
             targets.append(target)
         m.submodules.ram = ram = Memory(shape=4, depth=4, init=[])
         writer = ram.write_port(granularity=2)
-        reader, direct = ram.read_port(transparent_for=[writer]), ram.read_port(domain="comb")
+        reader, direct = ram.read_port(), ram.read_port(domain="comb")
         for pin in (writer.addr, writer.data, writer.en, reader.addr, direct.addr):
             m.d.comb += pin.eq(random_value(draw, pool, 1))
         return Cat(*targets, direct.data, reader.data)
@@ -242,18 +241,27 @@ def test_a_core_is_readable_and_always_the_same(name):
     assert text == to_verilog(shell(name), "enc")
 
 
-def test_names_come_from_the_python_variables():
+def test_a_wire_is_named_after_its_signal_or_else_after_what_it_is():
     def build(m, given):
-        early, late = Signal(4), Signal(4)
-        wraps = given[0] & (early == 9)
+        count = Signal(4)
+        wraps = Signal()
+        m.d.comb += wraps.eq(given[0] & (count == 9))
         with m.If(wraps):
-            m.d.sync += [early.eq(early + 1), late.eq(early)]
-        return late
+            m.d.sync += count.eq(count + 1)
+        seen = Signal(2)
+        with m.If(count == 7):
+            m.d.sync += [seen.eq(1), count.eq(0)]
+        return seen
 
-    text = to_verilog(Design(1, 4, build), "dut")
-    assert "assign wraps = given & (early == 4'h9);" in text
-    assert "else if (wraps) early <= early + 4'h1;" in text
-    assert "else if (wraps) late <= early;" in text
+    text = to_verilog(Design(1, 2, build), "dut")
+    assert "assign wraps = given & (count == 4'h9);" in text
+    assert "if (wraps) count <= count + 4'h1;" in text
+    assert "assign count_is_7 = count == 4'h7;" in text
+
+
+def test_what_the_writer_has_no_form_for_is_refused():
+    with pytest.raises(NotImplementedError, match="no form"):
+        to_verilog(Design(8, 4, lambda m, given: given[:4] // given[4:]), "dut")
 
 
 def test_a_core_may_be_named_like_a_block_of_another():
