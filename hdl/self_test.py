@@ -99,7 +99,9 @@ class SelfTest(wiring.Component):
         self._send(m, port)
         m.d.comb += port["m_axis_tready"].eq(waking[-1] & clock[:2].any())
         total = self.frames * self._out_beats
-        received, signature, faulty = Signal(range(total + 1)), Signal(_BITS), Signal()
+        received = Signal(range(total + 1))
+        signature = Signal(_BITS)
+        faulty = Signal()
         beat, done = Cat(port["m_axis_tdata"], port["m_axis_tlast"]), received == total
         folded = xor_all(
             [beat[start : start + _BITS - 1] for start in range(0, len(beat), _BITS - 1)]
@@ -108,7 +110,8 @@ class SelfTest(wiring.Component):
             m.d.sync += [signature.eq(_shift(signature) ^ folded), received.eq(received + ~done)]
         with m.If(waking[-1] & port["frame_error"] | (clock == self.patience) & ~done):
             m.d.sync += faulty.eq(1)
-        passed, failed = Signal(), Signal()
+        passed = Signal()
+        failed = Signal()
         m.d.sync += [
             passed.eq(done & (signature == self._signature) & ~faulty),
             failed.eq(done & (signature != self._signature) | faulty),
@@ -122,7 +125,8 @@ class SelfTest(wiring.Component):
 
     def _send(self, m: Module, port: dict[str, Signal]) -> None:
         pattern = Signal(_BITS, init=_SEED)
-        beat, frame = Signal(range(self._in_beats + 1)), Signal(range(self.frames + 1))
+        beat = Signal(range(self._in_beats + 1))
+        frame = Signal(range(self.frames + 1))
         m.d.comb += [
             port["s_axis_tdata"].eq(pattern.replicate(beats(self._in_width, _BITS))),
             port["s_axis_tvalid"].eq(port["aresetn"] & (frame != self.frames)),

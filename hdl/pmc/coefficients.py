@@ -61,8 +61,10 @@ class CoefficientRom(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         depth, width = self._words.shape
-        count, address = Signal(range(self._size)), Signal(range(max(2, depth)))
-        fetching, fetched = Signal(init=1), Signal()
+        count = Signal(range(self._size))
+        address = Signal(range(max(2, depth)))
+        fetching = Signal(init=1)
+        fetched = Signal()
         m.d.comb += fetched.eq(self.run & (count == self._multipliers - 1))
         m.d.sync += count.eq(count + 1)
         with m.If(fetching):

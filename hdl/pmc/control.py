@@ -36,7 +36,10 @@ class PingPongControl(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        last_count, wrap, written, reading = Signal(), Signal(), Signal(), Signal()
+        last_count = Signal()
+        wrap = Signal()
+        written = Signal()
+        reading = Signal()
         count_steps(m, self._size, self.run, self.count, last_count)
         m.d.comb += [
             wrap.eq(self.run & last_count),

@@ -126,7 +126,8 @@ class PmcCore(Core):
             "read_address": delay(m, "read_address", control.count, at["write"]),
             "read_bank": delay(m, "read_bank", ~write_bank, 1 + folding.is_folded),
         }
-        products, width = Signal(code.shape[1]), folding.side_by_side
+        products = Signal(code.shape[1])
+        width = folding.side_by_side
         for index in range(len(products) // width):
             add_repeated(
                 m,
@@ -142,7 +143,9 @@ class PmcCore(Core):
 
     def _sequence(self, m: Module, framer: MessageFramer, control: PingPongControl) -> Signal:
         """Returns when the rounds may run: the RIs are full, and the ROs are empty."""
-        loaded, owing, run = Signal(), Signal(), Signal()
+        loaded = Signal()
+        owing = Signal()
+        run = Signal()
         beat = Signal(range(self.out_beats + 1))
         leaving = self.codeword.valid & self.codeword.ready
         m.d.comb += [
