@@ -18,7 +18,11 @@ _MOST_RANGES = 4  # each takes two comparators, so more go into a table
 def _on_steps(m: Module, name: str, step: Value, steps: list[int]) -> Value:
     """Whether `step` is one of `steps`."""
     if len(ranges := runs(steps)) <= _MOST_RANGES:
-        return Cat((step <= last) & (step >= first if first else 1) for first, last in ranges).any()
+        most = 2 ** len(step) - 1  # Verilator warns of a comparison that always holds
+        return Cat(
+            (step <= last if last < most else 1) & (step >= first if first else 1)
+            for first, last in ranges
+        ).any()
     chosen = set(steps)
     return lookup(m, name, [one in chosen for one in range(steps[-1] + 1)], 1, step)
 
