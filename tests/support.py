@@ -98,8 +98,10 @@ def assert_passes(folder, frames, proof=False):
     """The regression passes, and the simulator has checked every frame that it should."""
     with mock.patch.object(handshake, "STEP_BUDGET", handshake.STEP_BUDGET // 5):  # to stay quick
         report = ringldpc.verify(folder, frames=frames, proof=proof)
-    assert not proof or report["proof"]["data"]
     core = json.loads((folder / "core.json").read_text())
+    if proof:
+        assert report["proof"]["data"]["frames"] >= 10
+        assert report["not_proved"].keys() <= ({"handshake"} if "tuser" in core else set())
     assert report["frames"] == frames_expected(core, frames)
     return report
 

@@ -10,60 +10,13 @@ from .link_rules import Credits, Lead, Order
 from .port_rules import Front, Lockstep, Whole, framing_counter
 from .protocol import Frame, Ports
 from .report import HandshakeProof
-from .seams import Link, find_counters, find_lead, find_queue
+from .seams import Counter, Link, find_counters, find_lead, find_queue
 from .search import Rules, Search, Test
-from .verdicts import NotProved, Refuted, Unknown
+from .verdicts import Doubted, NotProved, Refuted, Unknown
 
 # For each part. Steps are gates times transitions, and these take some seconds.
 STEP_BUDGET = 2 * 10**9
 MOST_BYTES = 2 * 10**9
-
-
-def prove_handshake(
-    ports: Ports, frames: Sequence[Frame], quota: int | None, *, budgeted: bool
-) -> HandshakeProof:
-    """With a `quota`, only so many frames follow each reset."""
-    doubt = None
-    if not ports.user_bits and (queue := find_queue(ports.netlist)):
-        try:
-            return _in_parts(_Prover(ports, budgeted), frames[0], queue)
-        except Unknown:
-            pass  # the parts are joined by more than the links, as a wrapper may join them
-        except Refuted as reason:
-            doubt = reason
-    # A part's rules ask for more than the ports do, so the whole core has the last word if it can.
-    prover = _Prover(ports, budgeted or doubt is not None)
-    try:
-        prover.prove(Whole(ports, frames, quota), lambda c: c.seen[1] and not c.move.ports.ready)
-    except NotProved:
-        if doubt is None:
-            raise
-        raise doubt from None
-    return prover.result([frame.tuser for frame in frames] if ports.user_bits else None, quota)
-
-
-def prove_lockstep(ports: Ports, frame: Frame, latency: int) -> HandshakeProof:
-    """The handshake of a core that has passed `prove_pipeline`."""
-    prover = _Prover(ports, budgeted=False)
-    prover.prove(Lockstep(ports, frame, latency))
-    return prover.result()
-
-
-def _in_parts(prover: "_Prover", frame: Frame, queue: Link) -> HandshakeProof:
-    ports = prover.ports
-    counters = find_counters(ports.netlist, queue.step)
-    counter = framing_counter(queue, frame, counters)
-    lead = counter and find_lead(ports.netlist, queue)
-    try:
-        prover.prove(front := Front(ports, frame, lead or queue, counters))
-        if lead and counter:
-            prover.prove(Lead(lead, front.lags, queue, counter))
-        prover.prove(credits := Credits(ports, queue, front.lags and not lead))
-        order = Order(ports, frame, queue, credits.most)
-        prover.prove(order, lambda clock: clock.seen[0] and not clock.move.tready)
-    except Refuted as reason:
-        raise type(reason)(f"in {[*prover.states][-1]}, {reason}") from None
-    return prover.result()
 
 
 class _Prover:
@@ -87,3 +40,60 @@ class _Prover:
     def result(self, tuser: list[int] | None = None, quota: int | None = None) -> HandshakeProof:
         parts = {name.removeprefix("the "): count for name, count in self.states.items()}
         return {"states": sum(parts.values()), "parts": parts, "tuser": tuser, "frames": quota}
+
+
+def prove_handshake(
+    ports: Ports, frames: Sequence[Frame], quota: int | None, *, budgeted: bool
+) -> HandshakeProof:
+    """With a `quota`, only so many frames follow each reset."""
+    doubt = None
+    if not ports.user_bits and (queue := find_queue(ports.netlist)):
+        try:
+            return _in_parts(_Prover(ports, budgeted), frames[0], queue)
+        except Unknown:
+            pass  # the parts are joined by more than the links, as a wrapper may join them
+        except Refuted as reason:
+            doubt = reason
+    # A part's rules ask for more than the ports do, so the whole core has the last word if it can.
+    prover = _Prover(ports, budgeted or doubt is not None)
+    try:
+        prover.prove(Whole(ports, frames, quota), lambda c: c.seen[1] and not c.move.ports.ready)
+    except NotProved:
+        if doubt is None:
+            raise
+        raise Doubted(f"{doubt}. The whole control is too large to confirm that") from None
+    return prover.result([frame.tuser for frame in frames] if ports.user_bits else None, quota)
+
+
+def prove_lockstep(ports: Ports, frame: Frame, latency: int) -> HandshakeProof:
+    """The handshake of a core that has passed `prove_pipeline`."""
+    prover = _Prover(ports, budgeted=False)
+    prover.prove(Lockstep(ports, frame, latency))
+    return prover.result()
+
+
+def _in_parts(prover: _Prover, frame: Frame, queue: Link) -> HandshakeProof:
+    ports = prover.ports
+    counters = find_counters(ports.netlist, queue.step)
+    counter = framing_counter(queue, frame, counters)
+    lead = counter and find_lead(ports.netlist, queue)
+    try:
+        front = _front(prover, frame, lead or queue, counters if counter and not lead else [])
+        if lead and counter:
+            prover.prove(Lead(lead, front.lags, queue, counter))
+        prover.prove(credits := Credits(ports, queue, front.lags and not lead))
+        order = Order(ports, frame, queue, credits.most)
+        prover.prove(order, lambda clock: clock.seen[0] and not clock.move.tready)
+    except Refuted as reason:
+        raise type(reason)(f"in {[*prover.states][-1]}, {reason}") from None
+    return prover.result()
+
+
+def _front(prover: _Prover, frame: Frame, link: Link, counters: list[Counter]) -> Front:
+    try:
+        prover.prove(front := Front(prover.ports, frame, link, counters))
+    except Refuted:
+        if counters:  # it may rest on how far they count
+            return _front(prover, frame, link, [])
+        raise
+    return front

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
-from .netlist import MUX, ONE
+from .netlist import MUX, ONE, ZERO
 from .protocol import Frame, Owed, Ports, Stimulus, known
 from .seams import Counter, Link, delays_of
 from .search import Clock, Lock, Rules, always
@@ -86,15 +86,14 @@ class Front(Whole):
 
     A step needs room on its own clock, or on the one before: then the search sets `lags`.
 
-    If one of `counters` frames the link's steps, none of them is followed. Each may then end on any
-    step but its first, and must end if it goes on stepping.
+    The `counters` are not followed: each may end on any step but its first, and must end if it goes
+    on stepping. If there are any, one must be the link's `framing_counter`.
     """
 
     name = "the front"
 
     def __init__(self, ports: Ports, frame: Frame, link: Link, counters: list[Counter]) -> None:
-        self._link, self.lags = link, False
-        self._counters = counters if framing_counter(link, frame, counters) else []
+        self._link, self._counters, self.lags = link, counters, False
         frame = replace(frame, out_beats=1) if self._counters else frame
         super().__init__(replace(ports, facts={**ports.facts, "tkeep": False}), [frame])
         self._after = cache(self._ports.after)
@@ -117,16 +116,18 @@ class Front(Whole):
 
     def after(self, owed: Debt, move: Move, seen: bytes) -> Debt:
         (offer, tlast, room), (ready, step, error, last) = move.ports, seen[:4]
+        # The input goes first, since a message's first beat may take a step at once.
+        ports = self._after(owed.ports, Stimulus(offer, tlast, True), (ready, ZERO, error))
         if known("a step", step):
-            if not owed.ports.codewords:
+            if not ports.codewords:
                 raise Refuted("a beat is sent, and no codeword is due")
             if not (room or owed.had_room):
                 raise Refuted("a beat is sent with no room")
             self.lags |= not room
+            if last or not self._counters:
+                ports = self._after(ports, Stimulus(None, False, True), (ZERO, ONE, ZERO, last))
         elif self._link.pulses and last:
             raise Refuted("a codeword may end with no beat")
-        counts = step and (last or not self._counters)
-        ports = self._after(owed.ports, Stimulus(offer, tlast, True), (ready, counts, error, last))
         firsts = (
             flags[known("a counter's step", steps)]
             for flags, steps in zip(move.flags, seen[4:], strict=True)

@@ -17,7 +17,7 @@ from .netlist import read_netlist
 from .pipeline import YOSYS_COMMANDS, prove_pipeline
 from .protocol import Ports
 from .report import Findings, Proof
-from .verdicts import NotProved, OverBudget, Refuted, Unknown
+from .verdicts import Doubted, NotProved, OverBudget, Refuted, Unknown
 
 
 @dataclass(frozen=True)
@@ -83,9 +83,9 @@ def prove_core(
                 proof["handshake"] = prove_handshake(
                     ports, frames.handshake, frames.quota, budgeted=not insist
                 )
-        except Unknown:
+        except (Unknown, Doubted) as reason:
             if not subject.early:
                 raise
-            raise NotProved("this core of format 1 needs its initial values") from None
+            raise NotProved(f"this core of format 1 is beyond the proof: {reason}") from None
     findings.proof = proof if proof["data"] or proof["handshake"] else None
     return findings

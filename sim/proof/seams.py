@@ -84,6 +84,7 @@ def _blocks(netlist: Netlist, *names: str) -> Iterator[dict[str, int]]:
     """The instances that have these ports, each perhaps behind one word such as `queue_`."""
     for block in netlist.blocks:
         ports = {name.split("_", 1)[-1]: nets[0] for name, nets in block.items() if nets}
+        ports |= {name: nets[0] for name, nets in block.items() if nets}
         if all(ports.get(name, UNKNOWN) > UNKNOWN for name in names):
             yield ports
 

@@ -9,6 +9,10 @@ class Unknown(Refuted):
     """A port that must be known is not."""
 
 
+class Doubted(Refuted):
+    """A part breaks its rules, which ask for more than the ports do."""
+
+
 class NotProved(Exception):
     """The proof did not run to its end, and says nothing of the core. The message says why."""
 

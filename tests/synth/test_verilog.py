@@ -27,7 +27,7 @@ from ringldpc.synth.fpga import map_to_fpga
 from ringldpc.synth.gates import count_gates, summarize
 from ringldpc.synth.targets import FPGA_TARGETS
 from ringldpc.synth.verilog.writer import to_verilog
-from support import NON_CYCLIC, few, run_amaranth, seeds
+from support import NON_CYCLIC, few, frames_expected, run_amaranth, seeds
 
 needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
 CORES = {
@@ -356,8 +356,9 @@ def test_a_table_counts_as_ram_bits(read, tmp_path):
 
 @pytest.mark.parametrize("name", ["TOP", "aclk"])
 def test_an_awkward_name_passes_on_verilator(name, tmp_path):
-    ringldpc.generate("ex-21", tmp_path, name=name)
-    assert ringldpc.verify(tmp_path, simulator="verilator", frames=1)["frames"]
+    core = ringldpc.generate("ex-21", tmp_path, name=name)
+    report = ringldpc.verify(tmp_path, simulator="verilator", frames=1)
+    assert report["frames"] == frames_expected(core, 1) and not report["not_proved"]
 
 
 @needs_icarus
