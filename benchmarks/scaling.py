@@ -44,7 +44,7 @@ def measure_serial(code: ringldpc.Code, arch: str) -> dict[str, int]:
         clocks = ringldpc.generate(code, folder, arch=arch)["clocks_per_frame"]
         core = CoreFolder.open(folder)
         with core.scratch() as (scratch, sources):
-            opaque = [f"blackbox {core.top}_u"] if arch == "pmc" else []
+            opaque = [f"blackbox {core.top}__u"] if arch == "pmc" else []
             gates = summarize(count_gates(scratch, sources, core.top, arch, opaque), core.top)
     return {"gates": gates["gates"], "clocks": clocks}
 

@@ -172,12 +172,11 @@ def bitstream(
 
 
 def _print_core(core: "Manifest", folder: Path) -> None:
-    clocks = core["clocks_per_frame"]
-    count = len(core.get("codes", []))
-    among = f"{count} codes on {core['arch']}. The longest is " if count > 1 else ""
-    arch = "" if among else f" on {core['arch']}"
+    from ..hdl.architectures import architecture
+
+    clocks, behaviour = core["clocks_per_frame"], architecture(core["arch"]).behaviour
     say(
-        f"Wrote {folder / core['files'][0]}: {among}({core['n']},{core['k']}){arch}, "
+        f"Wrote {folder / core['files'][0]}: {behaviour.headline(core, core['arch'])}, "
         f"{clocks} clock{'s' * (clocks > 1)} a frame, latency {core['latency']}."
     )
     if core.get("table_bits"):

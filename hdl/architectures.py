@@ -11,13 +11,18 @@ from ..model.encoding.encoding import Encoding
 from ..model.limits import MAX_LENGTH
 from ..runtime.arguments import flag
 from ..runtime.errors import InputError, Unsuited
+from .behaviour import Behaviour
 from .byte_lanes import ByteLanes
 from .core import Core
+from .encoder_behaviour import EncoderBehaviour
 from .facts import Facts
+from .multi.behaviour import MultiBehaviour
 from .multi.core import MultiCore
+from .parallel.behaviour import ParallelBehaviour
 from .parallel.core import ParallelCore
+from .pmc.behaviour import PmcBehaviour
 from .pmc.core import PmcCore
-from .pmc.schedule.folding import check_buildable, live_share
+from .pmc.schedule.folding import check_buildable
 from .sraa.core import SraaCore
 from .stream.core import estimate_cells, stream_core
 
@@ -27,6 +32,7 @@ class Architecture:
     # It takes an Encoding or a list of them, and those of `options` that the user gave.
     core: Callable[..., Core]
     summary: str
+    behaviour: type[Behaviour] = EncoderBehaviour
     # What to generate it with, if it does not fit a device.
     smaller: str = "a smaller `width=`"
     options: tuple[str, ...] = ("width",)
@@ -36,14 +42,13 @@ class Architecture:
     limits: Callable[[Code, Mapping[str, Any]], None] = lambda code, options: None
     # From an Encoding and a width, with no synthesis. `build` then compares message positions.
     estimate_cells: Callable[[Encoding, int], int] | None = None
-    # The share of its RAMs that synthesis keeps.
-    live_share: Callable[[Encoding, Facts], float] = lambda encoding, facts: 1
     several_codes: bool = False
     systematic: bool = True  # else it takes the paper's passes
     bit_serial: bool = False  # a wider port does not make it faster
-    unrolled: bool = False  # its datapath is only XORs and delays, which can be proved
-    paper_circuit: bool = False  # its gates are counted beside the paper's formulas
     compared_up_to: int = MAX_LENGTH  # `compare` leaves it out for longer codes, unless asked
+
+    def behave(self, facts: Facts, encodings: Sequence[Encoding]) -> Behaviour:
+        return self.behaviour(facts, encodings)
 
 
 ARCHITECTURES = {
@@ -56,14 +61,15 @@ ARCHITECTURES = {
     "parallel": Architecture(
         ParallelCore,
         "unrolled, a codeword each clock",
+        ParallelBehaviour,
         smaller="more `levels=`, or with `arch='stream'`",
         options=("multiplier", "levels"),
         refusals={"width": "takes a whole frame in each beat"},
-        unrolled=True,
     ),
     "pmc": Architecture(
         PmcCore,
         "the paper's PMC/MM circuit, a bit each clock",
+        PmcBehaviour,
         smaller="a larger `fold=`: `fold='auto'` fits an ECP5-85",
         options=("width", "fold"),
         refusals={
@@ -75,8 +81,6 @@ ARCHITECTURES = {
         limits=lambda code, options: check_buildable(code, options.get("fold", 1)),
         systematic=False,
         bit_serial=True,
-        paper_circuit=True,
-        live_share=live_share,
         compared_up_to=256,  # it has two RAMs for each codeword bit
     ),
     "sraa": Architecture(
@@ -88,6 +92,7 @@ ARCHITECTURES = {
     "multi": Architecture(
         MultiCore,
         "many codes in one core, chosen for each frame",
+        MultiBehaviour,
         smaller="fewer codes or a smaller `width=`",
         options=("width", "tkeep"),
         several_codes=True,
@@ -126,7 +131,7 @@ def check_options(name: str, given: Mapping[str, Any]) -> None:
 
 def make_core(
     name: str, codes: Sequence[Code], encoding: Callable[[Code], Encoding], given: Mapping[str, Any]
-) -> Core:
+) -> tuple[Core, Behaviour]:
     """`encoding` is called only once a code is known to be within the limits."""
     chosen = architecture(name)
     if len(codes) > 1 and not chosen.several_codes:
@@ -138,8 +143,9 @@ def make_core(
         options = {key: given[key] for key in chosen.options if key in given}
         core = chosen.core(encodings if chosen.several_codes else encodings[0], **options)
         bit_order, tkeep = given.get("bit_order", "lsb"), bool(given.get("tkeep"))
-        as_built = tkeep == core.tkeep and bit_order == "lsb"
-        return core if as_built else ByteLanes(core, bit_order, tkeep)
+        if tkeep != core.tkeep or bit_order != "lsb":
+            core = ByteLanes(core, bit_order, tkeep)
+    return core, chosen.behave(core.facts(), encodings)
 
 
 @contextmanager

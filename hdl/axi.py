@@ -7,12 +7,12 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .core import Core
-from .facts import Facts, user_width
+from .facts import Facts, user_widths
 
 
 def axi_ports(facts: Facts) -> dict[str, wiring.Member]:
     in_width, out_width, tkeep = facts["in_width"], facts["out_width"], facts["tkeep"]
-    user = user_width(facts)
+    in_user, out_user = user_widths(facts)
     return {
         "aclk": In(1),
         "aresetn": In(1),
@@ -20,13 +20,13 @@ def axi_ports(facts: Facts) -> dict[str, wiring.Member]:
         "s_axis_tvalid": In(1),
         "s_axis_tready": Out(1),
         "s_axis_tlast": In(1),
-        **({"s_axis_tuser": In(user)} if user else {}),
+        **({"s_axis_tuser": In(in_user)} if in_user else {}),
         "m_axis_tdata": Out(out_width),
         **({"m_axis_tkeep": Out(out_width // 8)} if tkeep else {}),
         "m_axis_tvalid": Out(1),
         "m_axis_tready": In(1),
         "m_axis_tlast": Out(1),
-        **({"m_axis_tuser": Out(user)} if user else {}),
+        **({"m_axis_tuser": Out(out_user)} if out_user else {}),
         "frame_error": Out(1),
     }
 
@@ -58,8 +58,7 @@ class AxiShell(wiring.Component):
         if core.tkeep:
             m.d.comb += self.m_axis_tkeep.eq(core.codeword.p.keep)
         if core.user:
-            m.d.comb += [
-                core.message.p.user.eq(self.s_axis_tuser),
-                self.m_axis_tuser.eq(core.codeword.p.user),
-            ]
+            m.d.comb += core.message.p.user.eq(self.s_axis_tuser)
+        if core.user or core.status:
+            m.d.comb += self.m_axis_tuser.eq(core.codeword.p.user)
         return m

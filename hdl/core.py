@@ -28,12 +28,12 @@ def beat_stream(
 
 
 class Core(wiring.Component):
-    """An encoder in the `sync` domain: frames of `message` in, and frames of `codeword` out.
+    """A core in the `sync` domain: frames of `message` in, and frames of `codeword` out.
 
-    `frame_error` pulses for each early or missing `last`. With no stalls, `latency` counts the
-    clocks from taking the first message beat to offering the first codeword beat, and a frame
-    starts every `clocks_per_frame` clocks. `arch` names its architecture, `title` its code or
-    codes, and `name` its top module.
+    Either stream may stall at any time. `frame_error` pulses for each early or missing `last`.
+    With no stalls, `latency` counts the clocks from taking the first message beat to offering the
+    first codeword beat, and a frame starts every `clocks_per_frame` clocks. `arch` names its
+    architecture, `title` its code or codes, and `name` its top module.
     """
 
     message: Any
@@ -42,20 +42,24 @@ class Core(wiring.Component):
     latency: int
     clocks_per_frame: int
     arch = title = name = "ldpc"
-    bit_order = "lsb"
-    tkeep = False
-    user: data.Layout | None = None  # the fields that go with each frame, if there are any
-    passes_ready = False  # whether codeword.ready reaches message.ready combinationally
+    bit_order: str = "lsb"
+    tkeep: bool = False
+    user: data.Layout | None = None  # the fields that go in with a frame, and come out with it
+    status: data.Layout | None = None  # or those that only come out, with its last beat
+    # With `user`: the clocks for which an idle core looks at it before it takes the first beat,
+    # and a signal that marks the beat with which a frame ends, with or without `last`.
+    user_wait: int = 0
+    frame_ending: Any = None
+    passes_ready: bool = False  # whether codeword.ready reaches message.ready combinationally
 
     def __init__(self, encoding: Encoding, in_width: int, out_width: int) -> None:
         self.encoding, self.n, self.k = encoding, encoding.n, encoding.k
-        self.encodings: tuple[Encoding, ...] = (encoding,)
         self.in_width, self.out_width = in_width, out_width
         self.in_beats, self.out_beats = beats(self.k, in_width), beats(self.n, out_width)
         super().__init__(
             {
                 "message": In(beat_stream(in_width, user=self.user)),
-                "codeword": Out(beat_stream(out_width, self.tkeep, self.user)),
+                "codeword": Out(beat_stream(out_width, self.tkeep, self.status or self.user)),
                 "frame_error": Out(1),
             }
         )
@@ -73,6 +77,9 @@ class Core(wiring.Component):
         return {}
 
     def facts(self) -> Facts:
+        details = self.details()
+        if self.status:
+            details = {**details, "status": field_places(self.status)}
         return {
             "n": self.n,
             "k": self.k,
@@ -82,5 +89,9 @@ class Core(wiring.Component):
             "clocks_per_frame": self.clocks_per_frame,
             "bit_order": self.bit_order,
             "tkeep": self.tkeep,
-            **self.details(),
+            **details,
         }
+
+
+def field_places(fields: data.Layout) -> dict[str, list[int]]:
+    return {str(name): [field.offset, field.width] for name, field in fields}

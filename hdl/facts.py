@@ -1,10 +1,7 @@
 """What a core states about itself. Benches and reports read this without Amaranth or numpy."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypedDict
-
-if TYPE_CHECKING:
-    from ..model.algebra.gf2 import Bits
+from collections.abc import Mapping
+from typing import TypedDict
 
 
 class CodeFacts(TypedDict):
@@ -33,6 +30,7 @@ class Details(TypedDict, total=False):
     fold: int
     codes: list[CodeFacts]
     tuser: dict[str, list[int]]
+    status: dict[str, list[int]]
     word_bits: int
     instructions: int
 
@@ -57,27 +55,19 @@ def last_keep(bits: int, width: int) -> int:
     return 2 ** beats((bits - 1) % width + 1, 8) - 1
 
 
-def in_port_order(padded: "Bits", bit_order: str) -> "Bits":
-    """Rows of whole bytes, as they stand on `tdata`. Doing this twice undoes it."""
-    if bit_order == "lsb":
-        return padded
-    return padded.reshape(-1, 8)[:, ::-1].reshape(padded.shape)
-
-
-def lead_code(sizes: Sequence[tuple[int, int]]) -> int:
-    """Which (k, n) stands for a `multi` core as a whole: the first with the longest message."""
-    return sizes.index(max(sizes))
-
-
-def lead_user(facts: Facts) -> int:
-    """The `tuser` of a whole frame of that code."""
-    return pack_user(facts, lead_code([(code["k"], code["n"]) for code in facts["codes"]]))
-
-
-def pack_user(facts: Facts, code: int, shorten: int = 0, puncture: int = 0) -> int:
-    fields = {"code": code, "shorten": shorten, "puncture": puncture}
+def pack_user(facts: Facts, fields: Mapping[str, int]) -> int:
     return sum(value << facts["tuser"][name][0] for name, value in fields.items())
 
 
-def user_width(facts: Facts) -> int:
-    return sum(width for _, width in facts.get("tuser", {}).values())
+def unpack_user(facts: Facts, user: int) -> dict[str, int]:
+    return {name: (user >> lowest) % 2**width for name, (lowest, width) in facts["tuser"].items()}
+
+
+def field_bits(places: Mapping[str, list[int]]) -> int:
+    return sum(width for _, width in places.values())
+
+
+def user_widths(facts: Facts) -> tuple[int, int]:
+    """Of `s_axis_tuser` and `m_axis_tuser`. A port that is absent has 0."""
+    fields = field_bits(facts.get("tuser", {}))
+    return fields, field_bits(facts.get("status", {})) or fields

@@ -8,10 +8,12 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..model.algebra import gf2
-from ..model.encoding.encoder import Encoder
+from ..model.algebra.gf2 import Bits
 from .axi import axi_ports
+from .behaviour import Behaviour, Frame
 from .blocks.bits import xor_all
-from .facts import Facts, beats, in_port_order, lead_user
+from .facts import beats
+from .port_order import in_port_order, port_beats
 
 _BITS = 32
 _POLYNOMIAL = 0x04C11DB7  # CRC-32's, which is primitive
@@ -39,39 +41,46 @@ class SelfTest(wiring.Component):
     def __init__(
         self,
         top: str,
-        facts: Facts,
-        encoder: Encoder,
+        behaviour: Behaviour,
         leds_active_low: bool,
         held_high: tuple[str, ...] = (),
     ) -> None:
         self._top, self._active_low = top, leds_active_low
+        self._facts = facts = behaviour.facts
         self._in_width, self._out_width = facts["in_width"], facts["out_width"]
-        self._facts, self._bit_order = facts, facts["bit_order"]
-        self._in_beats = beats(encoder.k, self._in_width)
-        self._out_beats = beats(encoder.n, self._out_width)
-        self.frames = max(_LEAST_FRAMES, beats(_LEAST_BEATS, self._out_beats))
+        bits, self._user = behaviour.timed(np.random.default_rng(0), 1)[0]
+        preamble = behaviour.preamble(self._user)
+        self._preamble = port_beats(preamble, self._in_width, facts["bit_order"])
+        self._in_beats = beats(len(preamble) + len(bits), self._in_width)
+        self.frames = max(_LEAST_FRAMES, beats(_LEAST_BEATS, self._in_beats))
         self.patience = facts["latency"] + 3 * (self.frames + 1) * facts["clocks_per_frame"]
-        self._signature = self._expected_signature(encoder)
+        sent = [Frame(one[len(preamble) :][: len(bits)], self._user) for one in self._patterns()]
+        self._signature, self._out_total = self._sign(behaviour.respond(sent, quick=True))
         self._held_high = held_high
         outputs = dict.fromkeys(("led_pass", "led_fail", *held_high), Out(1))
         super().__init__({"clk": In(1), **outputs})
 
-    def _expected_signature(self, encoder: Encoder) -> int:
+    def _patterns(self) -> Bits:
+        """What `_send` sends, a frame in each row."""
         patterns = [_SEED]
         while len(patterns) < self.frames * self._in_beats:
             patterns.append(_shifted(patterns[-1]))
         lanes = gf2.from_ints(patterns, _BITS)[:, np.arange(self._in_width) % _BITS]
-        messages = in_port_order(lanes.reshape(self.frames, -1), self._bit_order)
-        codewords = encoder.encode(messages[:, : encoder.k])
-        padded = np.pad(codewords, ((0, 0), (0, -encoder.n % self._out_width)))
-        padded, signature = in_port_order(padded, self._bit_order), 0
-        for index, beat in enumerate(gf2.to_ints(padded.reshape(-1, self._out_width))):
-            beat |= ((index + 1) % self._out_beats == 0) << self._out_width
-            signature = _shifted(signature)
-            # An odd stride keeps errors that repeat with the pattern from cancelling.
-            for start in range(0, self._out_width + 1, _BITS - 1):
-                signature ^= (beat >> start) % 2 ** (_BITS - 1)
-        return signature
+        return in_port_order(lanes.reshape(self.frames, -1), self._facts["bit_order"])
+
+    def _sign(self, outputs: list[Frame]) -> tuple[int, int]:
+        """The signature of these frames, and their beats."""
+        signature = total = 0
+        for frame in outputs:
+            words = port_beats(frame.bits, self._out_width, self._facts["bit_order"])
+            words[-1] |= 1 << self._out_width  # tlast
+            total += len(words)
+            for beat in words:
+                signature = _shifted(signature)
+                # An odd stride keeps errors that repeat with the pattern from cancelling.
+                for start in range(0, self._out_width + 1, _BITS - 1):
+                    signature ^= (beat >> start) % 2 ** (_BITS - 1)
+        return signature, total
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -98,7 +107,7 @@ class SelfTest(wiring.Component):
 
         self._send(m, port)
         m.d.comb += port["m_axis_tready"].eq(waking[-1] & clock[:2].any())
-        total = self.frames * self._out_beats
+        total = self._out_total
         received = Signal(range(total + 1))
         signature = Signal(_BITS)
         faulty = Signal()
@@ -132,8 +141,11 @@ class SelfTest(wiring.Component):
             port["s_axis_tvalid"].eq(port["aresetn"] & (frame != self.frames)),
             port["s_axis_tlast"].eq(beat == self._in_beats - 1),
         ]
+        for index, word in enumerate(self._preamble):
+            with m.If(beat == index):
+                m.d.comb += port["s_axis_tdata"].eq(word)
         if "s_axis_tuser" in port:
-            m.d.comb += port["s_axis_tuser"].eq(lead_user(self._facts))
+            m.d.comb += port["s_axis_tuser"].eq(self._user)
         with m.If(port["s_axis_tvalid"] & port["s_axis_tready"]):
             m.d.sync += [
                 pattern.eq(_shift(pattern)),

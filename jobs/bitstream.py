@@ -6,7 +6,6 @@ from typing import TypedDict
 from .. import sim
 from ..constraints import BOARDS, Board, constraint_text
 from ..hdl.self_test import SelfTest
-from ..model.encoding.models import fast_model
 from ..runtime.errors import InputError, ToolError, VerificationError
 from ..runtime.files import PathLike, write_file
 from ..runtime.progress import progress
@@ -47,9 +46,7 @@ def bitstream(folder: PathLike, board: str, *, simulator: str | None = None) -> 
     if board not in BOARDS:
         raise InputError(f"unknown board {board!r}. Use one of: {', '.join(BOARDS)}.")
     target, core, simulator = BOARDS[board], CoreFolder.open(folder), choose_simulator(simulator)
-    design = SelfTest(
-        core.top, core.manifest, fast_model(core.encoding), target.leds_active_low, target.held_high
-    )
+    design = SelfTest(core.top, core.behaviour, target.leds_active_low, target.held_high)
     top = f"{core.top}_selftest"
     files = {f"{board}.v": to_verilog(design, top), target.pins: constraint_text(target.pins)}
     with fitting(core, target.device) as (scratch, sources):

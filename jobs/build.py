@@ -8,7 +8,7 @@ from ..runtime.files import PathLike
 from ..sim.simulators import choose_simulator
 from ..synth.reports import GateReport
 from .advice import suggest_small_positions
-from .core import core
+from .core import design
 from .folder.ledger import Ledger
 from .folder.manifest import Manifest
 from .folder.publish import check_destination, staged
@@ -45,9 +45,9 @@ def build(
     check_proof_options(proof, prove)
     check_destination(Path(folder))
     choose_simulator(simulator)  # so that a missing one is found before any long work
-    component = core(code, arch, **options)
+    component, behaviour = design(code, arch, options)
     suggest_small_positions(component, options)
-    manifest, files = render(component)
+    manifest, files = render(component, behaviour)
     with staged(Path(folder), files) as stage:
         verified = verify(stage, simulator=simulator, waves=waves, proof=proof, prove=prove)
         report = synthesize(stage)

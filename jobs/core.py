@@ -1,9 +1,11 @@
 """From a code to an Amaranth component."""
 
+from collections.abc import Mapping
 from itertools import takewhile
-from typing import Unpack
+from typing import Any, Unpack
 
 from ..hdl.architectures import check_options, default_architecture, make_core
+from ..hdl.behaviour import Behaviour
 from ..hdl.core import Core
 from ..model.code import Code
 from ..model.encoding.encoding import Encoding
@@ -20,6 +22,11 @@ def core(code: CodesLike, arch: str | None = None, **options: Unpack[CoreOptions
 
     `arch` defaults to `stream`, and to `multi` for a family, a list of codes or a DVB code.
     """
+    return design(code, arch, options)[0]
+
+
+def design(code: CodesLike, arch: str | None, options: Mapping[str, Any]) -> tuple[Core, Behaviour]:
+    """A core, and what it must do."""
     codes = load_codes(code)
     chosen = default_architecture(codes) if arch is None else arch
     check_options(chosen, options)
@@ -28,13 +35,13 @@ def core(code: CodesLike, arch: str | None = None, **options: Unpack[CoreOptions
         progress(f"choosing the encoding of {one.name}")
         return encoding_for(one, chosen, options)
 
-    made = make_core(chosen, codes, encoding, options)
+    made, behaviour = make_core(chosen, codes, encoding, options)
     made.arch, made.title = chosen, _title([one.name for one in codes])
     made.name = options.get("name") or default_module_name(made.title, chosen)
     orders = {one.standard.bit_order for one in codes if one.standard}
     if "bit_order" not in options and orders == {"msb"}:
         notice("the standard takes each byte's top bit first. For that, set --bit-order msb.")
-    return made
+    return made, behaviour
 
 
 def _title(names: list[str]) -> str:

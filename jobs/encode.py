@@ -85,6 +85,9 @@ def encode(
 def mixed_encoder(
     codes: Sequence[Code], arch: str | None, options: Mapping[str, Any]
 ) -> MixedEncoder:
-    if arch not in (None, "multi"):
-        raise InputError(f"{arch} has no fields for each frame. Leave out --arch.")
+    if arch is not None:
+        from ..hdl.architectures import architecture
+
+        if not architecture(arch).several_codes:
+            raise InputError(f"{arch} has no fields for each frame. Leave out --arch.")
     return MixedEncoder([encoding_for(code, None, options) for code in codes])

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..runtime.arguments import flag
 from ..runtime.errors import InputError
+from ..runtime.text import escape_markdown
 from ..sim.proof.report import Findings, claims
-from ..synth.tables import escape_markdown
 from .folder.reader import CoreFolder
 
 REPORT = "proof.md"
@@ -25,9 +25,7 @@ def run_proofs(
     if proof:
         from ..sim.proof.prove import Subject, prove_core  # imports numba
 
-        facts = core.manifest
-        unrolled, early = core.architecture.unrolled, facts["format"] == 1
-        subject = Subject(core.top, facts, core.encodings, unrolled, early)
+        subject = Subject(core.top, core.behaviour, early=core.manifest["format"] == 1)
         findings = prove_core(scratch, sources, subject, seed, insist=prove)
     else:
         reason = f"{flag('no_proof')} was given"

@@ -13,7 +13,7 @@ from ..synth.fit import check_fit
 from ..synth.fpga import measure_fpga
 from ..synth.gates import count_gates, summarize
 from ..synth.nextpnr import DoesNotFit
-from ..synth.paper_counts import count_pmc
+from ..synth.programmable import count_programmable
 from ..synth.reports import FpgaReport, GateReport, Subject
 from ..synth.tables import report_tables, to_markdown
 from ..synth.targets import FPGA_TARGETS, TARGETS
@@ -64,8 +64,7 @@ def fitting(core: CoreFolder, device: Device | None) -> Iterator[tuple[Path, lis
     try:
         with core.scratch() as (scratch, sources):
             if device:
-                share = core.architecture.live_share(core.encoding, core.manifest)
-                check_fit(scratch, sources, core.top, device, share)
+                check_fit(scratch, sources, core.top, device, core.behaviour.live_share)
             yield scratch, sources
     except DoesNotFit as error:
         larger = "Use an ECP5, or generate" if device != ECP5_85 else "Generate"
@@ -81,7 +80,7 @@ def measure(core: CoreFolder, family: str, place: bool, pace: float | None = Non
         **_subject(core, family, ["yosys", *[f"nextpnr-{family}"] * place]),
         **figures,
     }
-    if (mhz := report["mhz"]) and (codes := core.manifest.get("codes")):
+    if (mhz := report["mhz"]) and (codes := core.behaviour.codes):
         report["mbps_by_code"] = {
             one["name"]: round(mhz * one["k"] / one["clocks_per_frame"], 1) for one in codes
         }
@@ -91,9 +90,8 @@ def measure(core: CoreFolder, family: str, place: bool, pace: float | None = Non
 def _count_gates(core: CoreFolder) -> GateReport:
     subject = _subject(core, "gates", ["yosys"])
     with core.scratch() as (scratch, sources):
-        if core.architecture.paper_circuit:
-            fold = core.manifest.get("fold", 1)
-            return {**subject, **count_pmc(scratch, sources, core.top, core.code, fold)}
+        if programmable := core.behaviour.programmable:
+            return {**subject, **count_programmable(scratch, sources, core.top, programmable)}
         gates = count_gates(scratch, sources, core.top, "counting gates")
     return {**subject, **summarize(gates, core.top)}
 

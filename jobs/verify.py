@@ -7,7 +7,6 @@ from ..runtime.errors import InputError, ToolError, VerificationError
 from ..runtime.files import PathLike, write_file
 from ..sim.junit import junit_xml
 from ..sim.launch import WAVE_FILES
-from ..sim.mixed_scenarios import MixedScenarioWriter
 from ..sim.proof.report import Proof
 from ..sim.runner import frames_checked, run_regression
 from ..sim.scenarios import ScenarioWriter, default_frames, is_long_run
@@ -17,7 +16,6 @@ from .folder.reader import CoreFolder
 from .proofs import check_proof_options, run_proofs
 
 MAX_FRAMES = 10_000
-_MM_WEIGHT = 16  # the paper's circuit has an adder and two RAMs for each codeword bit
 
 
 class VerifyReport(TypedDict):
@@ -63,13 +61,9 @@ def verify(
     check_proof_options(proof, prove)
     core = CoreFolder.open(folder)
     # A netlist takes Verilator too long to compile, and its trace is far larger.
-    is_long = is_long_run(core.manifest, _MM_WEIGHT if core.architecture.paper_circuit else 1)
-    simulator = choose_simulator(simulator, is_long and not netlist and not waves)
-    top, facts, frames = core.top, core.manifest, frames or default_frames(core.manifest)
-    writer: ScenarioWriter | MixedScenarioWriter = ScenarioWriter(core.encoding, facts, seed)
-    if "codes" in facts:
-        writer = MixedScenarioWriter(core.encodings, facts, seed)
-    scenarios = writer.all(frames)
+    is_long = is_long_run(behaviour := core.behaviour) and not netlist and not waves
+    top, simulator = core.top, choose_simulator(simulator, is_long)
+    scenarios = ScenarioWriter(behaviour, seed).all(frames or default_frames(behaviour))
 
     def save_junit(xml: str) -> None:
         if junit:
@@ -86,12 +80,12 @@ def verify(
                 scratch,
                 [NETLIST_FILE] if netlist else sources,
                 top,
-                facts,
+                behaviour,
                 scenarios,
                 simulator=simulator,
                 seed=seed,
                 waves=waves,
-                idle_in_reset=facts["format"] > 1,
+                idle_in_reset=core.manifest["format"] > 1,
             )
             log = core.save_report("verify.log", run.log)
             if waves:
@@ -117,7 +111,7 @@ def verify(
         "seed": seed,
         "scenarios": list(scenarios),
         "frames": frames_checked(run),
-        "model": writer.model,
+        "model": behaviour.model,
         "proof": findings.proof,
         "not_proved": findings.not_proved,
         "waves": str(trace) if trace else None,

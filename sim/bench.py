@@ -10,7 +10,7 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
-from ..hdl.facts import beats
+from ..hdl.facts import beats, user_widths
 from .job import PROGRESS_MARK
 
 PERIOD_NS = 10
@@ -20,15 +20,13 @@ class Bench:
     def __init__(self, dut: Any, job: dict[str, Any], scenario: str) -> None:
         self.dut, self.facts, self.seed = dut, job["facts"], job["seed"]
         self.name, self.scenario = scenario, job["scenarios"][scenario]
-        self.in_beats = beats(self.facts["k"], self.facts["in_width"])
-        self.out_beats = beats(self.facts["n"], self.facts["out_width"])
-        self._idle_in_reset = job["idle_in_reset"]
+        self.in_beats = beats(4 * len(self.scenario["packets"][0]), self.facts["in_width"])
+        self.out_beats = [
+            beats(4 * len(frame), self.facts["out_width"]) for frame in self.scenario["outputs"]
+        ]
+        self._idle_in_reset, self._patience = job["idle_in_reset"], job["patience"]
+        self._in_user, self._out_user = user_widths(self.facts)
         self._frame = 0
-        self._patience = 1000 + max(
-            2 * (code["latency"] + code["clocks_per_frame"])
-            + 20 * beats(code["k"] + code["n"], self.facts["in_width"])
-            for code in self.facts.get("codes", [self.facts])
-        )
         # The clock of every beat on each side, and the number of pulses, since the last reset.
         self.taken: list[int] = []
         self.sent: list[int] = []
@@ -86,23 +84,22 @@ class Bench:
 
     def send(self, packet: int) -> None:
         frame = AxiStreamFrame(bytes.fromhex(self.scenario["packets"][packet]))
-        if users := self.scenario.get("packet_users"):
-            frame.tuser = [
-                user for user in users[packet] for _ in range(self.facts["in_width"] // 8)
-            ]
+        if self._in_user:
+            users, size = self.scenario["packet_users"][packet], self.facts["in_width"] // 8
+            frame.tuser = [user for user in users for _ in range(size)]
         self.source.send_nowait(frame)
 
     async def run(self) -> None:
         """Send the whole scenario, and check all that comes back."""
         for packet in range(len(self.scenario["packets"])):
             self.send(packet)
-        for frame in range(len(self.scenario["codewords"])):
+        for frame in range(len(self.scenario["outputs"])):
             await self.expect(frame)
         await self.finish()
 
     async def expect(self, frame: int) -> None:
-        self._frame, codewords = frame, self.scenario["codewords"]
-        print(f"{PROGRESS_MARK}{self.name}, frame {frame + 1} of {len(codewords)}", flush=True)
+        self._frame, outputs = frame, self.scenario["outputs"]
+        print(f"{PROGRESS_MARK}{self.name}, frame {frame + 1} of {len(outputs)}", flush=True)
         try:
             received = await with_timeout(
                 self.sink.recv(compact=False), self._patience * PERIOD_NS, "ns"
@@ -111,9 +108,11 @@ class Bench:
             received = None
         self.require(received is not None, f"no whole codeword came in {self._patience} clocks")
         assert received is not None
-        self._check(received, bytes.fromhex(codewords[frame]))
-        if users := self.scenario.get("codeword_users"):
-            self.require(set(received.tuser) == {users[frame]}, "m_axis_tuser is not the frame's")
+        self._check(received, bytes.fromhex(outputs[frame]))
+        if self._out_user:
+            users = set(received.tuser[-1:] if "status" in self.facts else received.tuser)
+            due = self.scenario["output_users"][frame]
+            self.require(users == {due}, "m_axis_tuser is not the frame's")
 
     async def finish(self) -> None:
         await ClockCycles(self.dut.aclk, 8 + min(self.facts["latency"], 64))
@@ -138,12 +137,7 @@ class Bench:
         self.require(not bits, f"first wrong bit {min(bits, default=0)}, of {len(bits)} wrong")
 
     def _offered(self) -> list[int]:
-        ports = [
-            "data",
-            "last",
-            *["keep"] * self.facts["tkeep"],
-            *["user"] * ("tuser" in self.facts),
-        ]
+        ports = ["data", "last", *["keep"] * self.facts["tkeep"], *["user"] * bool(self._out_user)]
         return [self._read(f"m_axis_t{port}") for port in ports]
 
     def _read(self, port: str) -> int:

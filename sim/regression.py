@@ -1,6 +1,6 @@
 """The cocotb tests that `verify` runs. Each takes its vectors from the scenario of its name."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import cocotb
@@ -15,53 +15,36 @@ _JOB = read_job()
 async def _start(dut: Any, scenario: str) -> Bench:
     bench = Bench(dut, _JOB, scenario)
     await bench.start()
+    if bench.scenario["stalls"]:
+        bench.stall()
     return bench
 
 
 @cocotb.test()
 async def back_to_back(dut: Any) -> None:
-    """All-ones, zero, single-bit and random messages, at the pace that core.json states."""
+    """The extremes and random frames, at the pace that core.json states."""
     bench = await _start(dut, "back_to_back")
     await bench.run()
-    starts = bench.sent[:: bench.out_beats]
+    starts = [bench.sent[beat] for beat in accumulate(bench.out_beats[:-1], initial=0)]
     measured = [("latency", starts[0] - bench.taken[0])]
     measured += [("clocks_per_frame", later - earlier) for earlier, later in pairwise(starts)]
     for key, clocks in measured:
         stated = bench.facts[key]
-        # multi states the longest time between frames, and its first few may follow sooner.
-        is_bound = key == "clocks_per_frame" and "codes" in bench.facts
-        agrees = clocks <= stated if is_bound else clocks == stated
+        agrees = clocks == stated if key in _JOB["exact_timing"] else clocks <= stated
         bench.require(agrees, f"{key} is {clocks}, and core.json says {stated}")
 
 
-@cocotb.test()
-async def every_code(dut: Any) -> None:
-    """A whole frame of each code of a set, shuffled, among frames of other lengths."""
-    await (await _start(dut, "every_code")).run()
+def _plain_test(scenario: str) -> Any:
+    async def test(dut: Any) -> None:
+        await (await _start(dut, scenario)).run()
+
+    return cocotb.test(name=scenario)(test)
 
 
-@cocotb.test()
-async def out_of_range(dut: Any) -> None:
-    """Frames whose fields are out of range, each followed by a good one."""
-    bench = await _start(dut, "out_of_range")
-    bench.stall()
-    await bench.run()
-
-
-@cocotb.test()
-async def stalls(dut: Any) -> None:
-    """Both sides stall at random."""
-    bench = await _start(dut, "stalls")
-    bench.stall()
-    await bench.run()
-
-
-@cocotb.test()
-async def short_and_long(dut: Any) -> None:
-    """Early and missing tlast, then a good frame to show that the stream is back in step."""
-    bench = await _start(dut, "short_and_long")
-    bench.stall()
-    await bench.run()
+# Every other scenario is only sent, and checked. cocotb finds its tests among a module's names.
+for _name in _JOB["scenarios"]:
+    if _name not in ("back_to_back", "reset"):
+        globals()[f"scenario_{_name}"] = _plain_test(_name)
 
 
 @cocotb.test()
@@ -80,7 +63,7 @@ async def reset(dut: Any) -> None:
 
     bench.send(lost)
     # The sink takes a few clocks to stop, and must leave a beat in the core.
-    if (clocks := latency + bench.out_beats - 5) > 0:
+    if "latency" in _JOB["exact_timing"] and (clocks := latency + bench.out_beats[lost] - 5) > 0:
         await ClockCycles(dut.aclk, clocks)
     await bench.refuse_a_beat()
     await bench.reset()

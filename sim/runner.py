@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..hdl.facts import Facts
+from ..hdl.behaviour import Behaviour
+from ..hdl.facts import beats
 from ..runtime.progress import progress
 from .job import PROGRESS_MARK
 from .scenarios import Scenario, default_frames
@@ -17,7 +18,7 @@ def run_regression(
     folder: Path,
     sources: Sequence[str],
     top: str,
-    facts: Facts,
+    behaviour: Behaviour,
     scenarios: Mapping[str, Scenario],
     *,
     simulator: str,
@@ -27,7 +28,14 @@ def run_regression(
 ) -> Simulation:
     """The result has an outcome for every scenario. Format 1 cores lack `idle_in_reset`."""
     progress(f"compiling {top} with {simulator}")
+    facts, paces = behaviour.facts, behaviour.paces
     job = {"seed": seed, "scenarios": scenarios, "facts": facts, "ports": _PORTS}
+    digits = max(
+        len(frame) for one in scenarios.values() for frame in one["packets"] + one["outputs"]
+    )
+    longest = beats(4 * digits, min(facts["in_width"], facts["out_width"]))
+    slowest = max(one["latency"] + one["clocks_per_frame"] for one in paces)
+    job |= {"patience": 1000 + 2 * slowest + 40 * longest, "exact_timing": behaviour.exact_timing}
     run = simulate(
         folder,
         sources,
@@ -37,7 +45,7 @@ def run_regression(
         job={**job, "idle_in_reset": idle_in_reset},
         tests=list(scenarios),
         waves=waves,
-        side_by_side=default_frames(facts) == 1 or len(facts.get("codes", [])) > _CODES_IN_ONE_RUN,
+        side_by_side=default_frames(behaviour) == 1 or len(paces) > _CODES_IN_ONE_RUN,
         on_line=_show_progress,
     )
     outcomes = {name: run.outcomes.get(name, f"{name}, which did not run") for name in scenarios}

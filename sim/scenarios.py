@@ -1,111 +1,145 @@
-"""What the regression sends, and what the golden model says must come back."""
+"""What the regression sends, and what must come back, as plain data."""
 
-from collections.abc import Iterable, Mapping
-from typing import NotRequired, TypedDict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from ..hdl.facts import Facts, beats
+from ..hdl.behaviour import Behaviour, Frame
+from ..hdl.facts import Facts, beats, user_widths
 from ..model.algebra.gf2 import Bits
-from ..model.encoding.encoding import Encoding
-from ..model.encoding.models import golden_codewords
 
-# Clocks times codeword bits, which is about what a simulator's time grows with.
-_WORK_BUDGET = 4_000_000
-_ENGINE_WORK = 500  # what stands for the bits in `multi`, which keeps them in RAM
+# In the units of `Behaviour.frame_work`.
+_WORK_BUDGET, _LONG_RUN_WORK = 4_000_000, 10_000_000
 _MOST_DEFAULT_FRAMES = 12
-_LONG_RUN_WORK, _LONG_RUN_CLOCKS = 10_000_000, 30_000
 
 
 class Scenario(TypedDict):
-    """Frames are hexadecimal, as their bytes stand on the ports. Each packet ends in `tlast`."""
+    """Frames are hexadecimal, as their bytes stand on the ports. Each packet ends in `tlast`.
+
+    `packet_users` has `tuser` for each beat of each packet, and `output_users` for each output.
+    """
 
     packets: list[str]
-    codewords: list[str]
+    packet_users: list[list[int]]
+    outputs: list[str]
+    output_users: list[int]
     frame_errors: int
-    # Only for `multi`: `tuser` for each beat of each packet, and for each codeword.
-    packet_users: NotRequired[list[list[int]]]
-    codeword_users: NotRequired[list[int]]
+    stalls: bool
 
 
-def default_frames(facts: Facts) -> int:
+class Piece(NamedTuple):
+    """Whole beats that the core must take for one frame. Only the first one's `tuser` counts."""
+
+    frame: Frame
+    ends_packet: bool = True
+
+
+def default_frames(behaviour: Behaviour) -> int:
     """Random frames for each scenario: fewer for a core that is slow to simulate."""
-    work = facts["clocks_per_frame"] * facts["n"]
-    if "codes" in facts:
-        work = max(code["clocks_per_frame"] for code in facts["codes"]) * _ENGINE_WORK
-    return max(1, min(_MOST_DEFAULT_FRAMES, _WORK_BUDGET // work))
+    return max(1, min(_MOST_DEFAULT_FRAMES, _WORK_BUDGET // behaviour.frame_work))
 
 
-def is_long_run(facts: Facts, weight: int = 1) -> bool:
-    """Whether compiling would take less time than it saves. A bit counts `weight` times."""
-    if "codes" in facts:
-        return sum(code["clocks_per_frame"] for code in facts["codes"]) > _LONG_RUN_CLOCKS
-    return facts["clocks_per_frame"] * facts["n"] * weight > _LONG_RUN_WORK
+def is_long_run(behaviour: Behaviour) -> bool:
+    """Whether compiling would take less time than it saves."""
+    return behaviour.run_work > _LONG_RUN_WORK
 
 
 class ScenarioWriter:
-    """Makes scenarios as plain data. `model` then names the golden model that was used."""
+    """It knows the rules of framing, which all cores share. The behaviour knows the rest."""
 
-    def __init__(self, encoding: Encoding, facts: Facts, seed: int) -> None:
-        self._encoding, self._k = encoding, encoding.k
-        self._width, self._order = facts["in_width"], facts["bit_order"]
-        self._beats = beats(self._k, self._width)
-        self._random = np.random.default_rng(seed)
-        self.model = ""
+    def __init__(self, behaviour: Behaviour, seed: int) -> None:
+        self._behaviour = behaviour
+        self._width, self._random = behaviour.facts["in_width"], np.random.default_rng(seed)
 
-    def all(self, frames: int) -> dict[str, Scenario]:
-        k, whole = self._k, self._beats
-        single_bits = [k - 1, 0, *self._random.integers(k, size=frames)][:frames]
-        patterns = [np.ones(k), np.zeros(k), *(np.arange(k) == bit for bit in single_bits)]
-        short = sorted({1, (whole + 1) // 2, max(1, whole - 1)})[-frames:]
-        long = [whole + 1, 2 * whole][:frames]
+    def all(self, count: int) -> dict[str, Scenario]:
+        behaviour, random = self._behaviour, self._random
+        timed, own = behaviour.timed(random, count), behaviour.scenarios(random, count)
+        lost, kept = behaviour.timed(random, 1)[-1], next(behaviour.draw(random))
         return self.answered(
             {
-                "back_to_back": self.packets([*patterns, *self._messages(frames)]),
-                "stalls": self.packets(self._messages(frames)),
-                "short_and_long": [
-                    self._bits(count * self._width) for count in (*short, *long, whole)
-                ],
-                "reset": self.packets(self._messages(2)),
+                "back_to_back": ([*map(self.piece, timed)], False),
+                **{name: ([*map(self.piece, one.frames)], one.stalls) for name, one in own.items()},
+                "short_and_long": (self._badly_framed(count), True),
+                "reset": ([self.piece(lost), self.piece(kept)], False),
             }
         )
 
-    def packets(self, messages: Iterable[np.ndarray]) -> list[Bits]:
-        # The padding is random, since the core must ignore it.
-        padding = self._beats * self._width - self._k
-        return [np.append(message, self._bits(padding)).astype(np.uint8) for message in messages]
+    def piece(self, frame: Frame, count: int | None = None) -> Piece:
+        """The frame's first `count` beats, or all. Its padding is noise, to be ignored."""
+        noise = self._random.integers(2, size=-len(frame.bits) % self._width, dtype=np.uint8)
+        bits = np.append(frame.bits, noise)[: None if count is None else count * self._width]
+        return Piece(Frame(bits, frame.user))
 
-    def answered(self, packets: Mapping[str, list[Bits]]) -> dict[str, Scenario]:
-        """All are encoded in one batch, since the plain model solves H anew for each."""
-        framed = {name: self._frame(sent) for name, sent in packets.items()}
-        batch = np.array([message for messages, _ in framed.values() for message in messages])
-        words, self.model = golden_codewords(self._encoding, batch)
-        codewords = (hexadecimal(word, self._order) for word in words)
+    def _badly_framed(self, count: int) -> list[Piece]:
+        """Early ends, packets that are a beat and a frame too long, and then a good frame."""
+        drawn, timed = (
+            self._behaviour.draw(self._random),
+            self._behaviour.timed(self._random, 1)[-1],
+        )
+        whole = beats(len(timed.bits), self._width)
+        early = sorted({1, (whole + 1) // 2, max(1, whole - 1)})[-count:]
+        pieces = [self.piece(timed, one) for one in early]
+        pieces += [self.piece(timed, 0)] * bool(len(self._behaviour.preamble(timed.user)))
+        for surplus in (1, None)[:count]:
+            first = self.piece(next(drawn))
+            pieces += [first._replace(ends_packet=self._behaviour.length(first.frame.user) is None)]
+            pieces += [self.piece(next(drawn), surplus)]
+        return [*pieces, self.piece(next(drawn))]
+
+    def _taken(self, piece: Piece) -> tuple[Frame | None, bool]:
+        """The frame that the core must find, unless it drops it, and whether that is an error."""
+        bits, user = piece.frame
+        if not len(bits) or not self._behaviour.accepts(user):
+            return None, True
+        length = self._behaviour.length(user) or len(bits)
+        is_whole = piece.ends_packet and len(bits) == beats(length, self._width) * self._width
+        return Frame(np.pad(bits, (0, length))[:length], user), not is_whole
+
+    def answered(self, sent: Mapping[str, tuple[Sequence[Piece], bool]]) -> dict[str, Scenario]:
+        """All are answered in one batch, since a model may have much to set up."""
+        taken = {name: [*map(self._taken, pieces)] for name, (pieces, _) in sent.items()}
+        batch = [frame for some in taken.values() for frame, _ in some if frame]
+        outputs = iter(self._behaviour.respond(batch))
         return {
-            name: {
-                "packets": [hexadecimal(packet, self._order) for packet in packets[name]],
-                "codewords": [next(codewords) for _ in messages],
-                "frame_errors": errors,
-            }
-            for name, (messages, errors) in framed.items()
+            name: scenario(
+                self._behaviour,
+                pieces,
+                [next(outputs) for frame, _ in taken[name] if frame],
+                sum(is_error for _, is_error in taken[name]),
+                stalls,
+            )
+            for name, (pieces, stalls) in sent.items()
         }
 
-    def _bits(self, count: int) -> Bits:
-        return self._random.integers(2, size=count, dtype=np.uint8)
 
-    def _messages(self, count: int) -> list[Bits]:
-        return [self._bits(self._k) for _ in range(count)]
+def scenario(
+    behaviour: Behaviour,
+    pieces: Sequence[Piece],
+    outputs: Sequence[Frame],
+    frame_errors: int = 0,
+    stalls: bool = False,
+) -> Scenario:
+    facts = behaviour.facts
+    packets, users, random = [""], [list[int]()], np.random.default_rng(0)
+    for (bits, user), ends_packet in pieces:
+        bits = np.append(behaviour.preamble(user), bits)
+        count = len(bits) // facts["in_width"]
+        noise = random.integers(2 ** min(62, user_widths(facts)[0]), size=count - 1)
+        packets[-1] += _hexadecimal(bits, facts)
+        users[-1] += [user, *noise.tolist()]
+        if ends_packet:
+            packets, users = [*packets, ""], [*users, []]
+    return {
+        "packets": packets[:-1],
+        "packet_users": users[:-1],
+        "outputs": [_hexadecimal(frame.bits, facts) for frame in outputs],
+        "output_users": [frame.user for frame in outputs],
+        "frame_errors": frame_errors,
+        "stalls": stalls,
+    }
 
-    def _frame(self, packets: list[Bits]) -> tuple[list[Bits], int]:
-        """The messages that a core must find, and how often the framing is broken."""
-        size, messages, errors = self._beats * self._width, [], 0
-        for packet in packets:
-            for start in range(0, len(packet), size):
-                piece = packet[start : start + size]
-                messages.append(np.pad(piece, (0, size - len(piece)))[: self._k])
-                errors += start + size != len(packet)
-        return messages, errors
 
-
-def hexadecimal(bits: Bits, bit_order: str = "lsb") -> str:
-    return np.packbits(bits, bitorder="big" if bit_order == "msb" else "little").tobytes().hex()
+def _hexadecimal(bits: Bits, facts: Facts) -> str:
+    is_msb = facts["bit_order"] == "msb"
+    return np.packbits(bits, bitorder="big" if is_msb else "little").tobytes().hex()

@@ -1,10 +1,10 @@
 """Report tables, which the terminal and the Markdown files both show."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..runtime.text import escape_markdown
 from .gates import GATES
 
 Cell = str | int | float | None
@@ -29,10 +29,6 @@ def _text(cell: Cell) -> str:
     if isinstance(cell, int):
         return f"{cell:,}"
     return cell or ""
-
-
-def escape_markdown(text: str) -> str:
-    return re.sub(r"([\\`*\[\]<>|&]|(?<!\w)_|_(?!\w))", r"\\\1", " ".join(text.split()))
 
 
 def to_markdown(title: str, tables: list[Table]) -> str:

@@ -19,10 +19,12 @@ from hypothesis import strategies as st
 import ringldpc
 from forked import run_forked
 from ringldpc import AbelianGroup, Code, Design, FiniteGroup, GroupRingElement, load_code
+from ringldpc.hdl.behaviour import Frame
 from ringldpc.jobs.folder.reader import CoreFolder
 from ringldpc.model.algebra import gf2
 from ringldpc.sim.proof import handshake
 from ringldpc.sim.runner import frames_checked, run_regression
+from ringldpc.sim.scenarios import Piece, scenario
 from ringldpc.sim.simulators import choose_simulator
 
 ROOT = Path(__file__).parent.parent
@@ -87,11 +89,13 @@ def frames_expected(core, frames):
     """How many codewords the scenarios must bring out of a core."""
     beats = -(-core["k"] // core["in_width"])
     short = min(frames, len({1, (beats + 1) // 2, max(1, beats - 1)}))
+    beats += core.get("header_beats", 0)
     resets = len({beats // 2, (beats + core["latency"]) // 2})
+    own = (2 + 2 * frames) + frames
     if codes := len(core.get("codes", [])):
         refused = 3 + (codes < 2 ** core["tuser"]["code"][1])
-        return (1 + min(frames, 4)) + (codes + frames) + 2 * frames + 5 + refused + (resets + 1)
-    return (2 + 2 * frames) + frames + (short + 2 * min(frames, 2) + 1) + (resets + 1)
+        own = (1 + min(frames, 4)) + (codes + frames) + 2 * frames + refused
+    return own + (short + 2 * min(frames, 2) + 1) + (resets + 1)
 
 
 def assert_passes(folder, frames, proof=False):
@@ -109,21 +113,13 @@ def assert_passes(folder, frames, proof=False):
 def send_frames(folder, messages, codewords, codes=None, simulator=None):
     """The Verilog must give these codewords, which come from elsewhere than the golden model."""
     core = CoreFolder.open(folder)
-    width, order = (
-        core.manifest["in_width"],
-        {"msb": "big", "lsb": "little"}[core.manifest["bit_order"]],
-    )
-    padded = [np.pad(message, (0, -len(message) % width)) for message in messages]
-    packets, answers = (
-        [np.packbits(frame, bitorder=order).tobytes().hex() for frame in frames]
-        for frames in (padded, codewords)
-    )
-    name, scenario = "back_to_back", {"packets": packets, "codewords": answers, "frame_errors": 0}
-    if codes:
-        users = [[code] * (len(one) // width) for code, one in zip(codes, padded, strict=True)]
-        name, scenario = "every_code", scenario | {"packet_users": users, "codeword_users": codes}
+    width, users = core.manifest["in_width"], codes or [0] * len(messages)
+    padded = [np.pad(message, (0, -len(message) % width)).astype(np.uint8) for message in messages]
+    pieces = [Piece(frame) for frame in map(Frame, padded, users)]
+    sent = scenario(core.behaviour, pieces, list(map(Frame, codewords, users)))
+    name = "every_code" if codes else "back_to_back"
     with core.scratch() as (scratch, sources):
-        subject = (scratch, sources, core.top, core.manifest, {name: scenario})
+        subject = (scratch, sources, core.top, core.behaviour, {name: sent})
         run = run_regression(*subject, simulator=choose_simulator(simulator))
     assert run.outcomes == {name: None} and frames_checked(run) == len(messages)
 

@@ -11,8 +11,9 @@ from ...model.encoding.frame_fields import most_shortened
 from ...runtime.errors import Unsuited
 from ...runtime.progress import progress
 from ..blocks.naming import add_blocks
-from ..core import DEFAULT_WIDTH, Core
-from ..facts import CodeFacts, Details, lead_code
+from ..core import DEFAULT_WIDTH, Core, field_places
+from ..facts import CodeFacts, Details
+from .behaviour import lead_code
 from .datapath import Datapath, store_wait
 from .frame_queue import FrameQueue
 from .header import HeaderDecoder
@@ -46,14 +47,16 @@ class MultiCore(Core):
             raise Unsuited(f"multi takes up to {MAX_WIDTH} bits a beat, not {width}.")
         self._engine = engine = schedule_engine(encodings, width, store_wait)
         self.tkeep, self.user = tkeep, user_layout(engine)
-        self._lead = lead_code([(one.k, one.n) for one in encodings])
+        self._lead = lead_code(encodings)
         super().__init__(encodings[self._lead], width, width)
-        self.encodings = tuple(encodings)
+        self._encodings = encodings
 
         self._parts, self._timings = _parts(engine, tkeep), list[Timing]()
         for number, member in enumerate(engine.members, 1):
             progress(f"timing code {number} of {len(encodings)}")
             self._timings.append(Timing(engine, member, self._parts))
+        intake = self._parts.intake
+        self.user_wait, self.frame_ending = intake.accept_delay + 1, intake.ending
         self.latency = self.output_clocks()[0]
         self.clocks_per_frame = self._timings[self._lead].clocks_per_frame
 
@@ -73,13 +76,11 @@ class MultiCore(Core):
                 latency=timing.output_clocks[0],
                 max_shorten=most_shortened(encoding),
             )
-            for encoding, timing in zip(self.encodings, self._timings, strict=True)
+            for encoding, timing in zip(self._encodings, self._timings, strict=True)
         ]
         return {
             "codes": codes,
-            "tuser": {
-                name: [field.offset, field.width] for name, field in user_layout(self._engine)
-            },
+            "tuser": field_places(user_layout(self._engine)),
             "word_bits": self._engine.word_bits,
             "instructions": sum(map(len, self._engine.programs.values())),
         }

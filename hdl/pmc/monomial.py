@@ -39,8 +39,8 @@ class MonomialMultiplier(wiring.Component):
 
     It stands for the MMs of `blocks` PMCs, each with its bit of `coefficient` and of `product`.
     If `pipelined`, `position` and `exponent` must come `ADDRESS_LEAD` clocks before `write`,
-    `message` and `coefficient` `TERM_LEAD` clocks before it, and `read_bank` and `product`
-    are a clock later.
+    `message` and `coefficient` `TERM_LEAD` clocks before it, `read_bank` is a clock later, and
+    `product` two.
     """
 
     ADDRESS_LEAD = 3  # to add, to reduce, and for Ψ
@@ -100,5 +100,6 @@ class MonomialMultiplier(wiring.Component):
             ]
             # A block RAM's output takes most of a clock, and leaves no time for the multiplexer.
             outputs.append(delay(m, f"word{bank}", reader.data, self._pipelined))
-        m.d.comb += self.product.eq(Mux(self.read_bank, outputs[1], outputs[0]))
+        chosen = Mux(self.read_bank, outputs[1], outputs[0])
+        m.d.comb += self.product.eq(delay(m, "chosen", chosen, self._pipelined))
         return m

@@ -43,8 +43,8 @@ class PartialMultiplier(wiring.Component):
 
     @staticmethod
     def latency(multipliers: int, pipelined: bool) -> int:
-        """The RAM, and if `pipelined` the MM's register and one after each four-input XOR."""
-        return 2 + -(-ceil_log2(multipliers) // 2) if pipelined else 1
+        """The RAM, and if `pipelined` the MM's two registers and one after each four-input XOR."""
+        return 3 + -(-ceil_log2(multipliers) // 2) if pipelined else 1
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

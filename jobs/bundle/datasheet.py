@@ -1,49 +1,36 @@
 """The one-page datasheet of a core."""
 
 from collections.abc import Callable, Container
-from dataclasses import replace
 
+import numpy as np
 from amaranth.lib.wiring import In
 
 from ...hdl.axi import axi_ports
+from ...hdl.behaviour import Behaviour
 from ...hdl.core import Core
-from ...model.encoding.runs import spell_runs
-from ...model.standard import Standard
-from ...synth.tables import escape_markdown
-from ..folder.manifest import Manifest
-from .code_list import codes_section
+from ...hdl.facts import beats
 
-_MOST_RUNS = 12
 _PORTS = {
     "aclk": "The only clock.",
     "aresetn": (
         "Synchronous, active low. One clock is enough, at any time. "
         "It drops every frame in the core, and holds `s_axis_tready` low."
     ),
-    "s_axis_tdata": "Message beats.",
-    "s_axis_tuser": "The code and the lengths. It is read with a message's first beat.",
-    "m_axis_tuser": "The same, on every beat of that message's codeword.",
-    "s_axis_tlast": "High on the last beat of a message.",
-    "m_axis_tdata": "Codeword beats.",
-    "m_axis_tkeep": "A 1 for each byte that holds codeword bits: all, but in the last beat.",
-    "m_axis_tlast": "High on the last beat of a codeword.",
+    "s_axis_tlast": "High on the last beat of a frame.",
+    "m_axis_tkeep": "A 1 for each byte that holds bits of the frame: all, but in the last beat.",
+    "m_axis_tlast": "High on the last beat of a frame.",
     "frame_error": "A pulse of one clock for each early or missing `s_axis_tlast`.",
 }
 
 _PAGE = """\
 # `{top}`
 
-An encoder for {subject}, on ringldpc's `{arch}` architecture. It is plain
-Verilog-2005, and has never been tried on an FPGA.{lead}
+{subject}, on ringldpc's `{arch}` architecture. It is plain
+Verilog-2005, and has never been tried on an FPGA.
 
 | Figure | Value |
 | --- | --- |
-| Message | {k} bits, in {in_beats} of {in_width} |
-| Codeword | {n} bits, in {out_beats} of {out_width} |
-| Latency | {latency} clocks, from taking the first beat to offering the first |
-| Clocks a frame | {clocks_per_frame}, back to back |
-| Message positions | {positions} |
-{table}{codes}{standard}
+{figures}{sections}
 ## Ports
 
 | Port | Direction | Bits | Meaning |
@@ -55,9 +42,9 @@ Either side may stall at any time. {paths}
 ## Bit order and framing
 
 Bytes start at `tdata[7:0]`, and the {end} bit of each comes first: bit 0 of a frame is
-`tdata[{first_bit}]` of its first beat. A codeword is in the column order of H, with no gap.
+`tdata[{first_bit}]` of its first beat.
 Padding in the last beat is ignored on input and zero on output. An early `s_axis_tlast` ends the
-message, and the rest counts as zeros. A missing one changes nothing in the data.
+frame, and the rest counts as zeros. A missing one changes nothing in the data.
 
 ## Waveform
 
@@ -81,77 +68,43 @@ fusesoc --cores-root . run --target sim {top}      # or --target lint
 """
 
 
-def datasheet(core: Core, manifest: Manifest) -> str:
+def datasheet(core: Core, behaviour: Behaviour) -> str:
+    subject, own_figures, sections, own_ports = behaviour.describe()
     ports = [
         f"| `{name}` | {'in' if member.flow == In else 'out'} | {member.shape} | "
-        f"{_PORTS.get(name, 'AXI4-Stream handshake.')} |"
-        for name, member in axi_ports(manifest).items()
+        f"{own_ports.get(name) or _PORTS.get(name, 'AXI4-Stream.')} |"
+        for name, member in axi_ports(behaviour.facts).items()
     ]
-    table_bits, encoding = manifest.get("table_bits"), core.encoding
-    several, name = len(core.encodings) > 1, escape_markdown(encoding.code.name)
-    rows = {
-        "Columns of H that are 0, and neither taken nor sent": spell_runs(encoding.shortened),
-        "Columns of H that are punctured": spell_runs(encoding.punctured),
-        "Zeros that end the codeword": encoding.padding,
-        "Back end": manifest.get("back_end"),
-        "Message FIFO": (beats := manifest.get("message_fifo")) and _beats(beats),
-        "Table": table_bits and f"{table_bits} bits of ROM",
+    frame = behaviour.timed(np.random.default_rng(0), 1)[0]
+    (output,) = behaviour.respond([frame], quick=True)
+    most = {key: "At most " * (key not in behaviour.exact_timing) for key in Behaviour.exact_timing}
+    figures = {
+        "In": _in_beats(len(frame.bits), core.in_width),
+        "Out": _in_beats(len(output.bits), core.out_width),
+        "Latency": f"{most['latency']}{core.latency} clocks, from taking the first beat to "
+        "offering the first",
+        "Clocks a frame": f"{most['clocks_per_frame']}{core.clocks_per_frame}, back to back",
+        **own_figures,
     }
-    return _PAGE.format_map(
-        {
-            **manifest,
-            "subject": f"{len(core.encodings)} LDPC codes"
-            if several
-            else f"the ({core.n},{core.k}) LDPC code {name}",
-            "lead": f"\n\nThese figures and the waveform are for {name}." if several else "",
-            "codes": codes_section(manifest) if "codes" in manifest else "",
-            "in_beats": _beats(core.in_beats),
-            "out_beats": _beats(core.out_beats),
-            "positions": _positions(core),
-            "table": "".join(f"| {name} | {text} |\n" for name, text in rows.items() if text),
-            "standard": _standards(core),
-            "end": "top" if core.bit_order == "msb" else "lowest",
-            "first_bit": 7 if core.bit_order == "msb" else 0,
-            "ports": "\n".join(ports),
-            "paths": (
-                "`m_axis_tready` reaches `s_axis_tready` combinationally."
-                if core.passes_ready
-                else "Apart from the reset, no combinational path leads from an input to an output."
-            ),
-            "waveform": waveform(core),
-        }
+    return _PAGE.format(
+        top=core.name,
+        subject=subject,
+        arch=core.arch,
+        figures="".join(f"| {name} | {text} |\n" for name, text in figures.items() if text),
+        sections=sections,
+        end="top" if core.bit_order == "msb" else "lowest",
+        first_bit=7 if core.bit_order == "msb" else 0,
+        ports="\n".join(ports),
+        paths="`m_axis_tready` reaches `s_axis_tready` combinationally."
+        if core.passes_ready
+        else "Apart from the reset, no combinational path leads from an input to an output.",
+        waveform=waveform(core),
     )
 
 
-def _standards(core: Core) -> str:
-    standards = [one.code.standard for one in core.encodings if one.code.standard]
-    if len(core.encodings) > 1:
-        standards = [replace(one, title=one.title.partition(",")[0]) for one in standards]
-    return "".join(_standard(core, one) for one in {one.title: one for one in standards}.values())
-
-
-def _standard(core: Core, standard: Standard) -> str:
-    verdict = "this core does the same"
-    if core.bit_order != standard.bit_order:
-        verdict = f"**this core does not**: build it with `--bit-order {standard.bit_order}`"
-    return (
-        f"\n## {standard.title}\n\nThe standard is {standard.clause}.\n\n"
-        f"- The standard takes the {'top' if standard.bit_order == 'msb' else 'lowest'} bit of "
-        f"each byte first, and {verdict}.\n"
-        f"- These stay outside the core: {standard.outside}.\n"
-    )
-
-
-def _beats(count: int) -> str:
-    return "1 beat" if count == 1 else f"{count} beats"
-
-
-def _positions(core: Core) -> str:
-    if core.encoding.message_positions is None:
-        return "None: it is not systematic. `ringldpc encode --arch pmc --recover` undoes it."
-    bits, positions = core.encoding.sent_message
-    unsent = f". {core.k - len(bits)} message bits are not sent" if len(bits) < core.k else ""
-    return f"{spell_runs(positions, _MOST_RUNS) or 'None'}{unsent}. `core.json` lists them."
+def _in_beats(bits: int, width: int) -> str:
+    count = beats(bits, width)
+    return f"{bits} bits, in {count} beat{'s' * (count > 1)} of {width}"
 
 
 def waveform(core: Core) -> str:

@@ -1,7 +1,7 @@
 """The FuseSoC core file."""
 
 from ...hdl.axi import axi_ports
-from ..folder.manifest import Manifest, summary
+from ...hdl.behaviour import Behaviour
 from .headers import header_files
 
 _CORE_FILE = """\
@@ -46,24 +46,18 @@ targets:
 _HEADER = '      - "{}": {{file_type: {}, is_include_file: true}}\n'
 
 
-def core_file(manifest: Manifest) -> str:
-    top = manifest["top"]
+def core_file(top: str, arch: str, behaviour: Behaviour) -> str:
     icarus = "-g2005, -gno-xtypes"  # its own types would make `bool` and `wreal` keywords
     # Verilator refuses a top module of these names.
-    if top in ("TOP", "std", *axi_ports(manifest)):
+    if top in ("TOP", "std", *axi_ports(behaviour.facts)):
         lint = f"{{tool: icarus, iverilog_options: [{icarus}, -Wall]}}"
     else:
         lint = "{tool: verilator, verilator_options: [-Wall]}"
     headers = [
         _HEADER.format(file, "cSource" if file.endswith(".h") else "verilogSource-2005")
-        for file in header_files(manifest)
+        for file in header_files(top, behaviour)
     ]
-    return _CORE_FILE.format_map(
-        {
-            **manifest,
-            "summary": summary(manifest),
-            "lint": lint,
-            "icarus": icarus,
-            "headers": "".join(headers),
-        }
+    summary = behaviour.summary(behaviour.facts)
+    return _CORE_FILE.format(
+        top=top, arch=arch, summary=summary, lint=lint, icarus=icarus, headers="".join(headers)
     )

@@ -1,36 +1,21 @@
-"""The indices of a `multi` core's codes and the fields of its `tuser`, for Verilog and for C."""
+"""The fields of a core's `tuser`, and its own constants, for Verilog and for C."""
 
-import re
-
-from ...hdl.facts import user_width
-from ..folder.manifest import Manifest
+from ...hdl.behaviour import Behaviour
+from ...hdl.facts import field_bits
 
 
-def _code_labels(manifest: Manifest) -> list[str]:
-    """Each code's name as part of an identifier. Two codes never get the same."""
-    labels: list[str] = []
-    for index, code in enumerate(manifest["codes"]):
-        label = "_".join(re.findall("[A-Z0-9]+", code["name"].upper()[:64])) or "CODE"
-        labels.append(f"{label}__{index}" if label in labels else label)
-    return labels
+def header_values(top: str, behaviour: Behaviour) -> dict[str, int]:
+    values, facts = {}, behaviour.facts
+    for port, places in (("TUSER", facts.get("tuser")), ("STATUS", facts.get("status"))):
+        if places:
+            values[f"{port}_WIDTH"] = field_bits(places)
+            for name, (lowest, width) in places.items():
+                values |= {f"{port}_{name}_LSB": lowest, f"{port}_{name}_WIDTH": width}
+    return {f"{top}_{name}".upper(): one for name, one in (values | behaviour.constants()).items()}
 
 
-def header_values(manifest: Manifest) -> dict[str, int]:
-    if "codes" not in manifest:
-        return {}
-    values = {"TUSER_WIDTH": user_width(manifest)}
-    for name, (lowest, width) in manifest["tuser"].items():
-        values |= {f"TUSER_{name.upper()}_LSB": lowest, f"TUSER_{name.upper()}_WIDTH": width}
-    values["CODES"] = len(manifest["codes"])
-    labelled = list(zip(_code_labels(manifest), manifest["codes"], strict=True))
-    values |= {f"CODE_{label}": index for index, (label, _) in enumerate(labelled)}
-    values |= {f"K_{label}": code["k"] for label, code in labelled}
-    values |= {f"N_{label}": code["n"] for label, code in labelled}
-    return {f"{manifest['top'].upper()}_{name}": value for name, value in values.items()}
-
-
-def header_files(manifest: Manifest) -> dict[str, str]:
-    top, values = manifest["top"], header_values(manifest)
+def header_files(top: str, behaviour: Behaviour) -> dict[str, str]:
+    values = header_values(top, behaviour)
     if not values:
         return {}
 

@@ -1,19 +1,14 @@
 """Test vectors, and a plain Verilog testbench that checks a core against them."""
 
-import hashlib
-from itertools import accumulate
+from itertools import accumulate, chain, islice
 from pathlib import Path
 from string import Template
 
 import numpy as np
 
-from ...hdl.core import Core
-from ...hdl.facts import in_port_order, last_keep, pack_user, user_width
-from ...model.algebra import gf2
-from ...model.algebra.gf2 import Bits
-from ...model.encoding.frame_fields import FrameFields, most_shortened
-from ...model.encoding.mixed import Frame, MixedEncoder
-from ..folder.manifest import Manifest
+from ...hdl.behaviour import Behaviour
+from ...hdl.facts import last_keep, user_widths
+from ...hdl.port_order import port_beats
 
 FRAMES = 4
 
@@ -22,66 +17,54 @@ class _VerilogTemplate(Template):
     delimiter = "@"  # Verilog has its own use for $
 
 
-def testbench_files(core: Core, manifest: Manifest) -> dict[str, str]:
-    top, frames = manifest["top"], _frames(core, manifest)
-    messages = [message for _, message in frames]
-    codewords = MixedEncoder(core.encodings).encode(frames)
-    in_beats, out_beats = (
-        [_beats(frame, width, core.bit_order) for frame in side]
-        for side, width in ((messages, core.in_width), (codewords, core.out_width))
-    )
+def testbench_files(top: str, behaviour: Behaviour) -> dict[str, str]:
+    facts, random = behaviour.facts, np.random.default_rng(0)
+    timed = behaviour.timed(random, 1)[:FRAMES]
+    frames = list(islice(chain(timed, behaviour.draw(random)), FRAMES))
+    outputs = behaviour.respond(frames, quick=True)
+    sent = (np.append(behaviour.preamble(user), bits) for bits, user in frames)
+    in_beats = [port_beats(bits, facts["in_width"], facts["bit_order"]) for bits in sent]
+    out_beats = [port_beats(bits, facts["out_width"], facts["bit_order"]) for bits, _ in outputs]
     table: dict[str, list[int | str]] = {
         "in_ends": [total - 1 for total in accumulate(map(len, in_beats))],
         "out_ends": [total - 1 for total in accumulate(map(len, out_beats))],
     }
     lines = dict.fromkeys(["declarations", "ports", "checks"], "")
-    if core.tkeep:
-        size = core.out_width // 8
-        table["keeps"] = [f"{size}'h{last_keep(len(word), core.out_width):x}" for word in codewords]
+    if facts["tkeep"]:
+        size = facts["out_width"] // 8
+        table["keeps"] = [f"{size}'h{last_keep(len(one.bits), 8 * size):x}" for one in outputs]
         _add_sideband(lines, "keep", size, f"m_last ? keeps[frame%FRAMES] : {{{size}{{1'b1}}}}")
-    if size := user_width(manifest):
-        table["users"] = [f"{size}'h{pack_user(manifest, *fields):x}" for fields, _ in frames]
-        _add_sideband(lines, "user", size, "users[frame%FRAMES]")
-        lines["ports"] += "      .s_axis_tuser(users[in_frame%FRAMES]),\n"
+    in_size, out_size = user_widths(facts)
+    if in_size:
+        table["in_users"] = [f"{in_size}'h{frame.user:x}" for frame in frames]
+        lines["declarations"] += f"  reg [{in_size - 1}:0] in_users[0:FRAMES-1];\n"
+        lines["ports"] += "      .s_axis_tuser(in_users[in_frame%FRAMES]),\n"
+    if out_size:
+        table["users"] = [f"{out_size}'h{frame.user:x}" for frame in outputs]
+        early = "!m_last ? m_user : " * ("status" in facts)
+        _add_sideband(lines, "user", out_size, f"{early}users[frame%FRAMES]")
     rows = (
         " ".join(f"{key}[{i}] = {values[i]};" for key, values in table.items())
         for i in range(FRAMES)
     )
-    slowest = max(
-        code["latency"] + code["clocks_per_frame"] for code in manifest.get("codes", [manifest])
-    )
+    slowest = max(one["latency"] + one["clocks_per_frame"] for one in behaviour.paces)
+    exact = behaviour.exact_timing
     template = _VerilogTemplate(Path(__file__).with_name("testbench.v").read_text("utf-8"))
     return {
         f"{top}_tb.v": template.substitute(
-            manifest,
+            facts,
+            top=top,
             frames=FRAMES,
             in_total=sum(map(len, in_beats)),
             out_total=sum(map(len, out_beats)),
-            timed_frames=1 if "codes" in manifest else FRAMES,
+            timed_frames=("latency" in exact) * (len(timed) if "clocks_per_frame" in exact else 1),
             patience=8 * FRAMES * slowest + 200,
             frame_table="".join(f"    {row}\n" for row in rows),
             **lines,
         ),
-        f"{top}_messages.hex": "".join(beat for frame in in_beats for beat in frame),
-        f"{top}_codewords.hex": "".join(beat for frame in out_beats for beat in frame),
+        f"{top}_messages.hex": _hex_file(in_beats, facts["in_width"]),
+        f"{top}_codewords.hex": _hex_file(out_beats, facts["out_width"]),
     }
-
-
-def _frames(core: Core, manifest: Manifest) -> list[Frame]:
-    """All ones, a single bit, and noise. `multi` takes other codes and lengths after the first."""
-    fields = [FrameFields(core.encodings.index(core.encoding))] * FRAMES
-    if "codes" in manifest:
-        for index in range(1, FRAMES):
-            encoding = core.encodings[code := (index - 1) * len(core.encodings) // (FRAMES - 1)]
-            shorten = most_shortened(encoding) * (index - 1) // FRAMES
-            fields[index] = FrameFields(code, shorten, (encoding.n - shorten) * (index - 1) // 16)
-    noise = np.frombuffer(hashlib.shake_128(b"vectors").digest(FRAMES * core.k), np.uint8)
-    messages = (noise % 2).astype(np.uint8).reshape(FRAMES, core.k)
-    messages[0], messages[1] = 1, np.arange(core.k) == 0
-    return [
-        (one, message[: core.encodings[one.code].k - one.shorten])
-        for one, message in zip(fields, messages, strict=True)
-    ]
 
 
 def _add_sideband(lines: dict[str, str], name: str, size: int, wanted: str) -> None:
@@ -92,7 +75,6 @@ def _add_sideband(lines: dict[str, str], name: str, size: int, wanted: str) -> N
     lines["checks"] += f'        if (m_{name} !== ({wanted})) fail("wrong t{name}");\n'
 
 
-def _beats(frame: Bits, width: int, bit_order: str) -> list[str]:
-    """A line for each, for `$readmemh`."""
-    padded = in_port_order(np.pad(frame, (0, -len(frame) % width)), bit_order)
-    return [f"{beat:0{width // 4}x}\n" for beat in gf2.to_ints(padded.reshape(-1, width))]
+def _hex_file(frames: list[list[int]], width: int) -> str:
+    """A line for each beat, for `$readmemh`."""
+    return "".join(f"{beat:0{width // 4}x}\n" for frame in frames for beat in frame)

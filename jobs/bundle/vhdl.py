@@ -5,7 +5,7 @@ import re
 from amaranth.lib.wiring import In
 
 from ...hdl.axi import axi_ports
-from ..folder.manifest import Manifest, summary
+from ...hdl.behaviour import Behaviour
 from .headers import header_values
 
 # The reserved words of VHDL-93 to 2019, then the names that the package and its users need.
@@ -36,19 +36,18 @@ end package;
 """
 
 
-def vhdl_package(manifest: Manifest) -> str:
-    top = manifest["top"]
+def vhdl_package(top: str, behaviour: Behaviour) -> str:
     ports = [
         f"      {name} : {'in' if port.flow == In else 'out'} {_port_type(name, port.shape)}"
-        for name, port in axi_ports(manifest).items()
+        for name, port in axi_ports(behaviour.facts).items()
     ]
     constants = [
         f"  constant {_identifier(name)} : natural := {value};\n"
-        for name, value in header_values(manifest).items()
+        for name, value in header_values(top, behaviour).items()
     ]
     return _PACKAGE.format(
         top=top,
-        summary=summary(manifest),
+        summary=behaviour.summary(behaviour.facts),
         package=_identifier(f"{top}_pkg"),
         constants="".join(constants),
         component=_identifier(top),

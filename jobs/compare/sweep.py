@@ -17,7 +17,7 @@ from ...synth.nextpnr import DoesNotFit
 from ...synth.tables import FPGA_COLUMNS, Table
 from ...synth.targets import FPGA_TARGETS
 from ...synth.yowasp import tool_version
-from ..core import core
+from ..core import design
 from ..folder.reader import CoreFolder
 from ..generate import render
 from ..options import CoreOptions
@@ -90,10 +90,12 @@ def _measure(
         "clocks_per_frame": None,
     }
     try:
-        manifest, files = render(core(trial.codes, trial.arch, **trial.options))
+        options = {key: value for key, value in trial.options.items() if value is not None}
+        component, behaviour = design(trial.codes, trial.arch, options)
+        manifest, files = render(component, behaviour)
     except InputError as error:
         return facts, None, _measurement({"note": str(error)})
-    measured = manifest["codes"][trial.measured] if "codes" in manifest else manifest
+    measured = behaviour.paces[trial.measured]
     for key in ("k", "latency", "clocks_per_frame"):
         facts[key] = measured[key]
     tools = [tool_version(tool) for tool in ("yosys", "nextpnr-ecp5", "nextpnr-ice40")]

@@ -7,18 +7,14 @@ from enum import Enum
 from itertools import count
 from pathlib import Path
 
+from ...hdl.architectures import architecture
+from ...hdl.behaviour import CODE_FILE
+from ...model.formats.text import decode
 from ...runtime.files import read_bytes, write_file
 from ...runtime.progress import notice
+from ...runtime.text import parse_json
 from .format1 import REPORT_FILES
-from .manifest import (
-    CODE_FILE,
-    ENCODING_FILE,
-    MANIFEST,
-    REPORTS,
-    parse_json,
-    parse_manifest,
-    stays_inside,
-)
+from .manifest import MANIFEST, REPORTS, parse_manifest, stays_inside
 
 STATE = ".ringldpc"
 LEDGER = f"{STATE}/written.json"
@@ -45,7 +41,7 @@ class Ledger:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         try:
-            saved = parse_json(read_bytes(folder / LEDGER))
+            saved = parse_json(decode(read_bytes(folder / LEDGER)))
             self.digests = {file: list(saved[file]) for file in saved if stays_inside(file)}
         except (ValueError, TypeError):
             self.digests = {file: [self._digest(file)] for file in _known_by_name(folder)}
@@ -95,8 +91,10 @@ def _known_by_name(folder: Path) -> list[str]:
         manifest = parse_manifest(read_bytes(folder / MANIFEST))
     except ValueError:
         return []
-    files = [MANIFEST, *manifest.get("bundle", [])] + [CODE_FILE] * ("codes" not in manifest)
-    files += [ENCODING_FILE] * (manifest["format"] > 1)
+    files = [MANIFEST, *manifest.get("bundle", [])]
+    files += (
+        architecture(manifest["arch"]).behaviour.FILES if manifest["format"] > 1 else [CODE_FILE]
+    )
     files += [f"{REPORTS}/{report}" for report in REPORT_FILES]
     # Users add their own wrappers to this list.
     sources = [file for file in manifest["files"] if (folder / file).is_file()]

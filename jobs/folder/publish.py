@@ -14,11 +14,13 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from ...model.formats.text import decode
 from ...runtime.errors import InputError
 from ...runtime.files import check_not_a_file, explained, read_bytes, write_file
 from ...runtime.progress import notice, progress
+from ...runtime.text import parse_json
 from .ledger import LEDGER, STATE, Ledger, Owner, format_ledger
-from .manifest import MANIFEST, REPORTS, parse_json, stays_inside
+from .manifest import MANIFEST, REPORTS, stays_inside
 from .stage import discard_stage, has_stage_name, make_stage
 
 _JOURNAL = f"{STATE}/publishing.json"
@@ -148,7 +150,7 @@ def _finish(folder: Path) -> None:
 
 def _read_journal(folder: Path) -> tuple[Path, dict[str, str]]:
     with suppress(ValueError, TypeError, KeyError, AttributeError):
-        journal = parse_json(read_bytes(folder / _JOURNAL))
+        journal = parse_json(decode(read_bytes(folder / _JOURNAL)))
         moves = journal["moves"]
         if has_stage_name(journal["stage"]) and all(map(stays_inside, [*moves, *moves.values()])):
             return folder / journal["stage"], moves

@@ -1,33 +1,22 @@
 """A core folder as it stood at one moment: its facts, its Verilog and its encoding."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from ...hdl.architectures import Architecture, architecture
-from ...hdl.facts import lead_code
-from ...model.code import Code
-from ...model.encoding.encoding import Encoding
-from ...model.encoding.saved import encoding_from_data
+from ...hdl.behaviour import CODE_FILE, Behaviour
 from ...model.formats.code_file import parse_code_file
 from ...model.formats.text import decode
 from ...runtime.errors import InputError, ToolError
 from ...runtime.files import PathLike, explained, read_bytes
 from ...runtime.folders import scratch_folder
-from .encodings import parse_encodings
 from .format1 import recover_encoding
 from .ledger import STATE, Ledger
-from .manifest import (
-    CODE_FILE,
-    ENCODING_FILE,
-    MANIFEST,
-    REPORTS,
-    Manifest,
-    parse_json,
-    parse_manifest,
-)
+from .manifest import MANIFEST, REPORTS, Manifest, parse_manifest
 from .publish import settled
 
 _REGENERATE = "Run `ringldpc generate` again."
@@ -63,9 +52,8 @@ class CoreFolder:
             data = read_bytes(path / MANIFEST)
             with _parsing(path / MANIFEST):
                 manifest = parse_manifest(data)
-                if architecture(manifest.get("arch", "")).several_codes != ("codes" in manifest):
-                    raise InputError("'codes' does not go with its 'arch'")
-            files = [MANIFEST, CODE_FILE, ENCODING_FILE, *manifest["files"]]
+            own = architecture(manifest["arch"]).behaviour.FILES
+            files = [MANIFEST, *own, *manifest["files"]]
             return cls(path, manifest, _read_files(path, files))
 
     @property
@@ -81,41 +69,25 @@ class CoreFolder:
             raise InputError(f"cannot read {self.path / file}: it is missing. {_REGENERATE}")
         return self.contents[file]
 
-    @cached_property
-    def code(self) -> Code:
-        data = self._content(CODE_FILE)
-        with _parsing(self.path / CODE_FILE):
-            return parse_code_file(decode(data), str(self.manifest.get("code", "code")))
+    def _parse(self, file: str, parser: Callable[[str], Any]) -> Any:
+        data = self._content(file)
+        with _parsing(self.path / file):
+            return parser(decode(data))
 
     @cached_property
-    def encodings(self) -> tuple[Encoding, ...]:
-        """One for each entry of `codes` in core.json, or else just one."""
-        manifest = self.manifest
-        data = None if manifest["format"] == 1 else self._content(ENCODING_FILE)
-        if "codes" in manifest:
-            with _parsing(self.path / ENCODING_FILE):
-                found = parse_encodings(parse_json(data or b""))
-            sizes = [(one.k, one.n) for one in found]
-            self._require(sizes == [(code["k"], code["n"]) for code in manifest["codes"]])
-            return found
-        code = self.code
-        with _parsing(self.path / (MANIFEST if data is None else ENCODING_FILE)):
-            if data is None:
-                return (recover_encoding(code, manifest),)
-            return (encoding_from_data(code, parse_json(data)),)
-
-    @cached_property
-    def encoding(self) -> Encoding:
-        """The one that core.json's own `n` and `k` describe."""
-        manifest = self.manifest
-        found = self.encodings[lead_code([(one.k, one.n) for one in self.encodings])]
-        stated = (manifest["n"], manifest["k"], manifest.get("message_positions"))
-        self._require((found.n, found.k, found.message_positions) == stated)
-        return found
-
-    def _require(self, agreement: bool) -> None:
-        if not agreement:
+    def behaviour(self) -> Behaviour:
+        manifest, kind = self.manifest, self.architecture
+        name = str(manifest.get("code", "code"))
+        if manifest["format"] > 1:
+            found = kind.behave(manifest, kind.behaviour.read(self._parse, name))
+        else:
+            code = self._parse(CODE_FILE, lambda text: parse_code_file(text, name))
+            with _parsing(self.path / MANIFEST):
+                found = kind.behave(manifest, [recover_encoding(code, manifest)])
+        positions = found.encoding.message_positions
+        if not found.agrees() or positions != manifest.get("message_positions"):
             raise InputError(f"the code and {MANIFEST} in {self.path} disagree. {_REGENERATE}")
+        return found
 
     def save_report(self, name: str, content: str | bytes) -> Path:
         """Write a file in `reports`, and return its path."""

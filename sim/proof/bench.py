@@ -81,12 +81,13 @@ class SymbolicBench:
 
     def _beats(self, burst: Burst) -> Iterator[tuple[Frame, bool, np.ndarray]]:
         for packet in burst.packets:
-            bits = self._machine.variables(packet.beats * len(self._data))
+            known = np.array(packet.frame.preamble, int).ravel()
+            bits = self._machine.variables(packet.beats * len(self._data) - len(known))
             self._packets.append(Sent(packet.frame, len(self._packets), bits[0] // 2, len(bits)))
             progress(f"proving {self._name}, frame {len(self._packets)}")
             if packet.frame.encoding:
                 self._due.append(self._packets[-1])
-            for beat, data in enumerate(bits.reshape(packet.beats, -1), 1):
+            for beat, data in enumerate(np.append(known, bits).reshape(packet.beats, -1), 1):
                 yield packet.frame, packet.ends and beat == packet.beats, data
 
     def _burst(self, burst: Burst) -> Iterator[Received]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ...hdl.facts import Facts, beats, last_keep, user_width
+from ...hdl.facts import Facts, last_keep, user_widths
 from ...model.encoding.encoding import Encoding
 from .netlist import ONE, UNKNOWN, ZERO, Netlist
 from .verdicts import Refuted, Unknown
@@ -25,11 +25,7 @@ class Frame:
     out_beats: int
     clocks: int
     tuser: int = 0
-
-    @classmethod
-    def of(cls, encoding: Encoding, facts: Facts, clocks: int, tuser: int = 0) -> "Frame":
-        lengths = beats(encoding.k, facts["in_width"]), beats(encoding.n, facts["out_width"])
-        return cls(encoding, *lengths, clocks, tuser)
+    preamble: Sequence[Sequence[int]] = ()  # the bits of the first beats, which are no message
 
 
 class Stimulus(NamedTuple):
@@ -86,7 +82,7 @@ class Ports:
 
     @cached_property
     def user_bits(self) -> int:
-        return user_width(self.facts)
+        return user_widths(self.facts)[0]
 
     @cached_property
     def _keep_bits(self) -> int:
@@ -140,6 +136,7 @@ class Ports:
             if taking is None:
                 taking, quota = stimulus.offer, quota and quota - 1
                 codewords += (taking,) if taking.encoding else ()
+                errors += not (taking.encoding or self.user_bits)
             if taking.encoding:
                 taken += 1
                 errors += stimulus.last != (taken == taking.in_beats)

@@ -5,8 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...hdl.facts import Facts
-from ...model.encoding.encoding import Encoding
+from ...hdl.behaviour import Behaviour
 from ...runtime.arguments import flag
 from ...runtime.errors import ToolError
 from .choice import choose_frames
@@ -25,9 +24,7 @@ class Subject:
     """An `early` core is of format 1, which may take a beat in reset and need initial values."""
 
     top: str
-    facts: Facts
-    encodings: Sequence[Encoding]
-    unrolled: bool = False
+    behaviour: Behaviour
     early: bool = False
 
 
@@ -35,7 +32,7 @@ def prove_core(
     folder: Path, sources: Sequence[str], subject: Subject, seed: int, *, insist: bool = False
 ) -> Findings:
     """With `insist` there is no budget, and a proof that is not done is a failure."""
-    findings, unrolled = Findings(), subject.unrolled
+    findings, behaviour, unrolled = Findings(), subject.behaviour, subject.behaviour.lockstep
     proof: Proof = {"data": None, "handshake": None}
 
     @contextmanager
@@ -53,14 +50,14 @@ def prove_core(
                 findings.not_proved[name] = str(reason)
 
     try:
+        frames = choose_frames(behaviour, seed, every=insist)
         also = YOSYS_COMMANDS if unrolled else ()
         netlist = simplified(read_netlist(folder, sources, subject.top, also))
     except (NotProved, ToolError) as reason:
         if insist or unrolled:
             return Findings(failures={"data": str(reason).rstrip(".")})
         return Findings(not_proved=dict.fromkeys(proof, str(reason).rstrip(".")))
-    ports = Ports(netlist, subject.facts, idle_in_reset=not subject.early)
-    frames = choose_frames(subject.encodings, subject.facts, seed, every=insist)
+    ports = Ports(netlist, behaviour.facts, idle_in_reset=not subject.early)
     with part("data"):
         budgeted = not (insist or unrolled)
         proof["data"] = prove_data(
@@ -69,14 +66,16 @@ def prove_core(
         if frames.codes_left_out:
             findings.not_proved["other codes"] = (
                 f"a spread leaves out {frames.codes_left_out} of the core's "
-                f"{len(subject.encodings)}. {flag('prove')} takes them all"
+                f"{len(behaviour.codes)}. {flag('prove')} takes them all"
             )
     if findings.failures:
         return findings
     with part("pipeline" if unrolled else "handshake"):
+        if frames.handshake[0].preamble:
+            raise NotProved("the core's control reads the data of each packet's first beats")
         try:
             if unrolled:
-                counts = prove_pipeline(folder, subject.top, latency := subject.facts["latency"])
+                counts = prove_pipeline(folder, subject.top, latency := behaviour.facts["latency"])
                 proof["handshake"] = prove_lockstep(ports, frames.handshake[0], latency)
                 proof["xors"], proof["registers"] = counts
             else:

@@ -64,7 +64,7 @@ def schedules(frames: Sequence[Frame], facts: Facts, seed: int) -> dict[str, lis
     broken = []
     for share in (0, 0.5, 1):
         frame = next(turns).frame
-        short = Packet(frame, max(1, int(share * (frame.in_beats - 1))))
+        short = Packet(frame, max(1 + len(frame.preamble), int(share * (frame.in_beats - 1))))
         if short.beats < frame.in_beats and short not in broken:
             broken.append(short)
     frame = next(turns).frame

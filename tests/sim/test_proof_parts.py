@@ -23,7 +23,7 @@ def read_small(name, folder):
     core = CoreFolder.open(folder)
     with core.scratch() as (scratch, sources):
         netlist = simplified(read_netlist(scratch, sources, core.top, ()))
-    frames = choose_frames(core.encodings, core.manifest, 1, every=False).handshake
+    frames = choose_frames(core.behaviour, 1, every=False).handshake
     return Ports(netlist, core.manifest), frames
 
 

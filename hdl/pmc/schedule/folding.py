@@ -8,9 +8,8 @@ import numpy as np
 from ....constraints import ECP5_85
 from ....model.algebra.gf2 import Bits
 from ....model.code import Code
-from ....model.encoding.encoding import Encoding, Passes
+from ....model.encoding.encoding import Passes
 from ....runtime.errors import InputError, Unsuited
-from ...facts import Facts
 from ...logic.size import Size, block_rams, lut_ram_size, memory_size
 
 MAX_RAM_BITS = 2**23
@@ -84,7 +83,7 @@ class Folding:
         psi = 0 if is_wires else address * 2**address / 9
         multiplier = ram * 2 + Size(
             luts=3 * address + psi + 2.5 * width,
-            flip_flops=self.is_folded * (4 * address + 5.5 * width),
+            flip_flops=self.is_folded * (4 * address + 6.5 * width),
         )
         k = sum(len(one.positions) for one in self.passes.passes)
         registers = Size(luts=0.8 * k + self.code.n, flip_flops=1.4 * k + self.code.n)
@@ -130,8 +129,3 @@ def choose_folding(code: Code, passes: Passes, fold: int | str) -> Folding:
         if not _excess(code, rounds) and folding.size().fits(_AUTO_ROOM):
             return folding
     raise Unsuited(f"no fold makes pmc for {code.name} fit an ECP5-85.")
-
-
-def live_share(encoding: Encoding, facts: Facts) -> float:
-    assert isinstance(encoding.mapping, Passes)
-    return Folding(encoding.code, encoding.mapping, facts.get("fold", 1)).live_share

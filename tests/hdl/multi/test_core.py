@@ -71,7 +71,7 @@ def run(core, frames, stalls=None):
 
 def assert_right(core, frames, received):
     for (fields, message), beats in zip(frames, received, strict=True):
-        encoding = frame_encoding(core.encodings[fields.code], *fields[1:])
+        encoding = frame_encoding(core._encodings[fields.code], *fields[1:])
         (expected,) = encoding.transmit(plain_words(encoding, message[None]))
         bits = gf2.from_ints([beat.data for beat in beats], core.out_width).ravel()
         assert np.array_equal(bits, np.pad(expected, (0, -len(expected) % core.out_width))), fields
@@ -101,7 +101,7 @@ def assert_on_time(core, code):
     beats = len(received[0])
     assert offered[0] - taken[0] == facts["latency"]
     assert max(b - a for a, b in pairwise(offered[::beats])) == facts["clocks_per_frame"]
-    if core.encodings[code] is core.encoding:
+    if core._encodings[code] is core.encoding:
         assert [clock - taken[0] for clock in taken[: core.in_beats]] == core.input_clocks()
         assert [clock - taken[0] for clock in offered[:beats]] == core.output_clocks()
 

@@ -1,4 +1,4 @@
-"""The files that say what a core encodes."""
+"""The `encoding.json` of a `multi` core: a list of its codes and their encodings."""
 
 import hashlib
 import json
@@ -10,25 +10,19 @@ from ...model.encoding.encoding import Encoding
 from ...model.encoding.saved import encoding_from_data, encoding_to_data
 from ...model.formats.code_file import format_code_file, parse_code_file
 from ...model.standards import family
-from .manifest import CODE_FILE, ENCODING_FILE, Manifest, format_json
+from ...runtime.text import parse_json
 
 
-def format_encodings(encodings: Sequence[Encoding], manifest: Manifest) -> dict[str, str]:
-    """A core for one code has a code file. The codes of `multi` stand beside their encodings."""
-    if "codes" not in manifest:
-        (only,) = encodings
-        data = format_json(encoding_to_data(only))
-        return {CODE_FILE: format_code_file(only.code), ENCODING_FILE: data}
-    lines = (
-        json.dumps(_code_entry(one.code) | {"encoding": encoding_to_data(one)}) for one in encodings
-    )
-    return {ENCODING_FILE: "[\n" + ",\n".join(lines) + "\n]\n"}
+def format_encodings(encodings: Sequence[Encoding]) -> str:
+    entries = (_code_entry(one.code) | {"encoding": encoding_to_data(one)} for one in encodings)
+    return "[\n" + ",\n".join(map(json.dumps, entries)) + "\n]\n"
 
 
-def parse_encodings(entries: Any) -> tuple[Encoding, ...]:
-    """Those of a `multi` core. Raises `ValueError` with the reason."""
+def parse_encodings(text: str) -> list[Encoding]:
+    """Raises `ValueError` with the reason."""
     try:
-        return tuple(encoding_from_data(_code(entry), entry["encoding"]) for entry in entries)
+        first, *others = parse_json(text) or [None]
+        return [encoding_from_data(_code(one), one["encoding"]) for one in (first, *others)]
     except (TypeError, KeyError, AttributeError):
         raise ValueError("it is no list of codes and their encodings") from None
 

@@ -1,47 +1,40 @@
-"""The gate count of `pmc`, with u programmable and constant, beside the paper's formulas."""
+"""What `pmc` must do, and the paper's formulas for its size."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from functools import partial
+from typing import Any
 
-from amaranth.utils import ceil_log2
+from ...model.code import Code
+from ...model.encoding.encoding import Encoding, Passes
+from ..behaviour import Description, Programmable
+from ..encoder_behaviour import EncoderBehaviour
+from ..facts import Facts
+from .schedule.folding import Folding
 
-from ..model.code import Code
-from .gates import count_gates, summarize
-from .reports import GateCount, GateFigures, PaperRow
-from .verilog.names import SEPARATOR
-from .yosys import Statistics
-
-
-def count_pmc(folder: Path, sources: Sequence[str], top: str, code: Code, fold: int) -> GateFigures:
-    # The first release put one underscore before a block's name.
-    verilog = "".join((folder / source).read_text("utf-8", "replace") for source in sources)
-    prefix = top + (SEPARATOR if f"{top}{SEPARATOR}pmc" in verilog else "_")
-    # With the table of u opaque, its outputs are free inputs to the circuit, as in the paper.
-    blocks = count_gates(
-        folder, sources, top, "counting gates, u programmable", [f"blackbox {prefix}u"]
-    )
-    programmable = summarize(blocks, top)
-    # Dissolving only the blocks that u passes through keeps every other saving out of the count.
-    dissolved = " ".join(f"{prefix}{block}" for block in ("u", "pmc", "mm"))
-    propagate = [
-        "setattr -mod -set keep_hierarchy 1",
-        f"setattr -mod -unset keep_hierarchy {dissolved}",
-        "flatten",
-        "opt_expr -fine -mux_undef",
-        "opt_clean",
-        "opt_mem",
-        "opt_expr -mux_bool",
-        "opt_clean",
-    ]
-    flat = count_gates(folder, sources, top, "counting gates, u constant", propagate)
-    # ABC's result for a block varies with its neighbours' names, so unchanged blocks keep theirs.
-    constant = summarize(Statistics({**blocks.modules, top: flat.modules[top]}), top)
-    return {**programmable, "constant_u": constant, "paper": _compare(code, fold, programmable)}
+_MM_WORK = 16  # an MM's adder and RAMs cost a simulator about as much as so many bits
 
 
-def _compare(code: Code, fold: int, measured: GateCount) -> list[PaperRow]:
+class PmcBehaviour(EncoderBehaviour):
+    def __init__(self, facts: Facts, encodings: Sequence[Encoding]) -> None:
+        super().__init__(facts, encodings)
+        code, passes, self._fold = self.encoding.code, self.encoding.mapping, facts.get("fold") or 1
+        self.programmable = Programmable("u", ("pmc", "mm"), partial(_formulas, code, self._fold))
+        if isinstance(passes, Passes):
+            self.live_share = Folding(code, passes, self._fold).live_share
+
+    @property
+    def run_work(self) -> int:
+        return self.frame_work * max(1, _MM_WORK // self._fold)
+
+    def describe(self) -> Description:
+        plain = super().describe()
+        return plain._replace(figures={**plain.figures, "Rounds a pass (the fold)": self._fold})
+
+
+def _formulas(code: Code, fold: int, measured: Any) -> list[tuple[str, str, int, int, str]]:
+    """Each item, the paper's formula, its value, the count in this circuit, and a note."""
     n, b = code.shape[1], code.lift.size
-    t, log_b = sum(order > 1 for order in code.lift.orders), ceil_log2(b)
+    t, log_b = sum(order > 1 for order in code.lift.orders), (b - 1).bit_length()
     blocks = measured["blocks"]
 
     def instances(*names: str) -> int:
@@ -53,14 +46,14 @@ def _compare(code: Code, fold: int, measured: GateCount) -> list[PaperRow]:
     # Folding leaves each PMC ⌈b/F⌉ of its b MMs, and the n MMs of one term share all but the data.
     mms, each = ("⌈b/F⌉", -(-b // fold)) if fold > 1 else ("b", b)
     shared = "The n MMs of one term share one. " * (fold > 1)
-    rows = [
+    return [
         ("2-to-1 multiplexers", f"n{mms}", n * each, gates("mm", "MUX"), "One in each MM."),
         (
             "1-to-2 demultiplexers",
             f"n{mms}",
             n * each,
             instances("mm_demux"),
-            shared or "One in each MM.",
+            shared.strip() or "One in each MM.",
         ),
         ("1-to-n demultiplexers", "n", n, instances("switch_demux"), "The switch."),
         (
@@ -106,8 +99,4 @@ def _compare(code: Code, fold: int, measured: GateCount) -> list[PaperRow]:
             measured["flip_flops"],
             "Here the RIs, the ROs, the control and, if it is folded, the pipeline.",
         ),
-    ]
-    return [
-        PaperRow(item=item, formula=formula, paper=paper, measured=count, note=note.strip())
-        for item, formula, paper, count, note in rows
     ]
