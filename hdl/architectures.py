@@ -16,6 +16,7 @@ from .byte_lanes import ByteLanes
 from .core import Core
 from .encoder_behaviour import EncoderBehaviour
 from .facts import Facts
+from .header import Header, with_header
 from .multi.behaviour import MultiBehaviour
 from .multi.core import MultiCore
 from .parallel.behaviour import ParallelBehaviour
@@ -48,7 +49,8 @@ class Architecture:
     compared_up_to: int = MAX_LENGTH  # `compare` leaves it out for longer codes, unless asked
 
     def behave(self, facts: Facts, encodings: Sequence[Encoding]) -> Behaviour:
-        return self.behaviour(facts, encodings)
+        kind = with_header(self.behaviour) if facts.get("header_beats") else self.behaviour
+        return kind(facts, encodings)
 
 
 ARCHITECTURES = {
@@ -145,6 +147,8 @@ def make_core(
         bit_order, tkeep = given.get("bit_order", "lsb"), bool(given.get("tkeep"))
         if tkeep != core.tkeep or bit_order != "lsb":
             core = ByteLanes(core, bit_order, tkeep)
+        if given.get("header"):
+            core = Header(core)
     return core, chosen.behave(core.facts(), encodings)
 
 

@@ -31,6 +31,7 @@ class Details(TypedDict, total=False):
     codes: list[CodeFacts]
     tuser: dict[str, list[int]]
     status: dict[str, list[int]]
+    header_beats: int
     word_bits: int
     instructions: int
 
@@ -69,5 +70,5 @@ def field_bits(places: Mapping[str, list[int]]) -> int:
 
 def user_widths(facts: Facts) -> tuple[int, int]:
     """Of `s_axis_tuser` and `m_axis_tuser`. A port that is absent has 0."""
-    fields = field_bits(facts.get("tuser", {}))
+    fields = 0 if facts.get("header_beats") else field_bits(facts.get("tuser", {}))
     return fields, field_bits(facts.get("status", {})) or fields

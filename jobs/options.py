@@ -142,6 +142,9 @@ class CoreOptions(EncodingOptions, total=False):
     tkeep: Annotated[
         bool, Option("Add m_axis_tkeep, which marks the bytes of the codeword.", default=False)
     ]
+    header: Annotated[
+        bool, Option("Take a frame's fields from its first beats, not from tuser.", default=False)
+    ]
     multiplier: Annotated[
         str | None,
         Option(
