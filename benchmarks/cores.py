@@ -17,6 +17,7 @@ from ringldpc.model.load import load_codes
 from ringldpc.synth.tables import to_markdown
 
 ROOT = Path(__file__).parent.parent
+STORE = ROOT / "out" / "benchmark" / "measurements.json"
 
 
 class Case(NamedTuple):
@@ -27,15 +28,17 @@ class Case(NamedTuple):
     width: int | None = 8
     family: str | None = None
     positions: str | None = None
+    fold: int | str | None = None
 
     @property
     def options(self) -> dict:
-        return {"width": self.width, "bit_order": "lsb", "positions": self.positions}
+        shape = {"width": self.width, "positions": self.positions, "fold": self.fold}
+        return {**shape, "bit_order": "lsb"}
 
     @property
     def label(self) -> str:
         arch = None if self.arch == "stream" else self.arch
-        return ", ".join(filter(None, [self.code, arch, self.positions]))
+        return ", ".join(filter(None, [self.code, arch, self.positions, self.fold and "folded"]))
 
     def trial(self) -> Trial:
         codes = load_codes(self.family or self.code)
@@ -65,6 +68,7 @@ PAPER = [
     Case("z8-2040", "parallel", None),
     Case("z8-2040", "sraa"),
     Case("unit-60", "pmc"),
+    *(Case(name, "pmc", fold="auto") for name in ["z8-2040", "c1", "s16-4096"]),
 ]
 # Bits a beat, cells and Mb/s on the same flow. docs/figures.md names each one.
 PEERS = [
@@ -112,9 +116,8 @@ def main() -> None:
     arguments = parser.parse_args()
 
     cases = [one for one in (*STANDARDS, *PAPER) if arguments.only in (None, one.code, one.arch)]
-    store = ROOT / "out" / "benchmark" / "measurements.json"
     with showing_progress():
-        rows = sweep([case.trial() for case in cases], store, arguments.jobs)
+        rows = sweep([case.trial() for case in cases], STORE, arguments.jobs)
     named = [{**row, "code": case.label} for case, row in zip(cases, rows, strict=True)]
     print(to_markdown("The reference flow", [sweep_table("ECP5-85, after routing", named)]))
     for row in named:
