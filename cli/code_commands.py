@@ -16,6 +16,10 @@ from .options import CodeArgument, CodesArgument, Json, ReadOptions, with_flags
 from .output import print_facts, print_json, print_tables, say, showing_progress
 from .wording import with_flag_names
 
+EncodingCore = Annotated[
+    str | None, Option(help="Encode as this core does.", show_default="systematic")
+]
+
 
 def codes(
     family: Annotated[
@@ -78,20 +82,24 @@ def export(
     output: Annotated[
         Path, Option("-o", "--output", metavar="FILE", help=".alist, .qc, .toml, .npz or .png.")
     ],
+    generator: Annotated[
+        bool, Option("--generator", help="Write G, for the encoding that the options choose.")
+    ] = False,
+    arch: EncodingCore = None,
     *,
     reading: ReadOptions,
+    **options: Unpack[EncodingOptions],
 ) -> None:
-    """Write a code in the format that the extension names."""
+    """Write H, or a generator, in the format that the extension names."""
     with showing_progress():
-        ringldpc.export(ringldpc.load_code(code, **reading), output)
+        loaded = ringldpc.load_code(code, **reading)
+        ringldpc.export(loaded, output, generator=generator, arch=arch, **options)
 
 
 @with_flags
 def encode(
     code: CodesArgument,
-    arch: Annotated[
-        str | None, Option(help="Encode as this core does.", show_default="systematic")
-    ] = None,
+    arch: EncodingCore = None,
     source: Annotated[
         Path | None, Option("-i", "--input", metavar="FILE", show_default="standard input")
     ] = None,
@@ -113,7 +121,8 @@ def encode(
         str,
         Option(
             metavar="FORM",
-            help="In and out: bits or hex (a line a frame), bytes, or unpacked (a byte a bit).",
+            help="In and out: bits, hex or words (a line a frame), bytes, or unpacked (a byte a "
+            "bit). A word is one hexadecimal number, whose bit 0 is the first.",
         ),
     ] = "bits",
     bit_order: Annotated[
@@ -134,9 +143,9 @@ def encode(
     with showing_progress():
         loaded = load_codes(code, **reading)
         if fields or len(loaded) > 1:
-            if recover or frames_as not in ("bits", "hex"):
+            if recover or frames_as not in ("bits", "hex", "words"):
                 raise InputError(
-                    "lines with fields are encoded as bits or hex. Name one code for the rest."
+                    "lines with fields are encoded as text. Name one code for the rest."
                 )
             run = partial(encode_mixed_file, mixed_encoder(loaded, arch, options))
         else:

@@ -4,12 +4,14 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from typing import BinaryIO, TypeVar
 
 from ..model.algebra.gf2 import Bits
 from ..model.encoding.encoder import Encoder, NotACodeword
 from ..model.encoding.frame_fields import FrameFields
 from ..model.encoding.mixed import MixedEncoder
+from ..model.encoding.systematic import SystematicEncoder
 from ..model.formats.frames import format_frames, read_frames, read_labelled_frames
 from ..runtime.files import PathLike, explained, replacing
 from ..runtime.progress import notice, progress
@@ -28,8 +30,12 @@ def encode_file(
 ) -> None:
     """None stands for standard input or output. A file is replaced only once all went well."""
     done, length = 0, encoder.n if recover else encoder.k
+    filler = 0  # the shortened bits after the message's last, which a file may hold as -1
+    if isinstance(encoder, SystematicEncoder) and not recover:
+        filler = sum(int(one > encoder.encoding.taken[-1]) for one in encoder.encoding.shortened)
+    read = partial(read_frames, length=length, form=form, bit_order=bit_order, shortened=filler)
     with replacing(output) if output else nullcontext(sys.stdout.buffer) as sink:
-        for frames in _batches(source, lambda file: read_frames(file, length, form, bit_order)):
+        for frames in _batches(source, read):
             try:
                 result = encoder.recover(frames) if recover else encoder.encode(frames)
             except NotACodeword as error:

@@ -16,13 +16,14 @@ ZERO_BLOCK = -1
 _SEPARATORS = dict.fromkeys(b",;|\t\"'\f\v", ord(" "))
 _SEPARATORS_BUT_COMMA = {**_SEPARATORS, ord(","): ord(",")}
 _COMMA_IN_NUMBER = re.compile(r",(?<=\d,)\d")
-_OTHER_SEPARATOR = re.compile(r"[ \t;|](?<=[\d\"].)[ \t;|\"]*-?\d")
+_OTHER_SEPARATOR = re.compile(r"[ \t;|](?<=[\d\"].)[ \t;|\"]{0,40}-?\d")
 _BEYOND_INTEGERS = re.compile(r"[^-0-9 ]")
 _INDICES = re.compile(r"[0-9]{1,9}+(?: ++[0-9]{1,9}+)++")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*|,0+)?([eE][-+]?\d+)?", re.ASCII)
 _PACKED_BITS = re.compile(r"[01]{2,}")
 _LIKE_A_NUMBER = re.compile(r"[-+(]?\d|#|(-+|-?inf|nan|n/a|na|null|x|\.+|true|false)$", re.I)
-_WORDS = {"-": ZERO_BLOCK, "--": ZERO_BLOCK, "nan": ZERO_BLOCK, "true": 1, "false": 0}
+_WORDS = dict.fromkeys(["-", "--", "nan", "none", "null"], ZERO_BLOCK) | {"true": 1, "false": 0}
+_HEXADECIMAL = re.compile(r"(?:0x|\d*h)?[0-9a-f_]+", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -50,27 +51,28 @@ class StrayCell(InputError):
         strays = [cell for cell in cells if _shifts(cell) is None]
         self.line, self.cells, self.width = line, cells, len(cells)
         self.whole_numbers = [int(cell) for cell in cells if re.fullmatch(r"-?[0-9]{1,9}", cell)]
-        self.counts_up = (
-            self.width > 3
-            and strays == cells[:1]
-            and any(
-                self.whole_numbers == list(range(first, first + self.width - 1)) for first in (0, 1)
-            )
-        )
+        counts = [list(range(first, first + self.width - 1)) for first in (0, 1)]
+        self.counts_up = self.width > 3 and strays == cells[:1] and self.whole_numbers in counts
         self.numbers = sum(_LIKE_A_NUMBER.match(cell) is not None for cell in cells)
-        self.mostly_numbers = 2 * self.numbers > self.width
-        if "," in strays[0]:
+        is_hex = all(map(_HEXADECIMAL.fullmatch, cells))
+        self.mostly_numbers = 2 * self.numbers > self.width or (is_hex and bool(self.whole_numbers))
+        if sum(bool(re.match(r"\d+:\d+$|\(\d+(,|$)", cell)) for cell in strays) > 1:
+            cure = (
+                "The line seems to list pairs, such as column:shift. Write each pair on a line of "
+                "its own, after its row, under the headings row, col and shift."
+            )
+        elif is_hex or strays[0].lower().startswith("0x"):
+            cure = "It may be hexadecimal. Write shifts in decimal, and bits as 0 and 1."
+        elif "," in strays[0]:
             cure = "Use one kind of separator, no thousands marks, and a&b for two shifts."
         elif strays[0] == "...":
             cure = "The matrix was shortened for display: save all of it."
         elif "&" in strays[0]:
             cure = "Join only shifts with &, as in 3&17."
-        elif strays[0].lower().startswith("0x"):
-            cure = "If these are bits packed in hexadecimal, write H out as 0 and 1."
         elif strays == cells[:1] and self.mostly_numbers and strays[0][0].isalpha():
             cure = "Fix it or, if the rows start with labels, give `labels='column'`."
         else:
-            cure = "Write whole numbers, -1 for a zero block, and # before a comment."
+            cure = "Write only whole numbers, and # before a comment."
         super().__init__(f"line {line} holds {strays[0][:24]!r}, not a whole number. {cure}")
 
 
@@ -90,7 +92,7 @@ def parse_row(line: int, text: str) -> Row | None:
     if _only_integers(spaced):
         values = np.fromstring(spaced, np.int64, sep=" ")
     else:
-        cells = re.sub(" *& *", "&", spaced).split() if "&" in spaced else spaced.split()
+        cells = re.sub(" ?& ?", "&", " ".join(spaced.split())).split()
         entries = [shifts for shifts in map(_shifts, cells) if shifts is not None]
         if len(entries) < len(cells):
             raise StrayCell(line, cells)

@@ -37,11 +37,7 @@ def code_from_ones(
         largest = next(size for size in sizes if _is_circulant(shape, rows, columns, size))
         if z is not None:
             found = f"its circulant size is {largest}" if largest > 1 else "it has no circulants"
-            raise InputError(
-                f"`z=` is {z}, but the file gives H bit by bit and {found}. "
-                f"Leave out `z=`. "
-                "If the numbers are shifts, put the line `columns rows Z` above them."
-            )
+            raise InputError(f"`z=` is {z}, but H is given bit by bit and {found}. Leave out `z=`.")
         z = largest
     first = rows % z == 0
     terms = np.column_stack([rows[first] // z, *np.divmod(columns[first], z)])

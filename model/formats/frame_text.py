@@ -16,7 +16,8 @@ _SEPARATORS = re.compile(r"""[\s,;|"'\[\]]+""")
 # What makes a lone bit a float, as in 1.0 and 1.00E+00.
 _FLOAT_TAIL = re.compile(r"(?=[.eE])(?<=[01])(?<![\w.].)(?:\.0++)?(?:[eE][-+]?0++)?(?![\w.])")
 _TRUTH = re.compile(r"\b(?:(true)|false)\b", re.IGNORECASE)
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*|//.*")
+_MINUS_ONE, _FILLER = re.compile(r"-1(?!\d)"), "\1"  # which no text holds
 _HEX = re.compile(r"(?:0x)?([0-9a-f]+)", re.IGNORECASE)
 _CHARACTERS_A_BIT = 64  # numpy's savetxt takes 25
 
@@ -47,39 +48,53 @@ def _clean(text: str) -> str:
     return _COMMENT.sub("", plain(text))
 
 
-def parse_bits(batches: Iterable[Lines], length: int) -> Iterator[Bits]:
-    """A title, blank lines and separators between bits are passed over."""
-    started, title, refusal = False, 0, None
+def parse_bits(batches: Iterable[Lines], length: int, shortened: int = 0) -> Iterator[Bits]:
+    """A frame on each line or, from the first on, a bit on each. A title is passed over.
+
+    A message may end in 5G's filler, written -1. It stands for zeros, or for `shortened` bits.
+    """
+    is_column, title, refusal, bits, filled = None, 0, None, "", 0
     for lines in batches:
         frames: list[str] = []
         for number, line in lines:
-            bits = line if len(line) == length and not line.strip("01") else _bits_of(line)
-            if stray := bits.lstrip("01"):
-                error = _not_bits(number, bits, stray[0])
-                if started or not _is_title(bits, length):
-                    raise error
-                title, refusal = number, refusal or error
-            elif len(bits) == length:
-                if title and not started:
-                    notice(f"the text up to line {title} is read as a title, not as a frame.")
-                started = True
+            own = line if len(line) == length and not line.strip("01") else _bits_of(line)
+            if stray := own.lstrip("01").lstrip(_FILLER):
+                if is_column is not None or not _is_title(own, length):
+                    raise _not_bits(number, own, stray[0])
+                title, refusal = number, refusal or _not_bits(number, own, stray[0])
+            if stray or not own or (is_column and shortened and not bits and own == _FILLER):
+                continue
+            if is_column is None and title:
+                notice(f"the text up to line {title} is read as a title, not as a frame.")
+            is_column = len(own) == 1 < length if is_column is None else is_column
+            bits += own if len(own) <= length else own.removesuffix(_FILLER * shortened)
+            if (len(own) != 1) if is_column else (len(bits) != length):
+                raise _wrong_length(number, len(own), 1 if is_column else length)
+            if len(bits) == length:
+                if _FILLER in bits.rstrip(_FILLER):
+                    raise _not_bits(number, bits, "0")
+                if bits[-1] == _FILLER and (filled := filled + 1) == 1:
+                    notice("-1 is read as filler, and sent as 0. `shorten=` leaves such bits out.")
                 frames.append(bits)
-            elif bits:
-                raise _wrong_length(number, len(bits), length)
+                bits = ""
         characters = np.frombuffer("".join(frames).encode(), np.uint8)
         yield (characters == ord("1")).view(np.uint8).reshape(-1, length)
-    if refusal and not started:
+    if bits:
+        raise InputError(f"the last frame has {len(bits)} bits, a line each. Give it {length}.")
+    if refusal and is_column is None:
         raise refusal
 
 
 def _bits_of(line: str) -> str:
     if any(mark in line for mark in ".eE"):
         line = _TRUTH.sub(lambda word: "1" if word[1] else "0", _FLOAT_TAIL.sub("", line))
-    return _SEPARATORS.sub("", line)
+    return _SEPARATORS.sub("", _MINUS_ONE.sub(_FILLER, line) if "-" in line else line)
 
 
 def _not_bits(line: int, characters: str, stray: str) -> InputError:
-    other = ", or give `frames_as='hex'`" if _HEX.fullmatch(characters) else ""
+    if stray in "01":
+        return InputError(f"by line {line}, a bit follows -1. Write -1 only for final filler.")
+    other = ", or give `frames_as='hex'` or words" if _HEX.fullmatch(characters) else ""
     if not stray.isprintable() or "\ufffd" in characters:
         other = ", or give `frames_as='bytes'`"
     return InputError(f"line {line} holds {stray!r}. Write frames with 0 and 1 only{other}.")
@@ -99,23 +114,22 @@ def _wrong_length(line: int, count: int, length: int) -> InputError:
     return InputError(message)
 
 
-def parse_hex(batches: Iterable[Lines], size: int) -> Iterator[Bits]:
-    """Frames of `size` bytes, in the order written. Separators and `0x` are passed over."""
+def parse_hex(batches: Iterable[Lines], length: int, as_words: bool = False) -> Iterator[Bits]:
+    """The bytes of each frame in the order written or, for a word, from its lowest."""
+    size, short = -(-length // 8), 0
     for lines in batches:
         frames = []
         for number, line in lines:
-            digits = ""
-            for word in filter(None, _SEPARATORS.split(line.replace(":", " "))):
-                if not (found := _HEX.fullmatch(word)):
-                    raise InputError(
-                        f"line {number} holds {word[:20]!r}, which is not hexadecimal. "
-                        "Remove it, or put # before it."
-                    )
-                digits += found[1]
-            if digits and len(digits) != 2 * size:
-                raise InputError(
-                    f"line {number} has {len(digits)} hexadecimal digits. "
-                    f"Give {2 * size} on each line, two for each byte."
-                )
-            frames.append(digits)
-        yield np.frombuffer(bytes.fromhex("".join(frames)), np.uint8).reshape(-1, size)
+            words = _SEPARATORS.sub(" ", line.replace(":", " ").replace("_", "")).split()
+            for word in [word for word in words if not _HEX.fullmatch(word)][:1]:
+                raise InputError(f"line {number} holds {word[:20]!r}. Write hexadecimal digits.")
+            if not (digits := "".join(word.lower().removeprefix("0x") for word in words)):
+                continue
+            if as_words and (len(words) > 1 or int(digits, 16) >> length):
+                raise InputError(f"line {number} is not one number of {length} bits. Make it one.")
+            if not as_words and (count := len(digits)) != 2 * size:
+                raise InputError(f"line {number} has {count} hexadecimal digits. Give {2 * size}.")
+            if 4 * len(digits) < length and (short := short + 1) == 1:
+                notice(f"line {number} has under {length} bits, so its frame ends in zeros.")
+            frames.append(int(digits, 16).to_bytes(size, "little" if as_words else "big"))
+        yield np.frombuffer(b"".join(frames), np.uint8).reshape(-1, size)

@@ -7,35 +7,39 @@ import numpy as np
 
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
-from ..algebra.gf2 import Bits
-from .frame_text import numbered_lines, parse_bits, parse_hex
+from ..algebra.gf2 import Bits, to_ints
+from .frame_text import Lines, numbered_lines, parse_bits, parse_hex
 
-FORMS = ("bits", "hex", "bytes", "unpacked")
+FORMS = ("bits", "hex", "bytes", "unpacked", "words")
 PACKED_FORMS = ("hex", "bytes")
+_ORDERS: dict[str, Literal["big", "little"]] = {"msb": "big", "lsb": "little"}
 _BATCH_BITS = 2**22
 _BATCH_FRAMES = 2**14
 
 
-def _numpy_order(bit_order: str) -> Literal["big", "little"]:
-    return "big" if bit_order == "msb" else "little"
-
-
 def read_frames(
-    file: BinaryIO, length: int, form: str = "bits", bit_order: str = "lsb"
+    file: BinaryIO, length: int, form: str = "bits", bit_order: str = "lsb", shortened: int = 0
 ) -> Iterator[Bits]:
     """Batches of frames of `length` bits. In a packed form, each frame starts a new byte."""
-    size = -(-length // 8) if form in PACKED_FORMS else length
+    size = length if form in ("bits", "unpacked") else -(-length // 8)
     batch = size * min(max(_BATCH_BITS // length, 1), _BATCH_FRAMES)
     chunks = iter(lambda: file.read(batch), b"")
-    if form == "bits":
-        batches = parse_bits(numbered_lines(chunks, length), length)
-    elif form == "hex":
-        batches = parse_hex(numbered_lines(chunks, length), size)
-    else:
+    if form in ("bytes", "unpacked"):
         batches = _records(chunks, size, 1 if form == "unpacked" else 255)
-    if form in PACKED_FORMS:
-        batches = _unpack(batches, length, bit_order)
+        batches = _unpack(batches, length, bit_order) if form == "bytes" else batches
+    else:
+        lines = numbered_lines(chunks, length + shortened)
+        batches = _from_lines(lines, length, form, bit_order, shortened)
     return (frames for frames in batches if len(frames))
+
+
+def _from_lines(
+    lines: Iterable[Lines], length: int, form: str, bit_order: str, shortened: int = 0
+) -> Iterator[Bits]:
+    if form == "bits":
+        return parse_bits(lines, length, shortened)
+    as_words = form == "words"
+    return _unpack(parse_hex(lines, length, as_words), length, "lsb" if as_words else bit_order)
 
 
 def _records(chunks: Iterable[bytes], size: int, largest: int) -> Iterator[Bits]:
@@ -58,7 +62,7 @@ def _records(chunks: Iterable[bytes], size: int, largest: int) -> Iterator[Bits]
 def _unpack(batches: Iterable[Bits], length: int, bit_order: str) -> Iterator[Bits]:
     doubted = False
     for packed in batches:
-        bits = np.unpackbits(packed, axis=1, bitorder=_numpy_order(bit_order))
+        bits = np.unpackbits(packed, axis=1, bitorder=_ORDERS[bit_order])
         if bits[:, length:].any() and not doubted:
             doubted = True
             notice(
@@ -69,8 +73,11 @@ def _unpack(batches: Iterable[Bits], length: int, bit_order: str) -> Iterator[Bi
 
 
 def format_frames(frames: Bits, form: str = "bits", bit_order: str = "lsb") -> bytes:
+    if form == "words":
+        digits = -(-frames.shape[1] // 4)
+        return "".join(f"{word:0{digits}x}\n" for word in to_ints(frames)).encode()
     if form in PACKED_FORMS:
-        frames = np.packbits(frames, axis=1, bitorder=_numpy_order(bit_order))
+        frames = np.packbits(frames, axis=1, bitorder=_ORDERS[bit_order])
     if form == "hex":
         return frames.tobytes().hex("\n", frames.shape[1]).upper().encode() + b"\n"
     if form == "bits":
@@ -88,23 +95,13 @@ def read_labelled_frames(
             if not (words := line.replace(",", " ").split(None, 3)):
                 continue
             if len(words) < 4:
-                raise InputError(
-                    f"line {number} must start with the code, `shorten` and `puncture`, "
-                    "and then hold the message."
-                )
+                raise InputError(f"line {number} needs a code, `shorten`, `puncture` and bits.")
             try:
                 length = length_of(words[:3])
             except InputError as error:
                 raise InputError(f"line {number}: {error}") from None
-            rest = [[(number, words[3])]]
-            parsed = (
-                parse_bits(rest, length)
-                if form == "bits"
-                else _unpack(parse_hex(rest, -(-length // 8)), length, bit_order)
-            )
-            if not len(frames := np.vstack(list(parsed))):
-                raise InputError(
-                    f"line {number} holds no message after its fields. Give {length} bits."
-                )
+            frames = np.vstack(list(_from_lines([[(number, words[3])]], length, form, bit_order)))
+            if not len(frames):
+                raise InputError(f"line {number} holds no message. Give {length} bits.")
             batch.append((words[:3], frames[0]))
         yield batch

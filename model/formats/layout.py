@@ -30,9 +30,7 @@ def chosen_table(sheet: Sheet, reading: Reading) -> list[Row]:
     tables = split_tables(sheet.rows)
     wanted, numbers = reading.take("matrix"), [str(index + 1) for index in range(len(tables))]
     if wanted not in numbers:
-        raise InputError(
-            f"`matrix=` is {wanted!r}. Give a table's number, 1 to {len(tables)}, or all."
-        )
+        raise InputError(f"`matrix=` is {wanted!r}. Give a number from 1 to {len(tables)}, or all.")
     return tables[numbers.index(wanted)]
 
 
@@ -43,11 +41,13 @@ def several_tables(tables: list[list[Row]]) -> str:
     )
 
 
-def without_labels(body: list[Row], headings: list[str], reading: Reading) -> list[Row]:
+def without_labels(
+    body: list[Row], headings: list[str], reading: Reading, of_lists: bool = False
+) -> list[Row]:
     """For a table with no header. Labels go unasked only where the file marks them as such."""
     labels = reading.take("labels") or _marked_labels(body, headings)
     if labels is None:
-        _doubt_labels(body, reading)
+        _doubt_labels(body, reading, of_lists)
         named = filter(LABEL_HEADING.fullmatch, headings) if len(headings) == body[0].width else ()
         for heading in named:
             reading.doubt(
@@ -61,31 +61,31 @@ def without_labels(body: list[Row], headings: list[str], reading: Reading) -> li
     return [_without_first(row) for row in body] if labels in ("column", "both") else body
 
 
-def _counts_up(values: np.ndarray, shortest: int) -> bool:
+def counts_up(values: np.ndarray, shortest: int) -> bool:
     return len(values) >= shortest and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
-def _first_column(body: list[Row]) -> np.ndarray:
+def first_column(body: list[Row]) -> np.ndarray:
     return np.array([row.values[0] for row in body])
 
 
 def _marked_labels(body: list[Row], headings: list[str]) -> str | None:
     top = body[0]
     has_empty_corner = len(body) > 1 and top.width == body[1].width - 1
-    if has_empty_corner and _counts_up(top.values, 3) and _counts_up(_first_column(body[1:]), 2):
+    if has_empty_corner and counts_up(top.values, 3) and counts_up(first_column(body[1:]), 2):
         return "both"
     is_named = len(headings) == top.width and LABEL_HEADING.fullmatch(headings[0])
-    return "column" if is_named and _counts_up(_first_column(body), 2) else None
+    return "column" if is_named and counts_up(first_column(body), 2) else None
 
 
-def _doubt_labels(body: list[Row], reading: Reading) -> None:
-    for what, values, shortest in (("row", body[0].values, 4), ("column", _first_column(body), 3)):
-        if _counts_up(values, shortest):
+def _doubt_labels(body: list[Row], reading: Reading, of_lists: bool) -> None:
+    for what, values, shortest in (("row", body[0].values, 4), ("column", first_column(body), 3)):
+        if counts_up(values, shortest) and not (of_lists and what == "row"):
             cause = f"the first {what}, from line {body[0].line}, counts up like labels"
             cure = f"Give `labels={what!r}` to drop it, or `labels='none'` to keep it."
-            if len(values) >= TELLING_LENGTH:
+            if len(values) >= TELLING_LENGTH and not of_lists:
                 raise InputError(f"{cause}. {cure}")
-            reading.doubt(f"{cause}, but is read as shifts. {cure}")
+            reading.doubt(f"{cause}, but is read as part of H. {cure}")
 
 
 def _without_first(row: Row) -> Row:

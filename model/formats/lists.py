@@ -1,6 +1,8 @@
 """Files that list where the ones are: each row's columns, or one position on each line."""
 
 import re
+from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -9,91 +11,99 @@ from ..code import Code
 from ..limits import check_size
 from .cells import Row
 from .circulants import read_ones
-from .reading import Reading
+from .indices import Lists, check_plain
+from .layout import chosen_table, counts_up, first_column, without_labels
+from .reading import Reading, cut_short
 from .rows import Sheet
 from .shifts import code_from_shifts, titled_size
-from .variables import Sparse, code_from_sparse
+from .variables import Sparse, code_from_array
 
 _HEADINGS = (r"(block.?)?row.*|check.*|i", r"(block.?)?col.*|var.*|bit|j", r".*shift.*|val.*")
 
 
 def is_peg(rows: list[Row]) -> bool:
     """n, the number of checks and perhaps the longest row's weight, above that many lists."""
-    header, body = _split_peg(rows)
+    header, body = next(_headers(rows), ([], []))
     if not body or min(header) < 1 or any(row.values.min() < 0 for row in body):
         return False
     n, checks, *weight = header
-    width = max(row.width for row in body)
+    width, top = max(row.width for row in body), max(row.values.max() for row in body)
     if width == n or (width == checks and len(body) in (n, n + 1)):
         return False  # a table under its own size
+    if rows[0].width > 2:  # on one line, which may also be Z and a table's size
+        return weight == [width] and checks < n == top
     if weight:
         return weight == [width] and (len(body) == checks or width * width != n)
-    return len(body) == checks and checks < max(row.values.max() for row in body) <= n
+    return len(body) == checks and checks < top <= n
 
 
-def parse_peg(rows: list[Row], reading: Reading) -> Code:
-    header, body = _split_peg(rows)
+def parse_peg(sheet: Sheet, reading: Reading) -> Code:
+    header, body = next(_headers(sheet.rows), ([], []))
     if not body:
         raise InputError("PEG's output starts with n, the checks and the row width. Add them.")
     n, checks, *weight = header
     check_size(checks, n)
     if len(body) != checks:
-        raise InputError(
-            f"this looks like PEG's lists of columns, but the header calls for {checks} rows and "
-            f"{len(body)} end on line {body[-1].line}. Copy it again."
-        )
-    width = weight[0] if weight else None
-    for row in [row for row in body if width not in (None, row.width)][:1]:
-        reading.doubt(
-            f"line {row.line} has {row.width} entries, and the header calls for {width}. "
-            "If none is lost, pad it with 0."
-        )
-    return parse_row_lists(body, reading, n, from_one=bool(weight))
+        raise cut_short(f"PEG's header gives {checks} rows, and {len(body)} follow it")
+    for row in [row for row in body if weight and weight != [row.width]][:1]:
+        reading.doubt(f"line {row.line} has {row.width} entries, not {weight[0]}. Check or pad it.")
+    return _from_lists(body, reading, n)
 
 
-def _split_peg(rows: list[Row]) -> tuple[list[int], list[Row]]:
-    widths = [row.width for row in rows[:3]]
-    for layout in ([1, 1, 1], [2, 1], [2]):
-        if widths[: len(layout)] == layout:
-            header = [
-                int(row.values[cell]) for row in rows[: len(layout)] for cell in range(row.width)
-            ]
-            return header, rows[len(layout) :]
-    return [], []
+def _headers(rows: list[Row]) -> Iterator[tuple[list[int], list[Row]]]:
+    """Each way to take two or three numbers off the top. They may be padded like the lists."""
+    for count in (3, 2, 1):
+        numbers = [int(one) for row in rows[:count] for one in np.trim_zeros(row.values, "b")[:4]]
+        if len(numbers) in (2, 3) and count <= len(numbers) and count < len(rows):
+            yield numbers, rows[count:]
 
 
-def parse_row_lists(
-    rows: list[Row], reading: Reading, n: int | None = None, from_one: bool = False
-) -> Code:
+def parse_row_lists(sheet: Sheet, reading: Reading) -> Code:
+    """A header shows itself: one of its numbers counts the lists, and one bounds their entries."""
+    rows = chosen_table(sheet, reading)
+    for numbers, body in _headers(rows):
+        top = max(int(row.values.max()) for row in body)
+        if len(body) in numbers and {top, top + 1} & set(numbers) and len(body) > 3:
+            reading.notice(f"the numbers above line {body[0].line} are read as a header.")
+            return _from_lists(body, reading)
+    return _from_lists(rows, reading)
+
+
+def is_counted(rows: list[Row], place: int = 0) -> bool:
+    """Whether each row has, at this place, the count of the entries after it, padding aside."""
+
+    def counts(values: np.ndarray) -> bool:
+        count = int(values[0]) if len(values) else 0
+        is_last = 0 < count < len(values) and (values[count] > 0 or count + 1 == len(values))
+        return bool(is_last and (values[count + 1 :] <= 0).all())
+
+    return len(rows) > 2 and all(counts(row.values[place:]) for row in rows)
+
+
+def _from_lists(rows: list[Row], reading: Reading, n: int | None = None) -> Code:
     """Columns count from 1, unless a 0 stands where it cannot be padding."""
-    _check_plain(rows)
-    values = np.concatenate([row.values for row in rows]).astype(np.int64)
-    owners = np.repeat(np.arange(len(rows)), [row.width for row in rows])
-    leads = (values[:-1] == 0) & (values[1:] > 0) & (np.diff(owners) == 0)
-    is_padded = len({row.width for row in rows}) == 1 and values.min() >= 0
-    first = int(from_one or (not leads.any() and (is_padded or 0 not in values)))
-    if first and leads.any():
-        line = rows[owners[leads.argmax()]].line
-        raise InputError(f"line {line} has 0 before a column. PEG counts from 1, and pads with 0.")
-    owners, columns = owners[values >= first], values[values >= first] - first
-    n = n or int(columns.max(initial=0)) + 1
-    check_size(len(rows), n, len(columns))
-    for index in np.flatnonzero(columns >= n)[:1]:
-        raise InputError(
-            f"line {rows[owners[index]].line} holds the column {columns[index] + first}. "
-            f"Use {first} to {n - 1 + first}."
-        )
-    keys = np.sort(owners * n + columns)
-    for key in keys[1:][keys[1:] == keys[:-1]][:1]:
-        raise InputError(
-            f"line {rows[key // n].line} holds the column {key % n + first} twice. List each once."
-        )
-    for column in np.flatnonzero(np.bincount(columns, minlength=n) == 0)[:1]:
-        reading.doubt(
-            f"no row lists column {column + first}, so no check covers that bit. Check that the "
-            "file lists columns, and is whole. If it is right, export it as an alist."
-        )
-    return read_ones((len(rows), n), owners, columns, reading)
+    check_plain(rows)
+    place = int(counts_up(first_column(rows), 3) and is_counted(rows, 1))
+    if has_counts := is_counted(rows, place):
+        reading.notice(f"each list is read as led by its {'number and its ' * place}weight.")
+        rows = [Row(row.line, row.values[place + 1 :][: row.values[place]]) for row in rows]
+    elif reading.peek("labels") or any(0 < row.values[1:2].sum() < len(rows) for row in rows):
+        rows = without_labels(rows, [], reading, of_lists=True)  # else H = [I P] may count up
+    lists = Lists.of(rows)
+    values, owners, lasts = lists.values, lists.owners, np.zeros(len(rows), np.int64)
+    np.maximum.at(lasts, owners[values > 0], np.flatnonzero(values > 0))
+    is_tail = (values == 0) & (np.arange(len(values)) > lasts[owners])
+    ascends = (np.diff(values) > 0)[(np.diff(owners) == 0) & (values[1:] > 0)].all()
+    is_padded = len({row.width for row in rows}) == 1 or all(row.values[-1] == 0 for row in rows)
+    is_padded = ascends or (is_padded and 0 not in values[~is_tail])
+    if is_padded and not has_counts and values.min() >= 0:
+        values[is_tail] = -1
+    first = int(0 not in values)
+    kept = lists[values >= 0]
+    n = n or int(values.max(initial=first)) + 1 - first
+    check_size(len(rows), n, len(kept))
+    kept.check(n, first)
+    return read_ones((len(rows), n), kept.owners, kept.values - first, reading)
 
 
 def coordinate_order(sheet: Sheet) -> list[int] | None:
@@ -101,12 +111,8 @@ def coordinate_order(sheet: Sheet) -> list[int] | None:
     count = len(sheet.headings)
     if count not in (2, 3):
         return None
-    order = [
-        index
-        for pattern in _HEADINGS[:count]
-        for index, heading in enumerate(sheet.headings)
-        if re.fullmatch(pattern, heading, re.IGNORECASE)
-    ]
+    matches = product(_HEADINGS[:count], enumerate(sheet.headings))
+    order = [index for pattern, (index, name) in matches if re.fullmatch(pattern, name, re.I)]
     names = {re.sub(r"\d", "", heading) for heading in sheet.headings}
     fits = len(names) == count and all(row.width == count for row in sheet.rows)
     return order if fits and sorted(order) == list(range(count)) else None
@@ -114,8 +120,10 @@ def coordinate_order(sheet: Sheet) -> list[int] | None:
 
 def parse_coordinates(sheet: Sheet, reading: Reading) -> Code:
     """A row and a column on each line, and perhaps a bit or a shift."""
-    rows = sheet.rows
-    _check_plain(rows)
+    rows, stated = sheet.rows, sheet.rows[0].values.tolist()
+    check_plain(rows)
+    if stated[2:] == [len(rows) - 1] and rows[-1].values[2:].tolist() in ([], [1]):
+        rows = rows[1:]  # the sides and the count of ones, as Matrix Market has them
     for row in rows:
         if row.width != rows[0].width or row.width not in (2, 3) or row.values[:2].min() < 0:
             raise InputError(
@@ -134,19 +142,8 @@ def parse_coordinates(sheet: Sheet, reading: Reading) -> Code:
     values = table[:, 2] if table.shape[1] == 3 else np.ones(len(table), np.int64)
     named = any("shift" in heading.lower() for heading in sheet.headings)
     if not named and not (values >> 1).any() and not reading.take("shifts"):
-        return code_from_sparse(Sparse(shape, table[:, 0], table[:, 1], values), reading)
-    size = titled_size(sheet.sizes, "the text above the list", reading)
-    if size is None:
-        raise InputError(
-            "this is a list of rows, columns and shifts, or a non-binary matrix. For shifts, "
-            "give the circulant size with `z=`. Only binary codes are read."
-        )
-    return code_from_shifts(
-        shape, np.column_stack([table[:, :2], values])[values >= 0], size, reading
-    )
-
-
-def _check_plain(rows: list[Row]) -> None:
-    for row in rows:
-        if row.columns is not None:
-            raise InputError(f"line {row.line} holds &, which a list cannot. List plain indices.")
+        return code_from_array(Sparse(shape, table[:, 0], table[:, 1], values), reading)
+    if (size := titled_size(sheet.sizes, "the text above the list", reading)) is None:
+        raise InputError("the list holds shifts, or is non-binary. For shifts, give Z with `z=`.")
+    terms = np.column_stack([table[:, :2], values])[values >= 0]
+    return code_from_shifts(shape, terms, size, reading)

@@ -6,10 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ...runtime.errors import InputError
 from ..code import Code
 from ..limits import check_array_size
-from .reading import Reading
+from .reading import Reading, cut_short
 from .variables import Sparse, Variable, code_from_variables
 
 _VARIABLE = re.compile(
@@ -38,18 +37,16 @@ def parse_octave(text: str, reading: Reading) -> Code:
         elif kind.endswith("matrix"):
             shape = sizes.get("rows", -1), sizes.get("columns", -1)
         if min(shape, default=0) < 0 or len(shape) != sizes.get("ndims", len(shape)):
-            raise _damaged(name, "has no size")
+            raise cut_short(f"{name} has no size")
         variables.append(Variable(name, shape, partial(_array, name, body, shape, sizes)))
     return code_from_variables(variables, reading)
 
 
 def _check_no_orphans(text: str, heads: list[re.Match[str]]) -> None:
     """A variable whose heading is damaged must not leave another to be read in its place."""
-    above = text[: heads[0].start()] if heads else text
-    if re.search(r"^[ \t]*-?\d", above, re.MULTILINE) or any(
-        text.count(key) != len(heads) for key in (" name:", " type:")
-    ):
-        raise _damaged("a variable", "lacks its name or its type")
+    has_numbers = re.search(r"^[ \t]*-?\d", text[: heads[0].start()] if heads else text, re.M)
+    if has_numbers or {text.count(" name:"), text.count(" type:")} != {len(heads)}:
+        raise cut_short("an Octave variable lacks its name or its type")
 
 
 def _array(
@@ -60,14 +57,10 @@ def _array(
     try:
         numbers = np.fromstring(body.strip().replace("NA", "NaN"), sep=" ")
     except ValueError:
-        raise _damaged(name, "holds more than numbers") from None
+        raise cut_short(f"{name} holds more than numbers") from None
     if len(numbers) != count:
-        raise _damaged(name, f"has {len(numbers):,} numbers, and its size calls for {count:,}")
+        raise cut_short(f"{name} has {len(numbers):,} numbers, and its size calls for {count:,}")
     if "nnz" in sizes:
         rows, columns, values = numbers.reshape(-1, 3).T
         return Sparse((shape[0], shape[1]), rows - 1, columns - 1, values)
     return numbers.reshape(shape, order="F" if "ndims" in sizes else "C")
-
-
-def _damaged(name: str, fault: str) -> InputError:
-    return InputError(f"this Octave file is cut short or damaged: {name} {fault}. Save it again.")

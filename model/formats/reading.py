@@ -6,12 +6,20 @@ from typing import Any
 from ...runtime.arguments import is_whole
 from ...runtime.errors import InputError
 
-_GENERATOR = re.compile(r"G(?:_\w*|\d*|s|sys)|[Gg]en(?:erator)?(?:_?[Mm]at\w*)?")
+_GENERATOR = re.compile(r"(?:\w+_)?(?:G(?:_\w*|\d*|s|sys)|(?i:gen(?:erator)?(?:_?mat\w*|_\w+)?))")
 _CHOICES = {
     "shifts": ("mod", "from-1", "masks"),
     "labels": ("none", "column", "row", "both"),
     "checks_in": ("rows", "columns"),
 }
+
+
+def disagree(cause: str) -> InputError:
+    return InputError(f"{cause}. Make them agree.")
+
+
+def cut_short(cause: str) -> InputError:
+    return InputError(f"{cause}, so the file is cut short or damaged. Copy or save it again.")
 
 
 def checked_options(**options: Any) -> dict[str, Any]:
@@ -34,7 +42,11 @@ class Reading:
 
     def __init__(self, name: str, z: int | None = None, **options: Any) -> None:
         self.name, self.z = name, z
+        self.line = "line"  # what messages call the place of a row
+        self.has_names = False  # whether the file names its matrices
+        self.title = ""  # the text above the numbers
         self.doubts: list[str] = []
+        self.notices: list[str] = []  # which are said only if the reading holds
         self._options, self._taken = options, set[str]()
 
     def take(self, option: str) -> Any:
@@ -52,6 +64,12 @@ class Reading:
         if message not in self.doubts:
             self.doubts.append(message)
 
+    def notice(self, message: str) -> None:
+        self.notices.append(message)
+
+    def placed(self, message: str) -> str:
+        return re.sub(r"\bline(?= \d)", self.line, message)
+
     def check_all_taken(self) -> None:
         for option in sorted(self._options.keys() - self._taken):
             raise InputError(f"`{option}=` has no meaning for this kind of input. Leave it out.")
@@ -61,21 +79,24 @@ class Reading:
         wanted = self.take("matrix")
         if not names:
             raise InputError("the file holds no matrix. Save H as a variable of its own.")
-        listed = ", ".join(name or "one with no name" for name in names)
+        is_clear = all(names) and len(set(names)) == len(names)
+        numbered = (f"{name or 'no name'} ({index})" for index, name in enumerate(names, 1))
+        listed = ", ".join(names if is_clear else numbered)
         ask = f"Give `matrix=` a name, or a number from 1 to {len(names)}."
+        self.has_names = any(names)
+        fields = [name.rpartition(".")[2] for name in names]
         if wanted is not None:
-            numbers = [str(index + 1) for index in range(len(names))]
-            for keys in (names, numbers):
+            for keys in (names, [str(index + 1) for index in range(len(names))], fields):
                 if keys.count(wanted) == 1:
                     return keys.index(wanted)
-            raise InputError(f"{wanted!r} is not just one of the matrices {listed:.200}. {ask}")
-        if names.count("H") == 1:
-            return names.index("H")
-        others = [index for index, name in enumerate(names) if not _GENERATOR.fullmatch(name)]
+            raise InputError(f"{wanted!r} is not just one of the matrices {listed}. {ask}")
+        if fields.count("H") == 1:
+            return fields.index("H")
+        others = [index for index, name in enumerate(fields) if not _GENERATOR.fullmatch(name)]
         if len(others) == 1:
             return others[0]
         if len(names) > 1:
-            raise InputError(f"the file holds the matrices {listed:.200}. {ask}")
+            raise InputError(f"the file holds the matrices {listed}. {ask}")
         self.doubt(
             f"the only matrix is named {listed}, like a generator, but is read as H, which gives "
             f"the dual code. Save H instead or, if this is H, give `matrix={listed!r}`."
@@ -86,11 +107,8 @@ class Reading:
         """Whether the columns of a matrix of this shape are the checks."""
         side = self.take("checks_in")
         if side is None and shape[0] > shape[1]:
-            listing = " For a list of positions, give `format='coordinates'`."
             self.doubt(
                 f"H has more rows than columns ({shape[0]}×{shape[1]}), so it may be transposed. "
-                f"Give `checks_in='columns'` if it is, or `checks_in='rows'` if not."
-                + listing
-                * (shape[1] in (2, 3))
+                "Give `checks_in='columns'` if it is, or `checks_in='rows'` if not."
             )
         return bool(side == "columns")

@@ -14,6 +14,7 @@ HEADER_NUMBERS = 3  # text may stand between a header and its table
 
 LABEL_HEADING = re.compile(r"rows?|index|idx|layer|check|no\.?|i|id|weight|degree|sum|total", re.I)
 _RULE = re.compile(r"[\s|:+]*-[-\s|:+]*")
+_ROW_NUMBER = re.compile(r"[ \t]*+[A-Za-z]*+ ?(\d{1,9}) ?:(?=[ \t]+-?\d)")
 _WORD_LABEL = re.compile(r"""^[\s|"']*[A-Za-z]\w*(?: \d+:|:)?""")
 
 Lines = Iterator[tuple[int, str]]
@@ -33,11 +34,15 @@ def read_sheet(
     lines: Iterable[tuple[int, str]], reading: Reading, has_titles: bool = True
 ) -> Sheet:
     sheet, numbers, dashes = Sheet([]), 0, []
+    origin: int | None = None
     titles: list[tuple[StrayCell, bool]] = []
     labelled, several = reading.peek("labels") in ("column", "both"), reading.peek("matrix")
     for line, text in lines:
         if numbers <= HEADER_NUMBERS and titles and "|" in text and _RULE.fullmatch(text):
             continue  # Markdown's, under the headings
+        if ":" in text and not labelled and (label := _ROW_NUMBER.match(text)):
+            origin = int(label[1]) if origin is None else origin + 1
+            text = text[label.end() :] if int(label[1]) == origin else text  # as in `7: 2 5 9`
         try:
             row = _labelled_row(line, text) if labelled else parse_row(line, text)
         except StrayCell as stray:
@@ -67,10 +72,7 @@ def read_sheet(
         sheet.rows.append(row)
         numbers += len(row.values)
         if len(sheet.rows) > MAX_LINES:
-            raise InputError(
-                f"line {line} is over the limit of {MAX_LINES:,} lines of numbers. "
-                "Use a smaller code."
-            )
+            raise InputError(f"the numbers are over the limit of {MAX_LINES:,} lines. Join some.")
     if dashes and all(before_one for _, before_one in dashes):
         reading.doubt(
             f"line {dashes[0][0]} holds `- 1`, which is read as a zero block and a shift of 1. "
@@ -101,7 +103,7 @@ def _labelled_row(line: int, text: str) -> Row | None:
 
 
 def _with_other_cure(stray: StrayCell) -> InputError:
-    if stray.numbers > stray.width // 3:
+    if stray.mostly_numbers or stray.numbers > stray.width // 3:
         return stray
     return InputError(f"{stray} If it is the title of another table, choose with `matrix=`.")
 
@@ -140,9 +142,7 @@ def _unpack_bits(rows: list[Row]) -> list[Row]:
     body = rows[start:]
     if any(row.width > 1 for row in body) or not any(row.packed for row in body):
         return rows
-    for row in body:
-        if not (row.packed or row.is_bits):
-            raise InputError(f"line {row.line} is non-binary. Write H with 0 and 1 only.")
-    return rows[:start] + [
-        Row(row.line, bits_of(row.packed)) if row.packed else row for row in body
-    ]
+    for row in [row for row in body if not (row.packed or row.is_bits)][:1]:
+        raise InputError(f"line {row.line} is non-binary. Write H with 0 and 1 only.")
+    unpacked = [Row(row.line, bits_of(row.packed)) if row.packed else row for row in body]
+    return rows[:start] + unpacked

@@ -1,9 +1,10 @@
 """From the entries of a table to circulants, and the other things that those entries may mean."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...runtime.errors import InputError
-from ...runtime.progress import notice
 from ..algebra.abelian import AbelianGroup
 from ..algebra.gf2 import Indices
 from ..code import Code
@@ -35,16 +36,12 @@ def titled_size(stated: set[int], place: str, reading: Reading) -> int | None:
     """As `circulant_size`, for a size that stands apart from the table."""
     size = circulant_size(stated, place, reading)
     if size and not reading.z:
-        notice(f"{reading.name}: Z = {size} is taken from {place}.")
+        reading.notice(f"Z = {size} is taken from {place}.")
     return size
 
 
 def code_from_shifts(
-    shape: tuple[int, int],
-    terms: Indices,
-    size: int,
-    reading: Reading,
-    lines: list[int] | None = None,
+    shape: tuple[int, int], terms: Indices, size: int, reading: Reading, lines: Sequence[int] = ()
 ) -> Code:
     """Each row of `terms` is a block row, a block column and an entry of 0 or more."""
     check_size(shape[0] * size, shape[1] * size, len(terms) * size)
@@ -65,7 +62,11 @@ def code_from_shifts(
         check_size(1, largest)
         terms[:, 2] = terms[:, 2] * size // largest
     terms[:, 2] %= size
-    _check_distinct(shape, terms, size, lines)
+    keys = np.sort((terms[:, 0] * shape[1] + terms[:, 1]) * size + terms[:, 2])
+    for key in keys[1:][keys[1:] == keys[:-1]][:1]:
+        row, column = divmod(key // size, shape[1])
+        place = f"entry {column + 1} of " + (f"line {lines[row]}" if lines else f"row {row + 1}")
+        raise InputError(f"{place} has the shift {key % size} twice, mod {size}. List each once.")
     if reading.is_transposed(shape):
         shape, terms = (shape[1], shape[0]), terms[:, [1, 0, 2]]
     return Code(AbelianGroup((size,)), shape, terms, reading.name)
@@ -80,50 +81,36 @@ def doubt_negatives(negatives: np.ndarray, reading: Reading) -> None:
 
 
 def _doubt_entries(shape: tuple[int, int], terms: Indices, size: int, reading: Reading) -> None:
-    entries = terms[:, 2]
-    low, high = int(entries.min()), int(entries.max())
-    is_full = len(terms) == shape[0] * shape[1]
+    entries, is_full = terms[:, 2], len(terms) == shape[0] * shape[1]
+    low, high, over = int(entries.min()), int(entries.max()), entries[entries >= size]
     inner = entries[(terms[:, 0] > 0) & (terms[:, 1] > 0)]  # array codes start with zeros
-    if high == size and (low > 0 or is_full):
-        reading.doubt(
-            f"the largest shift equals Z = {size}, and is read as 0, but the shifts may count "
-            f"from 1. Give `shifts='from-1'` if they do, or `shifts='mod'` if not."
-        )
+    # Shifts that all carry the same multiple of Z were not written for a larger Z.
+    is_offset = low < high and low // size == high // size
+    if is_full and len(over) > 1 and over.min() == high > size and high.bit_count() > 1:
+        sign, other = f"{high} alone is over Z", "have it for a zero block. If so, write -1"
+    elif high == size and (low > 0 or is_full):
+        sign, other = "the largest equals Z", "count from 1. If so, give `shifts='from-1'`"
     elif high >= size and is_full and low == 0 and high > 4 and not (entries & entries - 1).any():
-        reading.doubt(
-            f"every entry is 0 or a power of 2, and is read as a shift mod Z = {size}, but they "
-            f"may be bit masks. Give `shifts='masks'` if they are, or `shifts='mod'` if not."
-        )
-    elif high >= size:
-        # Shifts that all carry the same multiple of Z were not written for a larger Z.
-        if not _is_nr(shape, size, high) and not (low // size == high // size and low < high):
-            reading.doubt(
-                f"shifts of Z = {size} or more, up to {high}, are reduced mod Z. If the table is "
-                f"for a larger Z and must be scaled, give `scale_from=` with that Z. "
-                f"If it is right to reduce them, give `shifts='mod'`."
-            )
-    elif is_full and high == 1:
-        reading.doubt(
-            f"the table holds only 0 and 1, which are read as shifts with Z = {size}. If it is H "
-            f"itself, remove Z from the file. If they are shifts, give `shifts='mod'`."
-        )
+        sign, other = "each is 0 or a power of 2", "be bit masks. If so, give `shifts='masks'`"
+    elif high >= size and not is_offset and not _is_nr(shape, size, high):
+        sign, other = f"they reach {high}", "be for a larger Z. If so, give that to `scale_from=`"
+    elif is_full and 0 < high <= max(min(5, size // 8), 1) and high < size:
+        sign, other = f"none is over {high}", "be H itself or a protograph, which have no Z"
     elif is_full and size > 2 and len(inner) >= TELLING_LENGTH and (inner == 0).mean() > 0.5:
-        reading.doubt(
-            "most entries are 0 and none is -1, so 0 may stand for a zero block, but it is read "
-            "as the identity. Give `shifts='from-1'` for a zero block, or `shifts='mod'`."
-        )
+        sign, other = "most are 0", "have 0 for a zero block. If so, give `shifts='from-1'`"
+    else:
+        return
+    reading.doubt(
+        f"the entries are read as shifts mod Z = {size}, but {sign}, so they may {other}. "
+        "If the reading is right, give `shifts='mod'`."
+    )
 
 
 def _is_nr(shape: tuple[int, int], size: int, high: int) -> bool:
     """5G NR defines its shifts mod Z. They lie below the largest Z of their lifting set."""
-    return (
-        shape[0] >= 4
-        and shape[1] - shape[0] in _NR_MESSAGE_COLUMNS
-        and any(
-            top % size == 0 and (top // size).bit_count() == 1 and top // 2 <= high < top
-            for top in _NR_LARGEST_SIZES
-        )
-    )
+    tops = [top for top in _NR_LARGEST_SIZES if top % size == 0 and (top // size).bit_count() == 1]
+    has_shape = shape[0] >= 4 and shape[1] - shape[0] in _NR_MESSAGE_COLUMNS
+    return has_shape and any(top // 2 <= high < top for top in tops)
 
 
 def _from_masks(terms: Indices, size: int) -> Indices:
@@ -131,16 +118,3 @@ def _from_masks(terms: Indices, size: int) -> Indices:
     if bits.max(initial=0) >= size:
         raise InputError(f"a mask has bit {bits.max()} set, but Z is {size}. Check Z.")
     return np.column_stack([terms[owners, :2], bits])
-
-
-def _check_distinct(
-    shape: tuple[int, int], terms: Indices, size: int, lines: list[int] | None
-) -> None:
-    keys = np.sort((terms[:, 0] * shape[1] + terms[:, 1]) * size + terms[:, 2])
-    for key in keys[1:][keys[1:] == keys[:-1]][:1]:
-        row, column = divmod(key // size, shape[1])
-        place = f"line {lines[row]}" if lines else f"row {row + 1}"
-        raise InputError(
-            f"entry {column + 1} of {place} has the shift {key % size} twice, "
-            f"modulo {size}, and the two would cancel. List each once, or check Z."
-        )

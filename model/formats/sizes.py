@@ -8,10 +8,10 @@ SIZE_NAME = r"(?:z_?c?|(?:block|circulant|lifting|expansion|sub_?matrix)[ _]?(?:
 _NUMBER = r"\d{1,9}(?!\d)"
 _OPERATOR = r"\*\*|<<|[-+*/^:]"
 _STATEMENT = re.compile(
-    rf"\b{SIZE_NAME}[\"'=:,;\t ]+({_NUMBER})(?:\.0+)?(?!\w|\.\d)"
+    rf"\b{SIZE_NAME}(?: *: *[a-z]\w*(?= *:?=))?[\"'=:,;\t ]++({_NUMBER})(?:\.0+)?(?!\w|\.\d)"
     rf"(?:[ \t]*({_OPERATOR})[ \t]*({_NUMBER})(?!\w|\.\d))?"
     # More arithmetic, or a list of sizes.
-    rf"((?:{_OPERATOR})[\w(]|[ \t]*[*^][ \t]*[\w(]|[ \t]*[-+/][ \t]*[\w(][^;\n]*;"
+    rf"((?:{_OPERATOR})[\w(]|[ \t]*[*^][ \t]*[\w(]|[ \t]*[-+/][ \t]*[\w(][^;\n]{{0,200}};"
     r"|[ \t]*(?:,|or|and|to|\.\.+)[ \t]*\d+(?![\w/]))?",
     re.IGNORECASE,
 )
@@ -31,4 +31,4 @@ def stated_sizes(text: str) -> set[int]:
         if more or (sign and (sign not in _OPERATIONS or int(right) > 64)):
             return set()
         sizes.add(_OPERATIONS[sign](int(left), int(right)) if sign else int(left))
-    return set() if _COMPUTED.search(text) else sizes
+    return set() if _COMPUTED.search(text) else sizes - {0}

@@ -14,7 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _TYPOGRAPHY = str.maketrans("‐‑‒–—−“”„‘’", '------"""\'\'', "\u200b\ufeff")
-_FENCE = re.compile(r"```\w*")
+_FENCE = re.compile(r"```\w*|\x1b\[[\d;]*m")
+_LATEX = re.compile(r"\\(?:begin|end)(?:\{[\w|* ]*\})+|\\(?:hline|[][\\])|[&$]")
 
 
 def decode(data: bytes) -> str:
@@ -27,10 +28,10 @@ def decode(data: bytes) -> str:
 
 
 def plain(text: str) -> str:
-    """The text without what a web page adds: typeset dashes, quotes and spaces, and code fences."""
+    """The text without what a web page adds: typeset marks, fences, colours and LaTeX."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
-    return _FENCE.sub("", text)
+    return _FENCE.sub("", _LATEX.sub(" ", text) if "\\begin{" in text else text)
 
 
 def text_encoding(data: bytes) -> str:

@@ -1,7 +1,7 @@
 """From the named arrays of a numpy, MATLAB or Octave file to the code."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..code import Code
 from ..limits import check_size
 from .cells import LARGEST_NUMBER
 from .circulants import read_ones
-from .reading import Reading
+from .reading import Reading, cut_short
 from .shifts import code_from_shifts, doubt_negatives, titled_size
 from .sizes import SIZE_NAME
 
@@ -38,16 +38,17 @@ def code_from_variables(variables: list[Variable], reading: Reading) -> Code:
     matrices = [one for one in arrays if min(one.shape) > 1 or one.name == "H"] or arrays
     chosen = matrices[reading.choose([one.name for one in matrices])]
     check_size(*chosen.shape)
-    sizes = set()
-    for one in variables:
-        if set(one.shape) <= {1} and re.fullmatch(SIZE_NAME, one.name, re.IGNORECASE):
-            value = one.load()
-            if isinstance(value, np.ndarray) and value.dtype.kind in "iuf":
-                sizes |= {int(value.item())} if float(value.item()).is_integer() else set()
+    struct = re.escape(chosen.name.rpartition(".")[0])
+    named = re.compile(rf"(?:{struct}\.)?{SIZE_NAME}", re.IGNORECASE).fullmatch
+    stated = [one.load() for one in variables if set(one.shape) <= {1} and named(one.name)]
+    numbers = [one.item() for one in stated if isinstance(one, np.ndarray)]
+    sizes = {int(one) for one in numbers if isinstance(one, int | float) and one % 1 == 0}
     return code_from_array(chosen.load(), reading, sizes)
 
 
-def code_from_array(array: np.ndarray | Sparse, reading: Reading, sizes: set[int]) -> Code:
+def code_from_array(
+    array: np.ndarray | Sparse, reading: Reading, sizes: Iterable[int] = ()
+) -> Code:
     """H itself or, if it is dense and holds more than 0 and 1, a table of shifts."""
     if isinstance(array, Sparse):
         return code_from_sparse(array, reading)
@@ -60,7 +61,7 @@ def code_from_array(array: np.ndarray | Sparse, reading: Reading, sizes: set[int
         check_size(*shape, int(np.count_nonzero(array)))
         rows, columns = np.nonzero(array)
         return read_ones(shape, rows, columns, reading)
-    size = titled_size(sizes, "a variable in the file", reading)
+    size = titled_size(set(sizes), "a variable in the file", reading)
     if size is not None:
         wrong = (array > LARGEST_NUMBER) | (array > np.floor(array))
     if size is None or wrong.any():
@@ -82,10 +83,7 @@ def code_from_sparse(matrix: Sparse, reading: Reading) -> Code:
     _check_numeric(values)
     for indices, count in zip((rows, columns), shape, strict=True):
         if not ((indices >= 0) & (indices < count) & (indices == np.floor(indices))).all():
-            raise InputError(
-                f"the file is damaged: an entry lies outside its {shape[0]}×{shape[1]} matrix. "
-                "Save it again."
-            )
+            raise cut_short(f"an entry lies outside the {shape[0]}×{shape[1]} matrix")
     places = rows.astype(np.int64) * shape[1] + columns.astype(np.int64)
     places, owners = np.unique(places, return_inverse=True)
     sums = np.bincount(owners, values.astype(np.float64), len(places))

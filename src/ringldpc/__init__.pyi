@@ -9,6 +9,7 @@ from .jobs.compare.compare import compare as compare
 from .jobs.core import core as core
 from .jobs.encode import encode as encode
 from .jobs.encode import encoder as encoder
+from .jobs.export import export as export
 from .jobs.generate import generate as generate
 from .jobs.info import codes as codes
 from .jobs.info import info as info
@@ -21,7 +22,6 @@ from .model.channel.baseline import random_baseline as random_baseline
 from .model.code import Code as Code
 from .model.design import Design as Design
 from .model.encoding.encoder import Encoder as Encoder
-from .model.export import export as export
 from .model.load import load_code as load_code
 from .model.search.search import search as search
 from .runtime.errors import InputError as InputError

@@ -1,6 +1,7 @@
 import io
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ringldpc
+from ringldpc.cli.main import main
 from ringldpc.model.formats import frames as frame_files
 from support import assert_refused, random_bits, run_command, seeds
 
@@ -24,6 +26,8 @@ def spelled(frames, form, order):
         return (
             "".join(f"{text}\n" for text in texts).encode() if form == "bits" else frames.tobytes()
         )
+    if form == "words":
+        return "".join(f"{int(t[::-1], 2):0{-(-len(t) // 4)}x}\n" for t in texts).encode()
     step = 1 if order == "msb" else -1
     packed = [
         bytes(int(text[i : i + 8].ljust(8, "0")[::step], 2) for i in range(0, len(text), 8))
@@ -87,6 +91,9 @@ def test_other_spellings(text, form):
         (b"\x87\x08\xc3\x00", "bytes", "4 bytes, and a frame takes 3"),
         (b"01" * 12, "unpacked", "byte 0 is 48"),
         (b"01" * 300_000, "bits", "line 1 is too long"),
+        (b"18708C3\n", "words", "not one number of 24 bits"),
+        (b"1\n0\n" * 13, "bits", "last frame has 2 bits"),
+        (b"1 -1 " * 12, "bits", "only for final filler"),
         (b"", "octal", "bits, hex, bytes, unpacked"),
     ],
     ids=lambda value: str(value)[:20],
@@ -96,6 +103,35 @@ def test_a_wrong_form_is_refused(code, tmp_path, data, form, phrase):
     result = run_command("encode", code, "-i", "in", "-o", "out", "--frames-as", form, cwd=tmp_path)
     assert_refused(result, 2, phrase)
     assert {path.name for path in tmp_path.iterdir()} == {"in", "code.qc"}
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "messages"),
+    [
+        ("hex.txt", "code.qc --frames-as hex --bit-order msb", MESSAGES),
+        ("packed.bin", "code.qc --frames-as bytes --bit-order msb", MESSAGES),
+        ("byte_per_bit.bin", "code.qc --frames-as unpacked", MESSAGES),
+        ("true_false.csv", "code.qc", MESSAGES[:1]),
+        ("readmemh.mem", "code78.qc --frames-as words", None),
+        ("bit_per_line.txt", "code78.qc", None),
+        ("nr_filler.txt", "nr-bg2-z2", [[*MESSAGES[0, :16], 0, 0, 0, 0]]),
+        ("nr_filler.txt", "nr-bg2-z2 --shorten 16-19", MESSAGES[:1, :16]),
+    ],
+    ids=range(8),
+)
+def test_frames_as_test_benches_write_them(name, flags, messages, tmp_path, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[1] / "model/inputs")
+    with pytest.raises(SystemExit, match="0"):
+        main(["encode", *flags.split(), "-i", f"frames_{name}", "-o", str(tmp_path / "out")])
+    code, *words = flags.split()
+    given = dict(zip(words[::2], words[1::2], strict=True))
+    if messages is None:
+        messages = [
+            list(map(int, one)) for one in Path("frames_right_bits.txt").read_text().split()
+        ]
+    codewords = ringldpc.encode(code, messages, shorten=given.get("--shorten"))
+    expected = spelled(codewords, given.get("--frames-as", "bits"), "msb")
+    assert (tmp_path / "out").read_bytes() == expected
 
 
 def test_padding_that_is_not_zero_is_pointed_out():

@@ -1,17 +1,19 @@
 import numpy as np
 import pytest
 import scipy.sparse
+from galois import GF2
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.image import imread
 
+import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, load_code
 from ringldpc.model.catalogue import code_names
 from ringldpc.model.export import WRITERS, export
 from ringldpc.model.formats.detect import parse_code
 from ringldpc.model.formats.picture import shades
 from ringldpc.model.limits import MAX_LENGTH
-from support import lifts, seeds
+from support import lifts, random_bits, seeds
 
 EXTENSIONS = [".alist", ".qc", ".toml", ".npz"]
 
@@ -110,3 +112,36 @@ def test_a_dense_file_of_64_megabytes_loads(tmp_path):
     characters[:, ::2], characters[:, -1] = code.H.toarray() + ord("0"), ord("\n")
     characters.tofile(tmp_path / "h.csv")
     assert np.array_equal(load_code(tmp_path / "h.csv").terms, code.terms)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"arch": "pmc"}, {"whole_blocks": True}, {"shorten": "0-3", "puncture": "90-95"}],
+    ids=str,
+)
+def test_a_generator_gives_the_codewords_of_its_encoding(options, tmp_path):
+    code, encoder = load_code("ex-96"), ringldpc.encoder("ex-96", **options)
+    ringldpc.export(code, tmp_path / "g.npz", generator=True, **options)
+    g = scipy.sparse.load_npz(tmp_path / "g.npz").toarray().astype(int)
+    messages = random_bits(1, 20, encoder.k)
+    assert np.array_equal(messages @ g % 2, encoder.encode(messages))
+    assert len(GF2(g).row_space()) == encoder.k
+    assert "puncture" in options or not (g @ code.H.toarray().T % 2).any()
+    for name in ("g.alist", "g.qc"):
+        ringldpc.export(code, tmp_path / name, generator=True, **options)
+        again = parse_code((tmp_path / name).read_bytes(), "g")
+        assert np.array_equal(again.H.toarray(), g)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("g.toml", {"generator": True}, "no format for a generator"),
+        ("h.qc", {"shorten": "0"}, "`shorten=` does not change H"),
+        ("g.qc", {"generator": True, "puncture": "0-10"}, "rank 10, not 14"),
+    ],
+)
+def test_a_generator_that_cannot_be_is_refused(name, options, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        ringldpc.export("ex-21", tmp_path / name, **options)
+    assert not list(tmp_path.iterdir())

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,20 @@ TOLD = {
     "dvb_addresses.txt": ("DVB.*codes..dvbs2", None),
     "nonbinary_rows.txt": ("non-binary", None),
     "protograph_sparse.txt": ("protograph", None),
+    "n16_k10_gen_matrix.alist": ("name says.*generator", None),
+    "titled_generator.dat": ("title says.*generator", None),
+    "one_line_rom.coe": ("unlike the H.*only 1 row", None),
+    "column_lists.dat": (
+        "`format='rows'` `checks_in='columns'`",
+        {"format": "rows", "checks_in": "columns"},
+    ),
+    "numbered_rows.txt": ("no table of shifts.*`format='rows'`.$", {"format": "rows"}),
+    "hex_shifts.mem": ("hexadecimal", None),
+    "saved_v73.mat": ("HDF5.*Python", None),
+    "padded_addresses.cc": ("no shifts.*parity addresses", None),
+    "wrapped_flat_lists.c": ("is flat", None),
+    "column_shift_pairs.txt": ("column:shift", None),
+    "many_codes.yml": ("half_00.*half_15", None),
 }
 TABLE = "3 -1 5 2 0 -1\n6 4 -1 0 0 0\n-1 2 3 2 -1 0\n"
 LISTS = str([[int(cell) for cell in line.split()] for line in TABLE.splitlines()])
@@ -44,8 +59,8 @@ def is_right(code, name="right/qc48.txt"):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"] + case["flags"])
 def test_a_file_that_people_have(case):
     data = (INPUTS / case["file"]).read_bytes()
-    key, _, value = case["flags"][2:].partition(" ")
-    options = {key: int(value) if key == "z" else value} if key else {}
+    flags = re.findall(r"--(\w+) (\S+)", case["flags"])
+    options = {key: int(value) if key == "z" else value for key, value in flags}
     if case["must"] == "read" or case["file"] not in TOLD:
         assert is_right(parse_code(data, "h", **options), case["right"])
         return
@@ -86,7 +101,7 @@ def test_a_script_or_a_sheet(text, options):
     ("text", "told", "settled"),
     [
         (f"P = [{TABLE}];\nP(P == 0) = -1;", "`matrix='P'`", {"matrix": "P"}),
-        ("3 -1 5 2\n6 -4 -1 0\n", "`shifts='mod'`", {"shifts": "mod"}),
+        ("3 -1 5 2\n6 4 -4 0\n", "`shifts='mod'`", {"shifts": "mod"}),
         ("a,b,c,weight\n3,-1,5,2\n6,4,0,3\n", "`labels='none'`", {"labels": "none"}),
         ("3 -1 50 2\n6 4 -1 0\n", "`shifts='mod'`", {"shifts": "mod"}),
         ("4 2 8\n1 0 1 1\n0 1 1 0\n", "`shifts='mod'`", {"shifts": "mod"}),
@@ -112,10 +127,11 @@ def test_the_named_flag_silences_a_doubt(text, told, settled):
         (f"# Z = 8, 16 or 32\n{TABLE}", {}, "`z=`"),
         (f"A = [1 2; 3 4];\nB = [{TABLE}];", {}, "matrices A, B.*`matrix=`"),
         (f"int h[4][6] = {BRACES};", {"z": 8}, "declared as 4×6"),
-        (f"h = [{LISTS}, {LISTS}]", {"z": 8}, "3 dimensions"),
+        (f"h = [{LISTS}, {LISTS}]", {"z": 8}, r"h \(1\), h \(2\)"),
+        ("h = [[[0, 1], [2, 5]], [[1, 3], [2, 0]]]", {"z": 8}, "3 dimensions"),
         ("int h[][2] = {{1, 2},\n#if A\n{3, 4},\n#endif\n{5, 6}};", {"z": 8}, "line 2 holds '#if'"),
         ("H = [1:4; 2 3 4 5];", {"z": 8}, "holds '1:4'"),
-        (f"Hs = {{[{TABLE}], [{TABLE}]}};", {"z": 8}, "beside the array"),
+        (f"Hs = {{[{TABLE}], [{TABLE}]}};", {"z": 8}, "matrices Hs"),
         (TABLE, {"format": "csv"}, "one of: " + ", ".join(FORMATS)),
         ("1 0 1\n0 1 1\n", {"scale_from": 8}, "`scale_from=` has no meaning"),
     ],
