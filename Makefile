@@ -22,8 +22,9 @@ install-if-needed:
 	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat && \
 	touch $(INSTALLED); }
 
+# Each worker starts on a stretch of its own, so that a file's fixtures are seldom built twice.
 test: $(INSTALLED)
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 test-slow: $(INSTALLED)
 	$(BIN)/pytest -q -n auto -m slow --durations=10

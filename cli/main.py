@@ -1,5 +1,6 @@
 """The entry point: it gathers the commands, and turns errors into messages."""
 
+import gc
 import signal
 import sys
 from importlib.metadata import version
@@ -58,6 +59,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(100_000)  # Amaranth and numba make millions of objects, and keep most
     # Unwind on these as on Ctrl-C, so that running tools stop and partial files go.
     for number in (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP")):
         if number and signal.getsignal(number) == signal.SIG_DFL:

@@ -10,7 +10,10 @@ from pathlib import Path
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
-    ["pytest", "galois", "ringldpc.cli.main", "ringldpc.jobs.build", "ringldpc.jobs.info"]
+    [
+        *("pytest", "galois", "typer._adapters"),  # typer loads that one, and pydantic, at a call
+        *("ringldpc.cli.main", "ringldpc.jobs.build", "ringldpc.jobs.info"),
+    ]
 )
 _STREAMS = {"stdin": "r", "stdout": "w", "stderr": "w"}
 

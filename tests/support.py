@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import csv
+import functools
 import hashlib
 import json
 import os
@@ -126,11 +127,24 @@ def send_frames(folder, messages, codewords, codes=None, simulator=None):
 
 def run_amaranth(design, *benches):
     """Run testbenches on a clocked design, in Amaranth's own simulator."""
-    simulator = Simulator(design)
-    simulator.add_clock(1e-6)
-    for bench in benches:
-        simulator.add_testbench(bench)
+    simulator, waiting = _simulator(design, len(benches))
+    waiting[:] = benches
+    simulator.reset()
     simulator.run()
+
+
+@functools.lru_cache(1)
+def _simulator(design, count):
+    """Compiling a design takes longer than running it, so a second run of it shares the first's."""
+    simulator, waiting = Simulator(design), []
+
+    async def next_bench(context):
+        await waiting.pop(0)(context)
+
+    simulator.add_clock(1e-6)
+    for _ in range(count):
+        simulator.add_testbench(next_bench)
+    return simulator, waiting
 
 
 def sample(name):

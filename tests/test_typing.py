@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import ringldpc
+from support import ROOT
 
 PROGRAM = """\
 import ringldpc
@@ -31,6 +32,9 @@ ringldpc.ber("c1", 2.0)[0]["fer"].upper()  # wrong
 def test_mypy_finds_a_users_mistakes_and_nothing_else(tmp_path):
     (tmp_path / "user.py").write_text(PROGRAM)
     command = [sys.executable, "-m", "mypy", "user.py"]
+    # With the options of `make lint`, its cache has the libraries ready.
+    command += ["--disallow-untyped-defs", "--ignore-missing-imports", "--warn-unused-ignores"]
+    command += ["--cache-dir", ROOT / ".mypy_cache"]
     output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     found = {int(line) for line in re.findall(r"^user\.py:(\d+): error", output, re.MULTILINE)}
     wrong = {number for number, line in enumerate(PROGRAM.split("\n"), 1) if "# wrong" in line}

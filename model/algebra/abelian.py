@@ -90,6 +90,8 @@ class AbelianGroup:
         return total
 
     def negate(self, elements: ArrayLike) -> Indices:
+        if self.is_circulant:
+            return -np.asarray(elements, np.int64) % self.size
         return self.scale(elements, -1)
 
     def subtract(self, left: ArrayLike, right: ArrayLike) -> Indices:

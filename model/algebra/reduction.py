@@ -103,11 +103,11 @@ class Reduction:
         size = self.lift.size
         if size == 1:
             return self._packed_remainder[positions, 0]
-        parts = []
+        parts, negated = [], self.lift.negate(np.arange(size))
         for column, within in groupby(positions, lambda position: position // size):
-            entries = self.remainder_column(column)
+            entries = np.ascontiguousarray(self.remainder_column(column))
             for position in within:
-                shifted = entries[:, self.lift.subtract(position % size, np.arange(size))]
+                shifted = entries.take(self.lift.add(position % size, negated), axis=1)
                 parts.append(np.packbits(shifted, axis=None, bitorder="little"))
         return np.array(parts)
 
