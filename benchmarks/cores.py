@@ -11,9 +11,10 @@ from typing import NamedTuple
 from matplotlib.figure import Figure, SubFigure
 
 from ringldpc.cli.output import showing_progress
-from ringldpc.jobs.compare.plot import draw_points, to_png
+from ringldpc.jobs.compare.plot import draw_points
 from ringldpc.jobs.compare.sweep import Trial, sweep, sweep_table
 from ringldpc.model.load import load_codes
+from ringldpc.runtime.pictures import to_png
 from ringldpc.synth.tables import to_markdown
 
 ROOT = Path(__file__).parent.parent

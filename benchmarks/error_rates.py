@@ -17,7 +17,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 import ringldpc
-from ringldpc.jobs.ber.plot import as_png, draw_curves
+from ringldpc.jobs.ber.plot import draw_curves
 from ringldpc.jobs.ber.point import Point, spell_patterns
 from ringldpc.model.channel.decoder import decode
 from ringldpc.model.channel.link import Link
@@ -26,6 +26,7 @@ from ringldpc.model.channel.scheme import make_scheme
 from ringldpc.model.channel.statistics import ber_interval, shannon_limit
 from ringldpc.model.encoding.choose import choose_encoding
 from ringldpc.runtime.files import write_file
+from ringldpc.runtime.pictures import to_png
 
 ROOT = Path(__file__).parent.parent
 TARGET_BER = 1e-6
@@ -120,7 +121,7 @@ def save_picture(curves: list[Curve], measured: list[list[Point]], path: Path) -
             level = points[0]["shannon_limit"] + curve.claimed_gap
             axes.plot(level, TARGET_BER, "*", color=f"C{index}", markersize=13, mec="black")
             axes.set_title("★: where the paper has BER 1e-6", fontsize="medium")
-    write_file(path, as_png(figure))
+    write_file(path, to_png(figure))
 
 
 def decode_unsaturated(code: ringldpc.Code, llrs: np.ndarray, iterations: int) -> np.ndarray:

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
 from ringldpc.cli.output import showing_progress
-from ringldpc.jobs.compare.plot import to_png
 from ringldpc.jobs.compare.sweep import sweep, sweep_table
+from ringldpc.runtime.pictures import to_png
 from ringldpc.synth.tables import to_markdown
 
 FOLDS = [4, 8, 16, 64, 255]

@@ -15,7 +15,7 @@ from ..jobs.ber.point import Point, printable, spell_patterns
 from ..jobs.options import EncodingOptions
 from ..model.channel import method
 from ..runtime.errors import InputError
-from .options import Json, ReadOptions, Seed, with_flags
+from .options import Json, ReadOptions, Seed, for_job, with_flags
 from .output import print_json, print_tables, say, showing_progress
 
 if TYPE_CHECKING:
@@ -102,22 +102,7 @@ def ber(
 ) -> None:
     """Simulate bit and frame error rates, with BPSK over AWGN."""
     with showing_progress():
-        points = ringldpc.ber(
-            _load(codes, reading),
-            ebn0,
-            decoder=decoder,
-            iterations=iterations,
-            min_sum_factor=min_sum_factor,
-            frame_errors=frame_errors,
-            frames=frames,
-            seconds=seconds,
-            baseline=baseline,
-            seed=seed,
-            jobs=jobs,
-            scheduler=scheduler,
-            output=output,
-            **options,
-        )
+        points = ringldpc.ber(_load(codes, reading), ebn0, **for_job(ringldpc.ber, locals()))
     if as_json:
         print_json(points)
     else:

@@ -9,7 +9,7 @@ import ringldpc
 
 from ..jobs.options import EncodingOptions
 from ..runtime.errors import InputError
-from .options import CodeArgument, Json, ReadOptions, with_flags
+from .options import CodeArgument, Json, ReadOptions, for_job, with_flags
 from .output import print_json, print_tables, say, showing_progress
 from .wording import with_flag_names
 
@@ -46,17 +46,8 @@ def compare(
     except ValueError:
         raise InputError("--width takes whole numbers. Write them as 8,16,32.") from None
     with showing_progress():
-        rows = ringldpc.compare(
-            ringldpc.load_code(code, **reading),
-            output,
-            archs=_split(arch),
-            widths=widths,
-            target=target,
-            place=place,
-            jobs=jobs,
-            scheduler=scheduler,
-            **options,
-        )
+        loaded, archs = ringldpc.load_code(code, **reading), _split(arch)
+        rows = ringldpc.compare(loaded, output, **for_job(ringldpc.compare, locals()))
     for row in rows:
         if note := row.get("note"):
             row["note"] = with_flag_names(note)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option, Typer
 
+from ..runtime.arguments import signed
 from ..runtime.errors import InputError
 from ..runtime.files import explained, read_bytes, write_file
 from .options import CodeArgument, Json, ReadOptions, with_flags
@@ -125,11 +126,7 @@ def _construction_command(choose: Callable[..., Construction]) -> None:
         construction = choose(**{name: options.pop(name) for name in own})
         _write(construction, **options)
 
-    # Typer reads a command's options from these two.
-    parameters = [*own.values(), *shared]
-    vars(command)["__signature__"] = Signature(parameters)
-    command.__annotations__ = {one.name: one.annotation for one in parameters}
-    construct.command()(command)
+    construct.command()(signed(command, Signature([*own.values(), *shared])))
 
 
 @_construction_command
@@ -201,11 +198,7 @@ def disperse(
 
 @_construction_command
 @with_flags
-def subarray(
-    code: CodeArgument,
-    *,
-    reading: ReadOptions,
-) -> Construction:
+def subarray(code: CodeArgument, *, reading: ReadOptions) -> Construction:
     """Other rows, columns or masks from the W of an existing code."""
     from ringldpc import load_code, paper
 

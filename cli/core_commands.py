@@ -17,6 +17,7 @@ from .options import (
     OutputFolder,
     ReadOptions,
     Seed,
+    for_job,
     with_flags,
 )
 from .output import print_json, print_tables, say, showing_progress
@@ -70,16 +71,8 @@ def build(
 ) -> None:
     """Generate a core, verify it and count its gates."""
     with showing_progress():
-        loaded = load_codes(code, **reading)
         result = ringldpc.build(
-            loaded,
-            output,
-            arch=arch,
-            simulator=simulator,
-            waves=waves,
-            proof=proof,
-            prove=prove,
-            **options,
+            load_codes(code, **reading), output, **for_job(ringldpc.build, locals())
         )
     if as_json:
         return print_json(result)
@@ -126,17 +119,7 @@ def verify(
 ) -> None:
     """Run the cocotb regression and the proofs on the Verilog as it stands in DIR."""
     with showing_progress():
-        result = ringldpc.verify(
-            folder,
-            simulator=simulator,
-            waves=waves,
-            seed=seed,
-            frames=frames,
-            netlist=netlist,
-            junit=junit,
-            proof=proof,
-            prove=prove,
-        )
+        result = ringldpc.verify(folder, **for_job(ringldpc.verify, locals()))
     (print_json if as_json else _print_verified)(result)
 
 

@@ -1,15 +1,16 @@
 """Arguments that several commands share."""
 
 import inspect
+from collections.abc import Callable, Mapping
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from ..jobs import options
 from ..jobs.options import ReadOptions as ReadOptions
-from ..runtime.arguments import flag
+from ..runtime.arguments import flag, signed
 
 CodeArgument = Annotated[
     str, Argument(metavar="CODE", help="A file, or a name from `ringldpc codes`.")
@@ -34,6 +35,13 @@ def with_flags(command: options.Job) -> options.Job:
     return _with_reading_flags(command) if "reading" in parameters else command
 
 
+def for_job(job: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Of a command's `locals()`, those that are keywords of `job`, and its `**options`."""
+    own = inspect.signature(job).parameters.values()
+    names = [one.name for one in own if one.kind is one.KEYWORD_ONLY and one.name in given]
+    return {name: given[name] for name in names} | given.get("options", {})
+
+
 def _flag(name: str, kind: Any, option: options.Option, panel: str | None = None) -> Any:
     looks: dict[str, Any] = {"metavar": option.metavar, "show_default": option.shown or False}
     kind = option.typed or kind
@@ -55,6 +63,4 @@ def _with_reading_flags(command: options.Job) -> options.Job:
         reading = {name: value for name in declared if (value := given.pop(name)) is not None}
         return command(reading=reading, **given)
 
-    gathered.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    gathered.__annotations__ = {one.name: one.annotation for one in parameters}
-    return cast(options.Job, gathered)
+    return signed(gathered, signature.replace(parameters=parameters))

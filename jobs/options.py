@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cache, wraps
 from typing import Annotated, Any, TypedDict, TypeVar, cast, get_args, get_type_hints
 
-from ..runtime.arguments import flag, is_whole
+from ..runtime.arguments import flag, is_whole, signed, whole_number
 from ..runtime.errors import InputError
 from ..synth.verilog.names import check_module_name
 
@@ -29,7 +29,7 @@ class Option:
     """`check` refuses a value that no code could make right. `shown` is the default in words."""
 
     help: str
-    check: Callable[[Any], None] = lambda value: None
+    check: Callable[[Any], object] = lambda value: None
     default: object = None
     shown: str | None = None
     metavar: str | None = None
@@ -41,14 +41,13 @@ def check_width(width: Any) -> None:
         raise InputError(f"width {width!r} cannot be built. Use a multiple of 8 up to {MAX_WIDTH}.")
 
 
-def _check_levels(levels: Any) -> None:
-    if not is_whole(levels) or not 1 <= levels <= MAX_LEVELS:
-        raise InputError(f"levels = {levels!r} is out of range. Use 1 to {MAX_LEVELS}.")
-
-
 def _check_fold(fold: Any) -> None:
     if not re.fullmatch("auto|0*[1-9][0-9]{0,8}", str(fold)):
         raise InputError(f"`fold=` is {fold!r}. Use auto, or a whole number from 1 to b.")
+
+
+def up_to(parameter: str, most: int, least: int = 1) -> Callable[[Any], object]:
+    return lambda value: whole_number(parameter, value, least, most)
 
 
 def one_of(parameter: str, choices: tuple[str, ...]) -> Callable[[Any], None]:
@@ -155,7 +154,9 @@ class CoreOptions(EncodingOptions, total=False):
     ]
     levels: Annotated[
         int | None,
-        Option("parallel's levels of LUTs in a pipeline stage.", _check_levels, shown="1"),
+        Option(
+            "parallel's levels of LUTs in a pipeline stage.", up_to("levels", MAX_LEVELS), shown="1"
+        ),
     ]
     fold: Annotated[
         int | str | None,
@@ -215,7 +216,4 @@ def with_options(job: Job, annotate: Callable[[str, Any, Option], Any] | None = 
                 given[name] = _settled(value)
         return job(*arguments, **given)
 
-    checked.__signature__ = signature  # type: ignore[attr-defined]
-    checked.__annotations__ = {one.name: one.annotation for one in signature.parameters.values()}
-    checked.__annotations__["return"] = signature.return_annotation
-    return cast(Job, checked)
+    return signed(checked, signature)

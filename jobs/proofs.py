@@ -1,7 +1,6 @@
 """The proofs on a core folder, and their report."""
 
 import hashlib
-from collections.abc import Sequence
 from pathlib import Path
 
 from ..runtime.arguments import flag
@@ -19,14 +18,16 @@ def check_proof_options(proof: bool, prove: bool) -> None:
 
 
 def run_proofs(
-    core: CoreFolder, scratch: Path, sources: Sequence[str], seed: int, *, proof: bool, prove: bool
+    core: CoreFolder, scratch: Path, sources: list[str], seed: int, *, proof: bool, prove: bool
 ) -> Findings:
     """The report is written even without `proof`, so that none outlives the Verilog it is of."""
     if proof:
-        from ..sim.proof.prove import Subject, prove_core  # imports numba
+        from ..sim.proof.prove import prove_core  # imports numba
 
-        subject = Subject(core.top, core.behaviour, early=core.manifest["format"] == 1)
-        findings = prove_core(scratch, sources, subject, seed, insist=prove)
+        early = core.manifest["format"] == 1
+        findings = prove_core(
+            scratch, sources, core.top, core.behaviour, seed, insist=prove, early=early
+        )
     else:
         reason = f"{flag('no_proof')} was given"
         findings = Findings(not_proved={"data": reason, "handshake": reason})

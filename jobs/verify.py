@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TypedDict
 
+from ..runtime.arguments import whole_number
 from ..runtime.errors import InputError, ToolError, VerificationError
 from ..runtime.files import PathLike, write_file
 from ..sim.junit import junit_xml
@@ -56,8 +57,8 @@ def verify(
     """
     if seed < 0:
         raise InputError(f"seed {seed} is negative. Use 0 or more.")
-    if frames is not None and not 1 <= frames <= MAX_FRAMES:
-        raise InputError(f"frames = {frames} is out of range. Use 1 to {MAX_FRAMES}.")
+    if frames is not None:
+        whole_number("frames", frames, 1, MAX_FRAMES)
     check_proof_options(proof, prove)
     core = CoreFolder.open(folder)
     # A netlist takes Verilator too long to compile, and its trace is far larger.

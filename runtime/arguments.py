@@ -1,6 +1,9 @@
 """Checking the numbers that users give, and naming an argument in a message."""
 
+import inspect
+from collections.abc import Callable
 from numbers import Integral, Real
+from typing import Any
 
 from .errors import InputError
 
@@ -10,6 +13,14 @@ MAX_SEED = 2**64 - 1
 def flag(parameter: str) -> str:
     """The flag of a keyword parameter. It is not for model/, whose messages say `parameter=`."""
     return "--" + parameter.replace("_", "-")
+
+
+def signed(function: Callable[..., Any], signature: inspect.Signature) -> Any:
+    """`function`, as help and the command line are to see it."""
+    vars(function)["__signature__"] = signature
+    function.__annotations__ = {one.name: one.annotation for one in signature.parameters.values()}
+    function.__annotations__["return"] = signature.return_annotation
+    return function
 
 
 def is_whole(value: object) -> bool:

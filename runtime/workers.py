@@ -4,11 +4,10 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from numbers import Integral
 from typing import Any, TypeVar
 
+from .arguments import whole_number
 from .cluster import Cluster
-from .errors import InputError
 from .processes import Processes
 
 MAX_JOBS = 1024
@@ -38,9 +37,7 @@ def count_jobs(jobs: int | None) -> int:
         if hasattr(os, "sched_getaffinity"):
             return len(os.sched_getaffinity(0))
         return os.cpu_count() or 1
-    if isinstance(jobs, bool) or not isinstance(jobs, Integral) or not 1 <= jobs <= MAX_JOBS:
-        raise InputError(f"--jobs is {jobs!r}. Use 1 to {MAX_JOBS}.")
-    return int(jobs)
+    return whole_number("jobs", jobs, 1, MAX_JOBS)
 
 
 @contextmanager

@@ -1,7 +1,5 @@
 """Error-rate curves of several codes."""
 
-import io
-import warnings
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -15,11 +13,6 @@ from .point import Point, printable
 _MARKERS = "osD^PX*"
 _LONGEST_NAME = 32
 _LEGEND_COLUMNS = 3
-_DPI = 110
-
-
-def format_plot(points: list[Point]) -> bytes:
-    return as_png(draw_curves(points))
 
 
 def draw_curves(points: list[Point]) -> Figure:
@@ -28,7 +21,7 @@ def draw_curves(points: list[Point]) -> Figure:
         sorted(curve, key=lambda point: point["ebn0"])
         for _, curve in groupby(points, lambda point: point["code"])
     ]
-    figure = Figure((11, 5 + 0.25 * (len(curves) // _LEGEND_COLUMNS)), _DPI, layout="constrained")
+    figure = Figure((11, 5 + 0.25 * (len(curves) // _LEGEND_COLUMNS)), layout="constrained")
     for axes, rate in zip(figure.subplots(1, 2), ("ber", "fer"), strict=True):
         axes.set(xlabel="Eb/N0 (dB)", ylabel=rate.upper(), yscale="log")
         axes.grid(alpha=0.4)
@@ -49,14 +42,6 @@ def draw_curves(points: list[Point]) -> Figure:
     method = "BPSK over AWGN, {decoder}, {iterations} iterations.".format(**points[0])
     figure.suptitle(f"{method} {key}", fontsize="medium")
     return figure
-
-
-def as_png(figure: Figure) -> bytes:
-    file = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
-        figure.savefig(file, format="png")
-    return file.getvalue()
 
 
 def _draw_curve(axes: Axes, curve: list[Point], rate: str, index: int) -> Line2D:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...runtime.errors import InputError
 from ...runtime.files import PathLike, explained, write_file
+from ...runtime.pictures import to_png
 from ...runtime.progress import progress
 from .point import Point, printable, spell_patterns
 
@@ -29,12 +30,12 @@ def check_folder(output: PathLike) -> Path:
 
 
 def write_results(points: list[Point], folder: Path) -> None:
-    from .plot import format_plot
+    from .plot import draw_curves
 
     progress("plotting")
     # All three are made first, so that a failure leaves an earlier set as it was.
     texts = format_csv(points), json.dumps(points, indent=2) + "\n"
-    contents: list[str | bytes] = [*texts, format_plot(points)]
+    contents: list[str | bytes] = [*texts, to_png(draw_curves(points))]
     for name, content in zip(_FILES, contents, strict=True):
         write_file(folder / name, content)
 

@@ -14,7 +14,6 @@ from ...runtime.workers import count_jobs
 from ...synth.tables import to_markdown
 from ...synth.targets import FPGA_TARGETS
 from ..options import EncodingOptions, check_width, with_options
-from .plot import speed_against_size
 from .row import CompareRow
 from .sweep import Trial, sweep, sweep_table
 
@@ -65,6 +64,8 @@ def compare(
     rows = sweep(trials, folder / "measurements.json", jobs, scheduler)
     if not any(row["luts"] for row in rows):
         raise InputError(f"no core could be measured: {rows[0]['note']}")
+    from .plot import speed_against_size  # imports matplotlib
+
     title = comparison_title(target, rows)
     write_file(folder / "compare.png", speed_against_size(title, rows))
     write_file(folder / "compare.md", to_markdown("Comparison", [sweep_table(title, rows)]))

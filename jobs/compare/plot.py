@@ -1,14 +1,16 @@
 """The plot of speed against size."""
 
-import io
 from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib import colormaps
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogFormatter, LogLocator
 
 from ...hdl.architectures import ARCHITECTURES
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure, SubFigure
+from ...runtime.pictures import to_png
 
 _MARKERS = "osD^vP"
 _PEER_MARKER = "X"
@@ -17,20 +19,13 @@ _SIZE = "Cells: the larger of LUTs and flip-flops, plus 400 for each block RAM"
 
 def speed_against_size(title: str, rows: Sequence[Mapping[str, Any]]) -> bytes:
     """A PNG of `draw_points`."""
-    from matplotlib.figure import Figure
-
     figure = Figure(figsize=(9, 5), layout="constrained")
     draw_points(figure, title, rows)
     return to_png(figure)
 
 
-def draw_points(
-    figure: "Figure | SubFigure", title: str, rows: Sequence[Mapping[str, Any]]
-) -> None:
+def draw_points(figure: Figure | SubFigure, title: str, rows: Sequence[Mapping[str, Any]]) -> None:
     """With a colour for each code and a marker for each core. Other cores are crosses."""
-    from matplotlib import colormaps
-    from matplotlib.lines import Line2D
-    from matplotlib.ticker import LogFormatter, LogLocator
 
     class PlainNumbers(LogFormatter):
         def __call__(self, x: float, pos: int | None = None) -> str:
@@ -67,9 +62,3 @@ def draw_points(
     axes.set_title(title, parse_math=False)
     axes.margins(0.1)
     axes.grid(which="both", alpha=0.25)
-
-
-def to_png(figure: "Figure") -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
-    return image.getvalue()

@@ -16,7 +16,6 @@ from ..plan.staircase import Staircase
 from ..plan.steps import pack_frames, packed_identity, unpack_frames
 from .encoder import Encoder
 from .encoding import Encoding, Systematic
-from .runs import runs
 
 _BATCH_FRAMES = 4000  # a power of two would make the transposes collide in the cache
 # Bit operations spent on counting the dense generator. Past that, a sample of its rows must do.
@@ -103,10 +102,6 @@ class SystematicEncoder(Encoder):
                 "so none can be recovered. Puncture fewer bits."
             )
         return unsent, span
-
-    def message_runs(self) -> list[list[int]]:
-        """The first and the last position of each run of message bits in the codeword."""
-        return runs(self.encoding.sent_message[1])
 
     def cost(self) -> PlanCost:
         plan, k = self.plan, len(self._columns)

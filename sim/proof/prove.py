@@ -1,8 +1,7 @@
 """Both proofs, on one reading of the Verilog."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 from ...hdl.behaviour import Behaviour
@@ -19,20 +18,21 @@ from .report import Findings, Proof
 from .verdicts import Doubted, NotProved, OverBudget, Refuted, Unknown
 
 
-@dataclass(frozen=True)
-class Subject:
-    """An `early` core is of format 1, which may take a beat in reset and need initial values."""
-
-    top: str
-    behaviour: Behaviour
-    early: bool = False
-
-
 def prove_core(
-    folder: Path, sources: Sequence[str], subject: Subject, seed: int, *, insist: bool = False
+    folder: Path,
+    sources: list[str],
+    top: str,
+    behaviour: Behaviour,
+    seed: int,
+    *,
+    insist: bool,
+    early: bool,
 ) -> Findings:
-    """With `insist` there is no budget, and a proof that is not done is a failure."""
-    findings, behaviour, unrolled = Findings(), subject.behaviour, subject.behaviour.lockstep
+    """With `insist` there is no budget, and a proof that is not done is a failure.
+
+    An `early` core is of format 1, which may take a beat in reset and need initial values.
+    """
+    findings, unrolled = Findings(), behaviour.lockstep
     proof: Proof = {"data": None, "handshake": None}
 
     @contextmanager
@@ -52,17 +52,15 @@ def prove_core(
     try:
         frames = choose_frames(behaviour, seed, every=insist)
         also = YOSYS_COMMANDS if unrolled else ()
-        netlist = simplified(read_netlist(folder, sources, subject.top, also))
+        netlist = simplified(read_netlist(folder, sources, top, also))
     except (NotProved, ToolError) as reason:
         if insist or unrolled:
             return Findings(failures={"data": str(reason).rstrip(".")})
         return Findings(not_proved=dict.fromkeys(proof, str(reason).rstrip(".")))
-    ports = Ports(netlist, behaviour.facts, idle_in_reset=not subject.early)
+    ports = Ports(netlist, behaviour.facts, idle_in_reset=not early)
     with part("data"):
         budgeted = not (insist or unrolled)
-        proof["data"] = prove_data(
-            ports, frames.data, seed, budgeted=budgeted, may_assume=subject.early
-        )
+        proof["data"] = prove_data(ports, frames.data, seed, budgeted=budgeted, may_assume=early)
         if frames.codes_left_out:
             findings.not_proved["other codes"] = (
                 f"a spread leaves out {frames.codes_left_out} of the core's "
@@ -75,7 +73,7 @@ def prove_core(
             raise NotProved("the core's control reads the data of each packet's first beats")
         try:
             if unrolled:
-                counts = prove_pipeline(folder, subject.top, latency := behaviour.facts["latency"])
+                counts = prove_pipeline(folder, top, latency := behaviour.facts["latency"])
                 proof["handshake"] = prove_lockstep(ports, frames.handshake[0], latency)
                 proof["xors"], proof["registers"] = counts
             else:
@@ -83,7 +81,7 @@ def prove_core(
                     ports, frames.handshake, frames.quota, budgeted=not insist
                 )
         except (Unknown, Doubted) as reason:
-            if not subject.early:
+            if not early:
                 raise
             raise NotProved(f"this core of format 1 is beyond the proof: {reason}") from None
     findings.proof = proof if proof["data"] or proof["handshake"] else None

@@ -164,7 +164,7 @@ def test_progress_is_logged(caplog):
         ({"frames": 0}, "`frames=`"),
         ({"seconds": math.nan}, "--seconds"),
         ({"seed": -1}, "`seed=`"),
-        ({"jobs": 0}, "--jobs"),
+        ({"jobs": 0}, "`jobs=`"),
         ({"decoder": "osd"}, "sum-product, min-sum"),
         ({"min_sum_factor": 0.8}, "`decoder='min-sum'`"),
         ({"decoder": "min-sum", "min_sum_factor": 0}, "`min_sum_factor=`"),

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError
 from ringldpc.model.algebra import gf2, ring
+from ringldpc.model.encoding.runs import runs
 from support import (
     EXPECTED,
     SAMPLE_CODES,
@@ -88,7 +89,7 @@ def test_a_staircase_at_the_front_is_used():
     staircase = np.eye(40, dtype=np.uint8) | np.eye(40, k=-1, dtype=np.uint8)
     even_columns = gf2.matmul(staircase[:, :39], random_bits(0, 39, 60))
     encoder = ringldpc.encoder(matrix_code(np.hstack([staircase, even_columns])))
-    assert encoder.message_runs() == [[40, 99]] and encoder.cost()["table_bits"] == 0
+    assert runs(encoder.message_positions) == [[40, 99]] and encoder.cost()["table_bits"] == 0
 
 
 def test_batches_larger_than_one_chunk():
@@ -96,7 +97,7 @@ def test_batches_larger_than_one_chunk():
 
 
 def test_released_message_positions_do_not_change():
-    positions = [ringldpc.encoder(name).message_runs() for name in sorted(EXPECTED)]
+    positions = [runs(ringldpc.encoder(name).message_positions) for name in sorted(EXPECTED)]
     assert hashlib.sha256(repr(positions).encode()).hexdigest()[:16] == "395a30c3d3925777"
 
 

@@ -14,7 +14,8 @@ from back_ends import only
 import ringldpc
 from proofs import SMALL_CORES, findings, generate_small, wrap
 from ringldpc import InputError, VerificationError
-from ringldpc.sim.proof import choice, data, generator, handshake, schedules
+from ringldpc.hdl.multi import behaviour as multi
+from ringldpc.sim.proof import data, generator, handshake, schedules
 from support import EXPECTED, NON_CYCLIC, ROOT, edit, run_command, send_frames
 
 
@@ -70,7 +71,7 @@ def test_each_core_of_the_figures_is_proved_for_its_code(case, tmp_path, monkeyp
     core = ringldpc.generate(case.family or case.code, tmp_path, arch=case.arch, **case.options)
     if case.family:
         names = [code["name"] for code in core["codes"]]
-        monkeypatch.setattr(choice, "_spread", lambda sizes: [names.index(case.code)])
+        monkeypatch.setattr(multi, "_spread", lambda *_: [names.index(case.code)])
         monkeypatch.setattr(data, "GENERATOR_BUDGET", math.inf)
         monkeypatch.setattr(data, "GATE_BUDGET", math.inf)
     found = findings(tmp_path)
@@ -79,8 +80,8 @@ def test_each_core_of_the_figures_is_proved_for_its_code(case, tmp_path, monkeyp
 
 def test_multi_is_proved_for_a_spread_of_codes_or_for_all(tmp_path, monkeypatch):
     ringldpc.generate(["unit-60", "ex-21", "wimax-576-r56"], tmp_path, arch="multi", tkeep=True)
-    monkeypatch.setattr(choice, "_SPREAD", 2)
-    monkeypatch.setattr(choice, "_QUOTA", 1)
+    monkeypatch.setattr(multi, "_CODES_PROVED", 2)
+    monkeypatch.setattr(multi, "_HANDSHAKE_FRAMES", 1)
     found = findings(tmp_path)
     assert sorted(found.proof["data"]["codes"]) == ["ex-21", "wimax-576-r56"]
     assert "leaves out 1 of the core's 3" in found.not_proved["other codes"]
