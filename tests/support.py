@@ -127,24 +127,25 @@ def send_frames(folder, messages, codewords, codes=None, simulator=None):
 
 def run_amaranth(design, *benches):
     """Run testbenches on a clocked design, in Amaranth's own simulator."""
-    simulator, waiting = _simulator(design, len(benches))
-    waiting[:] = benches
-    simulator.reset()
+    simulator, current = _simulator(design, len(benches))
+    if current:
+        simulator.reset()
+    current[:] = benches
     simulator.run()
 
 
 @functools.lru_cache(1)
 def _simulator(design, count):
     """Compiling a design takes longer than running it, so a second run of it shares the first's."""
-    simulator, waiting = Simulator(design), []
+    simulator, benches = Simulator(design), []
 
-    async def next_bench(context):
-        await waiting.pop(0)(context)
+    async def run_bench(index, context):
+        await benches[index](context)
 
     simulator.add_clock(1e-6)
-    for _ in range(count):
-        simulator.add_testbench(next_bench)
-    return simulator, waiting
+    for index in range(count):
+        simulator.add_testbench(functools.partial(run_bench, index))
+    return simulator, benches
 
 
 def sample(name):

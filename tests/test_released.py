@@ -26,7 +26,9 @@ def test_names_and_arguments(record):
     today = released.names()
     for job in ("ringldpc.build", "ringldpc.generate"):
         (arch,) = (one for one in today[job] if one[0] == "arch")
-        arch[2] = repr("stream")  # see the last test
+        (arch_before,) = (one for one in record["names"][job] if one[0] == "arch")
+        assert arch[2] == "None" and arch_before[2] in ("None", "'stream'")
+        arch[2] = arch_before[2]  # see the last test
     assert not record["names"].keys() - today.keys()
     for name, before in record["names"].items():
         if before is not None:
@@ -46,7 +48,8 @@ def test_commands_and_flags(record):
     today = released.flags()
     for command in ("ringldpc build", "ringldpc generate"):
         assert today[command]["--arch"] == "None"
-        today[command]["--arch"] = "stream"  # see the last test
+        assert record["flags"][command]["--arch"] in ("None", "stream")
+        today[command]["--arch"] = record["flags"][command]["--arch"]  # see the last test
     for command, before in record["flags"].items():
         now = today[command]
         assert {flag: now.get(flag, "gone") for flag in before} == before, command

@@ -8,7 +8,9 @@ import ringldpc
 from ringldpc.hdl.architectures import ARCHITECTURES
 from support import assert_refused, run_command
 
-SMALL = ("--lift", "3x7", "--group", "D6", "--rows", 3, "--effort", 0.005)
+GROUPS = ("--lift", "3x7", "--group", "D6")
+SHAPE = (*GROUPS, "--rows", 3)
+SMALL = (*SHAPE, "--effort", 0.005)
 
 
 def test_the_file_holds_the_code_that_is_reported(tmp_path):
@@ -24,23 +26,23 @@ def test_the_file_holds_the_code_that_is_reported(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "name", "phrase"),
+    ("rows", "name", "phrase"),
     [
-        (("--rows", 6), "kept.toml", "Use 2 to 5"),
-        ((), "found.alist", "Name it found.toml"),
-        ((), ".", "is a folder"),
+        (6, "kept.toml", "Use 2 to 5"),
+        (3, "found.alist", "Name it found.toml"),
+        (3, ".", "is a folder"),
     ],
 )
-def test_bad_input_leaves_earlier_output_whole(tmp_path, options, name, phrase):
+def test_bad_input_leaves_earlier_output_whole(tmp_path, rows, name, phrase):
     (tmp_path / "kept.toml").write_text("earlier")
-    assert_refused(run_command("search", *SMALL, *options, "-o", tmp_path / name), 2, phrase)
+    assert_refused(run_command("search", *GROUPS, "--rows", rows, "-o", tmp_path / name), 2, phrase)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
 @pytest.mark.slow
 def test_the_time_limit_ends_a_long_search_with_a_code(tmp_path):
     path = tmp_path / "found.toml"
-    result = run_command("search", *SMALL, "--effort", 1e9, "--time-limit", 1, "-o", path)
+    result = run_command("search", *SHAPE, "--effort", 1e9, "--time-limit", 1, "-o", path)
     assert result.returncode == 0 and "limit of 1 s" in result.stderr
     assert ["complete", "no"] in [line.split() for line in result.stdout.splitlines()]
     assert ringldpc.load_code(path).shape == (3, 6)

@@ -13,6 +13,7 @@ import yaml
 
 import ringldpc
 from ringldpc.jobs.bundle.vhdl import vhdl_package
+from ringldpc.jobs.folder.reader import CoreFolder
 from ringldpc.sim.simulators import verilator_environment
 from support import ROOT, random_bits, save_files
 
@@ -74,9 +75,9 @@ def test_the_vhdl_package_has_the_verilogs_ports_and_the_codes(core, standard, t
     ],
 )
 def test_any_verilog_name_will_do_in_vhdl(core, top, package, component, tmp_path):
-    folder, manifest = core
-    twins = manifest["codes"][:1] * 2  # the second gets a label with two underscores
-    text = vhdl_package(manifest | {"top": top, "codes": twins})
+    folder, behaviour = core[0], CoreFolder.open(core[0]).behaviour
+    behaviour.constants = lambda: {"CODE_TWIN": 0, "CODE_TWIN__1": 1}
+    text = vhdl_package(top, behaviour)
     (tmp_path / "both.vhd").write_text(text + vhdl_design(folder, package, component))
     for standard in ("--std=93", "--std=08"):
         run("ghdl", "-a", standard, "both.vhd", cwd=tmp_path)

@@ -77,7 +77,7 @@ def test_the_regression_passes(core):
 @pytest.mark.parametrize(
     ("pattern", "replacement", "problem"),
     [
-        (r"w_data\(intake_user\)", "w_data(intake_user | 1)", "m_axis_tuser is not"),
+        (r"frames_user\(intake_user\)", "frames_user(intake_user | 1)", "m_axis_tuser is not"),
         (r"<= header_in_range_and", "<= 1'h1", "out_of_range"),
         (r"if \(~?!?busy\) (intake_user <=)", r"\1", "wrong bit"),
     ],
@@ -156,7 +156,7 @@ def test_the_model_takes_a_code_and_lengths_for_each_frame():
         ("3 0 0 0101", "line 1: there is no code 3"),
         ("0 17 0 010", "Shorten 0 to 16 bits"),
         ("1 0 0 0101", "line 1 has 4 bits. Give 14"),
-        ("0101", "must start with the code"),
+        ("0101", "line 1 needs a code"),
     ],
 )
 def test_bad_fields_are_refused(line, phrase):
