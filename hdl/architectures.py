@@ -14,6 +14,9 @@ from ..runtime.errors import InputError, Unsuited
 from .behaviour import Behaviour
 from .byte_lanes import ByteLanes
 from .core import Core
+from .decoder.behaviour import DecoderBehaviour
+from .decoder.core import DecoderCore
+from .decoder.schedule.choice import check_decodable
 from .encoder_behaviour import EncoderBehaviour
 from .facts import Facts
 from .header import Header, with_header
@@ -98,6 +101,15 @@ ARCHITECTURES = {
         smaller="fewer codes or a smaller `width=`",
         options=("width", "tkeep"),
         several_codes=True,
+        compared_up_to=0,
+    ),
+    "decoder": Architecture(
+        DecoderCore,
+        "the other end of the link: layered min-sum, with early stopping",
+        DecoderBehaviour,
+        smaller="fewer `lanes=`",
+        options=("width", "iterations", "llr_bits", "lanes"),
+        limits=lambda code, options: check_decodable(code),
         compared_up_to=0,
     ),
 }

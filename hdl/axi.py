@@ -45,20 +45,20 @@ class AxiShell(wiring.Component):
         m.d.comb += [
             sync.clk.eq(self.aclk),
             sync.rst.eq(~self.aresetn),
-            core.message.p.data.eq(self.s_axis_tdata),
-            core.message.p.last.eq(self.s_axis_tlast),
-            core.message.valid.eq(self.s_axis_tvalid),
-            self.s_axis_tready.eq(core.message.ready),
-            self.m_axis_tdata.eq(core.codeword.p.data),
-            self.m_axis_tlast.eq(core.codeword.p.last),
-            self.m_axis_tvalid.eq(core.codeword.valid),
-            core.codeword.ready.eq(self.m_axis_tready),
+            core.input.p.data.eq(self.s_axis_tdata),
+            core.input.p.last.eq(self.s_axis_tlast),
+            core.input.valid.eq(self.s_axis_tvalid),
+            self.s_axis_tready.eq(core.input.ready),
+            self.m_axis_tdata.eq(core.output.p.data),
+            self.m_axis_tlast.eq(core.output.p.last),
+            self.m_axis_tvalid.eq(core.output.valid),
+            core.output.ready.eq(self.m_axis_tready),
             self.frame_error.eq(core.frame_error),
         ]
         if core.tkeep:
-            m.d.comb += self.m_axis_tkeep.eq(core.codeword.p.keep)
+            m.d.comb += self.m_axis_tkeep.eq(core.output.p.keep)
         if core.user:
-            m.d.comb += core.message.p.user.eq(self.s_axis_tuser)
+            m.d.comb += core.input.p.user.eq(self.s_axis_tuser)
         if core.user or core.status:
-            m.d.comb += self.m_axis_tuser.eq(core.codeword.p.user)
+            m.d.comb += self.m_axis_tuser.eq(core.output.p.user)
         return m

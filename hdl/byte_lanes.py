@@ -12,7 +12,7 @@ from .facts import last_keep
 class ByteLanes(Adapter):
     """`core`, with the top bit of each byte first if `bit_order` is msb. It adds no delay.
 
-    With `tkeep`, the codeword's payload has `keep`: a bit for each byte that holds codeword bits.
+    With `tkeep`, the output's payload has `keep`: a bit for each byte that holds bits of the frame.
     """
 
     def __init__(self, core: Core, bit_order: str, tkeep: bool) -> None:
@@ -20,16 +20,20 @@ class ByteLanes(Adapter):
 
     def elaborate(self, platform: Any) -> Module:
         m, core = super().elaborate(platform), self._core
-        for source, sink in ((self.message, core.message), (core.codeword, self.codeword)):
+        for source, sink in ((self.input, core.input), (core.output, self.output)):
+            is_llrs = self.decodes and source is self.input
             m.d.comb += [
-                sink.p.data.eq(self._ordered(source.p.data)),
+                sink.p.data.eq(source.p.data if is_llrs else self._ordered(source.p.data)),
                 *(sink.p[key].eq(source.p[key]) for key, _ in source.p.shape() if key != "data"),
                 sink.valid.eq(source.valid),
                 source.ready.eq(sink.ready),
             ]
         if self.tkeep and not core.tkeep:
-            partial, whole = last_keep(self.n, self.out_width), 2 ** (self.out_width // 8) - 1
-            m.d.comb += self.codeword.p.keep.eq(Mux(core.codeword.p.last, partial, whole))
+            partial, whole = (
+                last_keep(self.out_bits, self.out_width),
+                2 ** (self.out_width // 8) - 1,
+            )
+            m.d.comb += self.output.p.keep.eq(Mux(core.output.p.last, partial, whole))
         return m
 
     def _ordered(self, data: Value) -> Value:

@@ -30,9 +30,12 @@ def beat_stream(
 class Core(wiring.Component):
     """A core in the `sync` domain: frames of `message` in, and frames of `codeword` out.
 
+    If it `decodes`, they run the other way, and the codeword has a byte of LLR for each bit.
+    `input` and `output` are the same two streams, by their direction.
+
     Either stream may stall at any time. `frame_error` pulses for each early or missing `last`.
-    With no stalls, `latency` counts the clocks from taking the first message beat to offering the
-    first codeword beat, and a frame starts every `clocks_per_frame` clocks. `arch` names its
+    With no stalls, `latency` counts the clocks from taking the first input beat to offering the
+    first output beat, and a frame starts every `clocks_per_frame` clocks. `arch` names its
     architecture, `title` its code or codes, and `name` its top module.
     """
 
@@ -42,6 +45,7 @@ class Core(wiring.Component):
     latency: int
     clocks_per_frame: int
     arch = title = name = "ldpc"
+    decodes: bool = False
     bit_order: str = "lsb"
     tkeep: bool = False
     user: data.Layout | None = None  # the fields that go in with a frame, and come out with it
@@ -55,21 +59,24 @@ class Core(wiring.Component):
     def __init__(self, encoding: Encoding, in_width: int, out_width: int) -> None:
         self.encoding, self.n, self.k = encoding, encoding.n, encoding.k
         self.in_width, self.out_width = in_width, out_width
-        self.in_beats, self.out_beats = beats(self.k, in_width), beats(self.n, out_width)
+        in_bits, self.out_bits = (8 * self.n, self.k) if self.decodes else (self.k, self.n)
+        self.in_beats, self.out_beats = beats(in_bits, in_width), beats(self.out_bits, out_width)
+        taken, given = ("codeword", "message") if self.decodes else ("message", "codeword")
         super().__init__(
             {
-                "message": In(beat_stream(in_width, user=self.user)),
-                "codeword": Out(beat_stream(out_width, self.tkeep, self.status or self.user)),
+                taken: In(beat_stream(in_width, user=self.user)),
+                given: Out(beat_stream(out_width, self.tkeep, self.status or self.user)),
                 "frame_error": Out(1),
             }
         )
+        self.input, self.output = getattr(self, taken), getattr(self, given)
 
     def input_clocks(self) -> list[int]:
-        """When an idle core takes each beat of a message, from the first."""
+        """When an idle core takes each beat of a frame, from the first."""
         return list(range(self.in_beats))
 
     def output_clocks(self) -> list[int]:
-        """When it then offers each beat of the codeword."""
+        """When it then offers each beat of the result."""
         return list(range(self.latency, self.latency + self.out_beats))
 
     def details(self) -> Details:

@@ -34,6 +34,11 @@ class Details(TypedDict, total=False):
     header_beats: int
     word_bits: int
     instructions: int
+    iterations: int
+    llr_bits: int
+    lanes: int
+    clocks_per_iteration: int
+    least_clocks_per_frame: int
 
 
 class Facts(Details):

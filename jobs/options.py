@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cache, wraps
 from typing import Annotated, Any, TypedDict, TypeVar, cast, get_args, get_type_hints
 
+from ..model.decoding import arithmetic
 from ..runtime.arguments import flag, is_whole, signed, whole_number
 from ..runtime.errors import InputError
 from ..synth.verilog.names import check_module_name
@@ -20,6 +21,7 @@ MULTIPLIERS = ("fft", "chain", "direct")
 BIT_ORDERS = ("lsb", "msb")
 MAX_WIDTH = 512
 MAX_LEVELS = 1000
+MAX_LANES = 1024
 
 Job = TypeVar("Job", bound=Callable[..., Any])
 
@@ -166,6 +168,33 @@ class CoreOptions(EncodingOptions, total=False):
             shown="1",
             metavar="F|auto",
             typed=str | None,
+        ),
+    ]
+    iterations: Annotated[
+        int | None,
+        Option(
+            "The decoder's most iterations. A frame ends early once all its checks hold.",
+            up_to("iterations", arithmetic.MAX_ITERATIONS),
+            shown=str(arithmetic.DEFAULT_ITERATIONS),
+            metavar="N",
+        ),
+    ]
+    llr_bits: Annotated[
+        int | None,
+        Option(
+            "The bits of each LLR that the decoder keeps. It saturates the rest.",
+            up_to("llr_bits", arithmetic.MOST_LLR_BITS, arithmetic.LEAST_LLR_BITS),
+            shown=str(arithmetic.DEFAULT_LLR_BITS),
+            metavar="B",
+        ),
+    ]
+    lanes: Annotated[
+        int | None,
+        Option(
+            "The checks that the decoder works at once.",
+            up_to("lanes", MAX_LANES),
+            shown="the most speed for each cell",
+            metavar="P",
         ),
     ]
 

@@ -34,9 +34,9 @@ class MessageFramer(wiring.Component):
         )
 
     def attach(self, m: Module, core: Core) -> None:
-        """Add it to a core, on the core's `message` and `frame_error`."""
+        """Add it to a core, on the core's `input` and `frame_error`."""
         m.submodules.framer = self
-        wiring.connect(m, wiring.flipped(core.message), self.message)
+        wiring.connect(m, wiring.flipped(core.input), self.message)
         m.d.comb += core.frame_error.eq(self.error)
 
     def elaborate(self, platform: object) -> Module:

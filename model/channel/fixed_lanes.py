@@ -42,6 +42,10 @@ load, store, repeat = _shorts.load(), _shorts.store(), _shorts.repeat(types.uint
 
 add, subtract = _shorts.binary(_llvm("sadd.sat")), _shorts.binary(_llvm("ssub.sat"))  # saturating
 xor = _shorts.binary(lambda builder, a, b: builder.xor(a, b))
+either = _shorts.binary(lambda builder, a, b: builder.or_(a, b))
+clip = _shorts.ternary(  # a, from b to c
+    lambda builder, a, b, c: _llvm("smin")(builder, _llvm("smax")(builder, a, b), c)
+)
 scale = _shorts.binary(_scale)  # (a + ½)·b/2¹⁵, rounded down
 
 # A magnitude has no sign, so that of −2¹⁵ is 2¹⁵. These two compare magnitudes.

@@ -1,0 +1,88 @@
+"""The decoder: a loader, an engine and a sender, each on a frame of its own."""
+
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+
+from ...model.decoding.arithmetic import DEFAULT_ITERATIONS, DEFAULT_LLR_BITS, Arithmetic
+from ...model.encoding.encoding import Encoding
+from ..blocks.framer import MessageFramer
+from ..blocks.naming import add_blocks
+from ..core import DEFAULT_WIDTH, Core
+from ..facts import Details
+from .datapath import Datapath
+from .loader import Loader
+from .schedule.choice import choose_design
+from .schedule.design import out_width_for
+from .sender import Sender
+from .sequencer import Sequencer, status_layout
+
+
+class DecoderCore(Core):
+    """A byte of LLR for each bit of a `codeword` goes in, and its `message` comes out.
+
+        codeword ─► framer ─► loader ─► datapath ─► sender ─► message
+                                 └───── sequencer ─────┘
+
+    The message's `user` has `ok` and `iterations`. The stated times are those of frames that take
+    every iteration. A stall of the output fills the sender, then the engine, then the loader.
+    """
+
+    decodes = True
+
+    def __init__(
+        self,
+        encoding: Encoding,
+        width: int = DEFAULT_WIDTH,
+        iterations: int = DEFAULT_ITERATIONS,
+        llr_bits: int = DEFAULT_LLR_BITS,
+        lanes: int | None = None,
+    ) -> None:
+        self._design = choose_design(encoding, Arithmetic(iterations, llr_bits), width, lanes)
+        self.status = status_layout(iterations)
+        super().__init__(encoding, width, out_width_for(width))
+        self.latency = self.output_clocks()[0]
+        self.clocks_per_frame = self._design.clocks_per_frame(iterations)
+
+    def input_clocks(self) -> list[int]:
+        return [clock for clock, step in enumerate(self._design.loading.steps) if step.takes]
+
+    def output_clocks(self) -> list[int]:
+        return self._design.output_clocks()
+
+    def details(self) -> Details:
+        design = self._design
+        return {
+            "iterations": design.arithmetic.iterations,
+            "llr_bits": design.arithmetic.llr_bits,
+            "lanes": design.layout.lanes,
+            "clocks_per_iteration": design.program.period,
+            "least_clocks_per_frame": design.clocks_per_frame(1),
+        }
+
+    def elaborate(self, platform: object) -> Module:
+        m, design = Module(), self._design
+        framer = MessageFramer(self.in_width, self.in_beats)
+        framer.attach(m, self)
+        loader, sequencer = Loader(design), Sequencer(design)
+        datapath, sender = Datapath(design, sequencer.layout), Sender(design, self.status)
+        add_blocks(m, loader=loader, sequencer=sequencer, datapath=datapath, sender=sender)
+        m.d.comb += [
+            framer.allow.eq(loader.allow),
+            loader.take.eq(framer.take),
+            loader.data.eq(framer.data),
+            loader.free.eq(sequencer.frees_loader),
+            loader.word.eq(datapath.llr_word),
+            sequencer.loaded.eq(loader.loaded),
+            sequencer.sender_busy.eq(sender.busy),
+            sequencer.unsettled.eq(datapath.unsettled),
+            datapath.instruction.eq(sequencer.instruction),
+            datapath.begins.eq(sequencer.begins),
+            datapath.halted.eq(sequencer.halted),
+            datapath.llrs.eq(loader.llrs),
+            sender.signs.eq(datapath.signs),
+            sender.keeps.eq(datapath.keeps & sequencer.unloading),
+            sender.start.eq(sequencer.starts_sender),
+            sender.status.eq(sequencer.status),
+        ]
+        wiring.connect(m, sender.message, wiring.flipped(self.message))
+        return m

@@ -1,0 +1,165 @@
+"""The lanes, and the RAMs that feed them."""
+
+from functools import partial
+from math import isqrt
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.delay import delay
+from ..blocks.naming import add_blocks
+from ..blocks.repeated import add_repeated
+from ..blocks.rom import registered_lookup
+from .lane import Lane
+from .memory import add_counter, add_wide_ram
+from .schedule.design import SAID_BITS, Design
+from .schedule.pipeline import SUM_LATENCY, ram_latency
+from .shifter import Shifter
+
+
+class _Delayed:
+    """Named values of clock 0, as they stand on any later clock. Each has one delay line."""
+
+    def __init__(self, m: Module, values: dict[str, Value]) -> None:
+        self._m, self._lines = m, {name: [value] for name, value in values.items()}
+
+    def __call__(self, name: str, clock: int) -> Value:
+        line = self._lines[name]
+        while len(line) <= clock:
+            line.append(delay(self._m, f"{name}_at{len(line)}", line[-1], 1))
+        return line[clock]
+
+
+class Datapath(wiring.Component):
+    """Carries out an `instruction` on each clock, at the times of `schedule/pipeline.py`.
+
+        belief RAM ─► shifter ─┬─► lanes ─► FIFO ─► lanes ─► belief RAM
+                               └─► `signs`  ▲ said RAM ◄┘  ▲ `llrs`
+
+    In an exchange it asks for `llrs` by `llr_word`, and gives out the message's `signs`, which
+    `keeps` marks. The other ports are the `Sequencer`'s. It never stalls. It needs no reset, since
+    `begins` clears its counters, and an exchange writes every belief.
+    """
+
+    def __init__(self, design: Design, instruction: data.StructLayout) -> None:
+        self._design, lanes = design, design.layout.lanes
+        super().__init__(
+            {
+                "instruction": In(instruction),
+                **dict.fromkeys(["begins", "halted"], In(1)),
+                "unsettled": Out(1),
+                "llr_word": Out(range(max(2, design.layout.words))),
+                "llrs": In(lanes * design.arithmetic.llr_bits),
+                "signs": Out(lanes),
+                "keeps": Out(1),
+            }
+        )
+
+    def _fields(self, m: Module) -> _Delayed:
+        """The instruction's own, and those that only count up."""
+        now, visits, degree = (
+            self.instruction,
+            self._design.layout.visits,
+            self._design.program.degree,
+        )
+        read_index = add_counter(m, "read_index", degree, now.reads, now.closes | self.begins)
+        write_index = add_counter(m, "write_index", degree, now.writes, now.ends | self.begins)
+        write_visit = add_counter(m, "write_visit", visits, now.writes, now.final | self.begins)
+        wraps = Signal()
+        read_visit = add_counter(m, "read_visit", visits, now.reads, wraps | self.begins)
+        m.d.comb += wraps.eq(now.reads & (read_visit == visits - 1))
+        revisits = now.revisits if self._design.program.has_revisits else Const(0, 1)
+        counted = {
+            "begins": self.begins,
+            "idles": ~now.reads,
+            "opens": now.reads & (read_index == 0),
+            "revisits": revisits,
+            "read_index": read_index,
+            "write_index": write_index,
+            "read_visit": Mux(revisits, write_visit, read_visit),
+            "write_visit": write_visit,
+        }
+        return _Delayed(m, {**{name: now[name] for name, _ in now.shape()}, **counted})
+
+    def _recall(self, m: Module, at: _Delayed, records: Value) -> Value:
+        """Each read's `records`, on the clock of its write."""
+        program = self._design.program
+        depth, pushes = program.fifo_depth, program.pipeline.heard + program.fifo_delay
+        pops = program.pipeline.heard - ram_latency(depth)
+        tail = add_counter(m, "fifo_tail", depth, at("reads", pushes), at("begins", pushes))
+        head = add_counter(m, "fifo_head", depth, at("writes", pops), at("begins", pops))
+        late = delay(m, "records", records, program.fifo_delay)
+        return add_wide_ram(m, "fifo", depth, (at("reads", pushes), tail, late), head)
+
+    def elaborate(self, platform: Any) -> Module:
+        m, design = Module(), self._design
+        layout, program, arithmetic = design.layout, design.program, design.arithmetic
+        at, pipeline, lanes = self._fields(m), program.pipeline, range(layout.lanes)
+        bits, heard, summed = arithmetic.belief_bits, pipeline.heard, pipeline.heard + SUM_LATENCY
+        records = [Signal(bits + 2, name=f"record{lane}") for lane in lanes]
+        said = [Signal(SAID_BITS, name=f"said{lane}") for lane in lanes]
+        updated = [Signal(bits, name=f"updated{lane}") for lane in lanes]
+        unsettled = [Signal(name=f"unsettled{lane}") for lane in lanes]
+
+        allowed = at("exchanges", summed - 1) | at("writes", summed - 1) & ~self.halted
+        write = delay(m, "stores", allowed, 1), at("write_word", summed), Cat(updated)
+        word, fetched = at("word", 0), ram_latency(layout.words)
+        shifter = Shifter(layout.spread.shape, bits, program.shifts, pipeline.belief - fetched)
+        add_blocks(m, shifter=shifter)
+        m.d.comb += [
+            shifter.word.eq(add_wide_ram(m, "beliefs", layout.words, write, word)),
+            shifter.rotation.eq(at("rotation", fetched)),
+            self.signs.eq(shifter.rotated[bits - 1 :: bits]),
+            self.keeps.eq(at("keeps", pipeline.belief)),
+            self.llr_word.eq(at("write_word", summed - 1 - fetched)),
+        ]
+        llrs = delay(m, "channel", Mux(at("exchanges", summed - 1), self.llrs, 0), 1)
+
+        write = at("writes", heard + 1), at("write_visit", heard + 1), Cat(said)
+        visit = at("read_visit", pipeline.said_address)
+        said_before = add_wide_ram(m, "said", layout.visits, write, visit)
+
+        # Only the lanes that are ever absent carry that through the FIFO.
+        masked = [lane for lane in lanes if any(mask >> lane & 1 for mask in program.masks)]
+        absent: list[Value] = [Const(0, 1)] * layout.lanes
+        was_absent = list(absent)
+        if masked:
+            mask = registered_lookup(m, "masks", program.masks, layout.lanes, at("mask", heard - 2))
+            mask = delay(m, "absent", mask, 1)
+            absent = [mask[lane] if lane in masked else absent[lane] for lane in lanes]
+        recalled = self._recall(m, at, Cat(*records, *(absent[lane] for lane in masked)))
+        for index, lane in enumerate(masked):
+            was_absent[lane] = recalled[layout.lanes * (bits + 2) + index]
+
+        shared = {
+            "fresh": at("fresh", heard - 3),
+            "opens": at("opens", heard + 1),
+            "read_index": at("read_index", heard + 1),
+            "closes": at("closes", heard + 2),
+            "write_index": at("write_index", heard),
+            "revisits": at("revisits", heard),
+            "exchanges": at("exchanges", heard + 1),
+            "writes": at("writes", summed),
+        }
+        make = partial(Lane, arithmetic, len(shared["read_index"]))
+        for lane in lanes:
+            own = {
+                "said_before": said_before.word_select(lane, SAID_BITS),
+                "belief": shifter.rotated.word_select(lane, bits),
+                "record": records[lane],
+                "skips": at("idles", heard) | absent[lane],
+                "recalled": recalled.word_select(lane, bits + 2),
+                "absent": was_absent[lane],
+                "said": said[lane],
+                "llr": llrs.word_select(lane, arithmetic.llr_bits),
+                "updated": updated[lane],
+                "unsettled": unsettled[lane],
+            }
+            add_repeated(m, platform, "lane", f"lane{lane}", make, True, **shared, **own)
+
+        size = isqrt(layout.lanes - 1) + 1  # an OR in two even halves
+        groups = Cat(Cat(unsettled[low : low + size]).any() for low in lanes[::size])
+        m.d.comb += self.unsettled.eq(delay(m, "unsettled_groups", groups, 1).any())
+        return m

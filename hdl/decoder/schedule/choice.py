@@ -1,0 +1,77 @@
+"""How many lanes a decoder gets, and which codes it cannot take."""
+
+from ....model.code import Code
+from ....model.decoding.arithmetic import Arithmetic
+from ....model.decoding.checks import spread
+from ....model.encoding.encoding import Encoding
+from ....runtime.errors import InputError
+from ...facts import beats
+from ...logic.size import Size
+from .design import Design
+from .layout import Layout
+
+MAX_VISITS, MAX_BLOCK_SIZE = 2**15, 2**12
+_LANES_WITH_NO_BLOCKS = (1, 2, 4, 8, 16)
+# Above this, the wires of the shifter slow the clock more than the lanes gain.
+_MOST_DEFAULT_LANES = 128
+_ROOM = Size(luts=60_000, flip_flops=60_000, block_rams=180)  # most of an ECP5-85
+# The estimates are no better than this. Among those so near the best, the fastest wins.
+_NEAR = 0.85
+
+
+def check_decodable(code: Code) -> None:
+    if code.lift.size > MAX_BLOCK_SIZE:
+        raise InputError(
+            f"a block of {code.name} has {code.lift.size:,} columns, and the decoder keeps one in "
+            f"registers, up to {MAX_BLOCK_SIZE:,}. Use a code with smaller blocks."
+        )
+    if code.lift.size == 1 and code.standard and len(code.terms) > MAX_VISITS:
+        raise InputError(
+            f"the decoder cannot take {code.name}: its bits are not sent in the order of its "
+            f"circulants, and its {len(code.terms):,} ones are too many to take singly. "
+            "`ringldpc ber` decodes it in software."
+        )
+
+
+def choose_design(
+    encoding: Encoding, arithmetic: Arithmetic, width: int, lanes: int | None
+) -> Design:
+    """With no `lanes`: those that give the most speed for each cell."""
+    code = encoding.code
+    check_decodable(code)
+    counts = [lanes] if lanes else _candidates(code)
+    spreads = dict.fromkeys(spread(code, count) for count in counts)
+    designs = [Design(Layout(encoding, one), arithmetic, width) for one in spreads]
+    if (least := min(one.layout.visits for one in designs)) > MAX_VISITS:
+        cure = "more `lanes=`" if code.lift.size > 1 else "a code with circulants, or a shorter one"
+        raise InputError(
+            f"an iteration of {code.name} would take {least:,} clocks, over the limit of "
+            f"{MAX_VISITS:,}. Use {cure}."
+        )
+    designs = [one for one in designs if one.layout.visits <= MAX_VISITS]
+    designs = [one for one in designs if one.size().fits(_ROOM)] or designs
+    return designs[0] if len(designs) == 1 else _best(designs)
+
+
+def _candidates(code: Code) -> list[int]:
+    if (size := code.lift.size) == 1:
+        return [lanes for lanes in _LANES_WITH_NO_BLOCKS if lanes <= code.checks]
+    counts = {beats(size, turns) for turns in range(1, size + 1)}
+    return sorted(lanes for lanes in counts if lanes <= _MOST_DEFAULT_LANES)
+
+
+def _best(designs: list[Design]) -> Design:
+    """A design's cost is its cells times its clocks. Only those that could win are scheduled."""
+
+    def least_cost(one: Design) -> int:
+        ports = beats(8 * one.layout.encoding.n, one.width)
+        return one.size().cells * max(ports, one.layout.visits * one.arithmetic.iterations)
+
+    clocks: dict[Design, int] = {}
+    best = float("inf")
+    for one in sorted(designs, key=least_cost):
+        if least_cost(one) * _NEAR <= best:
+            clocks[one] = one.clocks_per_frame(one.arithmetic.iterations)
+            best = min(best, one.size().cells * clocks[one])
+    near = [one for one in clocks if one.size().cells * clocks[one] * _NEAR <= best]
+    return min(near, key=lambda one: (clocks[one], one.size().cells))

@@ -1,0 +1,59 @@
+"""The clocks that each part of the decoder takes. The schedule and the hardware both use these.
+
+Times count from the clock on which an instruction stands in the sequencer's register:
+
+    0 ── RAM ── shifter ──► belief ─► heard ─► class ─► least ─► held       the visit's read
+                                      heard ─► said ─► sum ─► RAM           the visit's write
+
+So an instruction's write starts on the clock on which its read has `heard`.
+"""
+
+from dataclasses import dataclass
+
+# Deeper memories are block RAM, which is slow to answer, so a register follows it.
+MOST_WORDS_IN_LUTS = 48
+# The wires of a rotation are long, and three of them fill a clock.
+_MULTIPLEXERS_A_CLOCK = 3
+
+# From the `heard` of a layer's last read until the lanes hold its result.
+HOLD_LATENCY = 3
+# From the start of a write until its sum stands at the RAM.
+SUM_LATENCY = 2
+# From then until the sequencer knows whether that was the frame's last write.
+VERDICT_LATENCY = 3
+# From the sequencer's `start` to its first instruction.
+START_LATENCY = 3
+# Of what the checks said last time: the RAM, and two registers in the lane.
+_SAID_LATENCY = 2
+
+
+def ram_latency(depth: int) -> int:
+    return 1 if depth <= MOST_WORDS_IN_LUTS else 2
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """For a belief RAM of `words`, `visits` in an iteration, and `multiplexers` in the shifter."""
+
+    words: int
+    visits: int
+    multiplexers: int
+
+    @property
+    def belief(self) -> int:
+        """When the rotated beliefs reach the lanes."""
+        shifted = ram_latency(self.words) + -(-self.multiplexers // _MULTIPLEXERS_A_CLOCK)
+        return max(shifted, ram_latency(self.visits) + _SAID_LATENCY)
+
+    @property
+    def said_address(self) -> int:
+        return self.belief - _SAID_LATENCY - ram_latency(self.visits)
+
+    @property
+    def heard(self) -> int:
+        return self.belief + 1
+
+    @property
+    def written(self) -> int:
+        """How many instructions after a write its word may be read."""
+        return self.heard + SUM_LATENCY + 1

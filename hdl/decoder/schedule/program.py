@@ -1,0 +1,127 @@
+"""The sequencer's instructions, one for each clock.
+
+    │ exchange │ first iteration │ loop: an iteration, over the end of the one before │
+                                 ▲────────────────────────────────────────────────────┘
+
+The *exchange* reads out the decisions of one frame and writes in the LLRs of the next. A word is
+written as the lanes have it, and rotated only as it is read, by the difference. So there is one
+shifter, and the first iteration, which finds every word unrotated, needs instructions of its own.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from .layout import Layout
+from .order import Timed, first_reads, schedule
+from .pipeline import Pipeline, ram_latency
+
+_LUT_RAM_DEPTHS = (16, 32)
+# A lane has some 8 times its FIFO's width more LUTs than flip-flops. Those come free.
+_MOST_FIFO_DELAY = 8
+
+
+@dataclass
+class Instruction:
+    word: int = 0  # to read
+    rotation: int = 0  # a bit for each multiplexer of the shifter
+    mask: int = 0  # which lanes are absent from the read
+    reads: bool = False  # the checks hear it
+    closes: bool = False  # the layer's last read
+    fresh: bool = False  # the checks have said nothing to it yet
+    write_word: int = 0
+    writes: bool = False
+    revisits: bool = False  # the read is for this write
+    ends: bool = False  # the layer's last write
+    final: bool = False  # the iteration's last write
+    exchanges: bool = False  # `word` goes out, and `write_word` comes in
+    keeps: bool = False  # it holds message bits
+
+
+class Program:
+    """The last of `instructions` is followed by the one at `loop`. `masks` has the absent lanes."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._shape = layout.spread.shape
+        # The axis and the step of each of the shifter's multiplexers.
+        self.shifts = [
+            (axis, 1 << bit)
+            for axis, lanes in enumerate(self._shape)
+            for bit in range((lanes - 1).bit_length())
+        ]
+        self.pipeline = Pipeline(layout.words, layout.visits, len(self.shifts))
+        self._timed, self.period = schedule(layout.layers, self.pipeline.written)
+        self.degree = max(map(len, layout.layers))
+        self.masks = sorted({one.visit.absent for one in self._timed})
+        self.has_revisits = any(one.is_revisit for one in self._timed)
+        waits = (
+            word + self.pipeline.written - read for word, read in first_reads(self._timed).items()
+        )
+        self._start = max(layout.words, *waits)
+        self.loop = self._start + self._timed[-1].write + 1
+        self.fifo_delay, self.fifo_depth = self._fifo()
+        self._layout = layout
+
+    def last_write(self, iterations: int) -> int:
+        """The clock of a frame's last instruction."""
+        return self.loop - 1 + (iterations - 1) * self.period
+
+    def _fifo(self) -> tuple[int, int]:
+        """Plain registers in front of the FIFO shorten it, where that saves a row of LUT RAM."""
+        reads = [one.read + turn * self.period for turn in range(3) for one in self._timed]
+        shortest = min(one.write - one.read for one in self._timed)
+
+        def fits(delay: int, depth: int) -> bool:
+            latency = ram_latency(depth)
+            return delay + latency < shortest and all(
+                bisect_right(reads, one.write - latency - delay) - index <= depth
+                for index, one in enumerate(self._timed)
+            )
+
+        depths = (_LUT_RAM_DEPTHS[0] << doublings for doublings in count())
+        return next(
+            (delay, depth)
+            for depth in depths
+            for delay in range(1 + _MOST_FIFO_DELAY * (depth in _LUT_RAM_DEPTHS))
+            if fits(delay, depth)
+        )
+
+    def instructions(self) -> list[Instruction]:
+        layout, length = self._layout, self.loop + self.period
+        listed: dict[int, Instruction] = defaultdict(Instruction)
+        unrotated = (0,) * len(self._shape)
+        ended = {one.visit.word: one.visit.rotation for one in self._timed}
+        keeps = np.repeat(np.isin(layout.blocks, layout.message_blocks), layout.turns)
+        for word in range(layout.words):
+            rotation = self._difference(unrotated, ended.get(word, unrotated))
+            listed[word] = Instruction(word, rotation, write_word=word, exchanges=True)
+            listed[word].keeps = bool(keeps[word])
+        stored = dict.fromkeys(ended, unrotated)
+        masks = {mask: index for index, mask in enumerate(self.masks)}
+
+        def read(at: Instruction, one: Timed, fresh: bool) -> None:
+            at.word, at.fresh = one.visit.word, fresh
+            at.rotation = self._difference(one.visit.rotation, stored[at.word])
+
+        for start in range(self._start, length, self.period):
+            fresh, layer = start == self._start, []
+            for one in self._timed:
+                read(at := listed[start + one.read], one, fresh)
+                at.reads, at.closes, at.mask = True, one.ends_layer, masks[one.visit.absent]
+                layer.append(one)
+                while one.ends_layer and layer:
+                    write = layer.pop(0)
+                    at = listed[start + write.write]
+                    if write.is_revisit:
+                        read(at, write, fresh)
+                    at.write_word, at.writes, at.ends = write.visit.word, True, write.ends_layer
+                    at.revisits, at.final = write.is_revisit, write is self._timed[-1]
+                    stored[at.write_word] = write.visit.rotation
+        return [listed[clock] for clock in range(length)]
+
+    def _difference(self, wanted: tuple[int, ...], stored: tuple[int, ...]) -> int:
+        steps = [(a - b) % lanes for a, b, lanes in zip(wanted, stored, self._shape, strict=True)]
+        return sum(bool(steps[axis] & step) << at for at, (axis, step) in enumerate(self.shifts))

@@ -1,0 +1,83 @@
+"""From the decided words to beats of message bits."""
+
+from amaranth.hdl import Cat, Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.delay import delay
+from ..blocks.naming import add_blocks
+from ..blocks.output_queue import OutputQueue
+from ..core import beat_stream
+from .memory import add_counter, add_wide_ram
+from .regrouper import Regrouper, StepPlayer
+from .schedule.design import REGROUPER_LATENCY, Design
+from .schedule.pipeline import ram_latency
+
+
+class Sender(wiring.Component):
+    """Sends one frame's `message`, while the engine works on the next.
+
+        `signs` ─► RAM ─► shift register of a block ─► regrouper ─► queue ─► `message`
+
+    `keeps` marks each word of `signs`. After the last, `start` pulses, with the frame's `status`.
+    It is then `busy` until it has read the RAM. A stall of `message` holds its steps back.
+    """
+
+    def __init__(self, design: Design, status: data.StructLayout) -> None:
+        self._design = design
+        super().__init__(
+            {
+                "signs": In(design.layout.lanes),
+                "keeps": In(1),
+                "start": In(1),
+                "status": In(status),
+                "busy": Out(1),
+                "message": Out(beat_stream(design.sending.out_size, user=status)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m, design = Module(), self._design
+        layout, sending, words = design.layout, design.sending, design.decision_words
+        status = delay(m, "held_status", self.status.as_value(), 1, self.start)
+        player = StepPlayer(sending)
+        regrouper = Regrouper(sending, player.layout, 1)
+        queue = OutputQueue(sending.out_size + len(status), design.sender_latency)
+        add_blocks(m, player=player, regrouper=regrouper, queue=queue)
+        m.d.comb += [
+            player.go.eq(self.busy & queue.room),
+            queue.reserve.eq(player.go & player.step.emits),
+        ]
+        m.d.sync += self.busy.eq(self.start | self.busy & ~(player.go & player.step.last))
+
+        tail = add_counter(m, "tail", words, self.keeps, self.start)
+        head = add_counter(m, "head", words, player.go & player.step.moves_word, self.start)
+        word = add_wide_ram(m, "decisions", words, (self.keeps, tail, self.signs), head)
+        taken = Mux(player.go, player.step.as_value(), 0)
+        step = data.View(player.layout, delay(m, "step", taken, ram_latency(words), reset_to=0))
+
+        # Each word spreads over the block, at the places of its turn.
+        turn = Signal(layout.turns, init=1)
+        with m.If(step.moves_word):
+            m.d.sync += turn.eq(turn.rotate_left(1))
+        block = Signal(layout.block_size, reset_less=True)
+        spread = Cat(word[lane] for lane in layout.lane_of.tolist())
+        due = Cat(turn[index] for index in layout.turn_of.tolist())
+        with m.If(step.takes):
+            m.d.sync += block.eq(block[sending.in_size :])
+        with m.Elif(step.moves_word):
+            m.d.sync += block.eq(spread & due | block & ~due)
+
+        offered, beat = queue.codeword, self.message.p
+        m.d.comb += [
+            regrouper.step.eq(step),
+            regrouper.items.eq(block),
+            queue.beat.valid.eq(delay(m, "emits", step.emits, REGROUPER_LATENCY, reset_to=0)),
+            queue.beat.p.last.eq(delay(m, "ends", step.last, REGROUPER_LATENCY)),
+            queue.beat.p.data.eq(Cat(regrouper.regrouped, status)),
+            Cat(beat.data, beat.user).eq(offered.p.data),
+            beat.last.eq(offered.p.last),
+            self.message.valid.eq(offered.valid),
+            offered.ready.eq(self.message.ready),
+        ]
+        return m

@@ -1,0 +1,1 @@
+"""The fixed-point decoder that `arch='decoder'` carries out, bit for bit."""

@@ -1,0 +1,79 @@
+"""Which checks a decoder works on, and which of them at once."""
+
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from ...runtime.errors import InputError
+from ..algebra.abelian import AbelianGroup
+from ..algebra.gf2 import Indices
+from ..code import Code
+from ..encoding.encoding import Encoding
+
+
+def useful_ones(encoding: Encoding) -> tuple[Indices, Indices]:
+    """The rows and the columns of the ones of H that can tell anything about the message.
+
+    A shortened bit is 0, and adds nothing to a check. A punctured parity bit in only one check can
+    always make it hold, so that check goes.
+    """
+    code = encoding.code
+    rows, columns = code.ones()
+    is_free = np.isin(np.arange(code.n), np.setdiff1d(encoding.punctured, encoding.taken))
+    kept = ~np.isin(columns, encoding.shortened)
+    while not kept.all() or is_free.any():
+        rows, columns = rows[kept], columns[kept]
+        is_alone = is_free & (np.bincount(columns, minlength=code.n) == 1)
+        kept = ~np.isin(rows, rows[is_alone[columns]])
+        if kept.all():
+            break
+    if not len(rows):
+        raise InputError(
+            f"no check of {code.name} is left to decode with. Puncture fewer of its parity bits."
+        )
+    return rows, columns
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How the rows of a block row share the lanes.
+
+    On each axis of `group`, place x is in lane x div stride, and has its turn at x mod stride. The
+    checks that have one turn are a layer. A rotation of the block then keeps a layer together, if
+    the stride divides the axis.
+    """
+
+    group: AbelianGroup
+    strides: tuple[int, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The lanes on each axis."""
+        return tuple(-(-n // d) for n, d in zip(self.group.orders, self.strides, strict=True))
+
+    @property
+    def lanes(self) -> int:
+        return prod(self.shape)
+
+    @property
+    def turns(self) -> int:
+        return prod(self.strides)
+
+
+def spread(code: Code, lanes: int) -> Spread:
+    """Over `lanes`, or over fewer where those need no more turns.
+
+    A matrix with no structure is cut into blocks of `lanes` rows and columns.
+    """
+    group = code.lift if code.lift.size > 1 else AbelianGroup((lanes,))
+    if lanes > (most := group.size if code.lift.size > 1 else code.checks):
+        raise InputError(
+            f"{code.name} has only {most} checks that can be worked at once. Use `lanes={most}` "
+            "or fewer."
+        )
+    strides: list[int] = []
+    for order in reversed(group.orders):
+        strides.insert(0, -(-order // lanes))
+        lanes //= -(-order // strides[0])
+    return Spread(group, tuple(strides))

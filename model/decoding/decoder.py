@@ -1,0 +1,107 @@
+"""The software decoder."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...runtime.errors import InputError
+from ..algebra.gf2 import Bits
+from ..encoding.encoder import check_room
+from ..encoding.encoding import PADDING, Encoding
+from .arithmetic import Arithmetic
+from .checks import spread, useful_ones
+
+if TYPE_CHECKING:
+    from .kernel import Layers
+
+Llrs = NDArray[np.int8]
+
+_EDGE_VISITS_A_CALL = 10**7  # compiled code cannot see Ctrl-C, so it returns this often
+
+
+class Decoded(NamedTuple):
+    """For each frame: its message, whether every check holds, and the iterations that it took."""
+
+    messages: Bits
+    ok: NDArray[np.bool_]
+    iterations: NDArray[np.int64]
+
+
+def in_quarters(llrs: ArrayLike) -> Llrs:
+    """From ln(P(0)/P(1)) to the nearest byte that a decoder takes."""
+    return np.rint(np.clip(llrs, -32, 31.75) * np.float32(4)).astype(np.int8)
+
+
+class Decoder:
+    """From `n` LLRs to `k` message bits, as the core with these options does it.
+
+    `lanes` changes results only where two checks of one block row share a bit.
+    """
+
+    def __init__(self, encoding: Encoding, arithmetic: Arithmetic, lanes: int) -> None:
+        check_room(encoding.code, encoding.k)
+        self.code, self.n, self.k = encoding.code, encoding.n, encoding.k
+        self._encoding, self._arithmetic = encoding, arithmetic
+        self._spread, self._ones = spread(encoding.code, lanes), useful_ones(encoding)
+        self.iterations, self.llr_bits = arithmetic.iterations, arithmetic.llr_bits
+        self.lanes = self._spread.lanes
+
+    def decode(self, llrs: ArrayLike) -> Decoded:
+        """One frame of signed bytes, or a frame in each row. They are in quarters; 0 is positive."""
+        from ..channel.graph import IDLE
+        from ..channel.vectors import LANES, lane_array
+        from .kernel import Results, Rules, State, advance
+
+        given = self._checked(llrs)
+        frames, layers, arithmetic = given.reshape(-1, self.n), self._layers, self._arithmetic
+        limits = (2 ** (bits - 1) for bits in (arithmetic.llr_bits, arithmetic.belief_bits))
+        tables = (np.array(one, np.int16) for one in (arithmetic.thresholds, arithmetic.levels))
+        rules, edges = Rules(self.iterations, *limits, *tables), len(layers.bit_of_edge)
+        widest = int(np.diff(layers.check_starts[layers.layer_starts]).max())
+        arrays = (lane_array(rows, np.int16) for rows in (self.code.n, edges, widest, 1))
+        state, count = State(*arrays, np.full(LANES, IDLE, np.int64)), len(frames)
+        results = Results(
+            np.empty((count, self.k), np.uint8), np.empty(count, bool), np.zeros(count, np.int64)
+        )
+        rounds, started = 1 + _EDGE_VISITS_A_CALL // edges, 0
+        while started < count or (state.frames != IDLE).any():
+            started = advance(layers, rules, state, frames, results, started, rounds)
+        return Decoded(*(one if given.ndim == 2 else one[0] for one in results))
+
+    def _checked(self, llrs: ArrayLike) -> Llrs:
+        try:
+            array = np.asarray(memoryview(llrs).cast("b") if isinstance(llrs, bytes) else llrs)
+        except ValueError:
+            raise InputError(f"the frames differ in length. Give each {self.n} LLRs.") from None
+        if array.ndim not in (1, 2) or array.shape[-1] != self.n:
+            raise InputError(f"a frame has {self.n} LLRs, but the array has shape {array.shape}.")
+        if array.dtype != np.int8 and (
+            array.dtype.kind not in "iuf" or not np.isin(array, range(-128, 128)).all()
+        ):
+            raise InputError(
+                "an LLR is a whole number of quarters, from -128 to 127. Multiply real ones by 4, "
+                "round them and clip them, or view unsigned bytes as int8."
+            )
+        return np.require(array, np.int8, "CW")
+
+    @cached_property
+    def _layers(self) -> "Layers":
+        from .kernel import Layers
+
+        (rows, columns), group, strides = self._ones, self._spread.group, self._spread.strides
+        places = np.unravel_index(rows % group.size, group.orders)
+        turns = np.ravel_multi_index(places, strides, mode="wrap")
+        layers = rows // group.size * self._spread.turns + turns
+        order = np.lexsort((rows, layers))
+        rows, columns, layers = rows[order], columns[order], layers[order]
+        if len(np.unique(layers * self.code.n + columns)) == len(rows):
+            layers = rows  # No two checks of a layer meet, so they may as well take turns.
+        check_starts = np.flatnonzero(np.diff(rows, prepend=-1, append=-1))
+        layer_starts = np.flatnonzero(np.diff(layers[check_starts[:-1]], prepend=-1, append=-1))
+        exponents = group.subtract(columns % group.size, rows % group.size)
+        by_exponent = np.lexsort((exponents, np.cumsum(np.diff(layers, prepend=-1) != 0)))
+        sent, taken = self._encoding.sent, self._encoding.taken
+        parts = layer_starts, check_starts, columns, by_exponent, sent[sent != PADDING], taken
+        return Layers(*(np.array(part, np.uint32) for part in parts))

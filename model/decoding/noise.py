@@ -1,0 +1,26 @@
+"""Noisy frames with which to try a decoder."""
+
+import numpy as np
+
+from ..algebra.gf2 import Bits
+from .decoder import Decoder, Llrs, in_quarters
+
+_LEAST_SIGMA, _MOST_SIGMA, _HALVINGS = 0.2, 3.2, 7
+
+
+def noisy_llrs(codewords: Bits, sigma: float, random: np.random.Generator) -> Llrs:
+    """BPSK of ±1, in white noise with this standard deviation."""
+    received = 1 - 2.0 * codewords + sigma * random.standard_normal(codewords.shape)
+    return in_quarters(2 * received / sigma**2)
+
+
+def threshold_sigma(decoder: Decoder, codewords: Bits) -> float:
+    """The noise in which about half of these frames are lost."""
+    low, high = _LEAST_SIGMA, _MOST_SIGMA
+    messages = decoder.decode(in_quarters(8 - 16.0 * codewords)).messages
+    for _ in range(_HALVINGS):
+        sigma = (low * high) ** 0.5
+        decoded = decoder.decode(noisy_llrs(codewords, sigma, np.random.default_rng(0)))
+        right = decoded.ok & (decoded.messages == messages).all(axis=1)
+        low, high = (sigma, high) if right.mean() > 0.5 else (low, sigma)
+    return float((low * high) ** 0.5)
