@@ -12,7 +12,7 @@ import ringldpc
 
 from ..jobs.ber import settings
 from ..jobs.ber.point import Point, printable, spell_patterns
-from ..jobs.options import EncodingOptions
+from ..jobs.options import DecoderShape
 from ..model.channel import method
 from ..runtime.errors import InputError
 from .options import Json, ReadOptions, Seed, for_job, with_flags
@@ -65,10 +65,12 @@ def ber(
         list[str], Argument(metavar="CODE...", help="Files, or names from `ringldpc codes`.")
     ],
     ebn0: Annotated[list[float], Option("--ebn0", metavar="X...", help="Eb/N0 values, in dB.")],
-    decoder: Annotated[str, Option(help=DECODER_HELP)] = method.DEFAULT_DECODER,
+    decoder: Annotated[
+        str, Option(help=f"{DECODER_HELP} Or core: the one that --arch decoder generates.")
+    ] = method.DEFAULT_DECODER,
     iterations: Annotated[
-        int, Option(metavar="N", help=ITERATIONS_HELP)
-    ] = method.DEFAULT_ITERATIONS,
+        int | None, Option(metavar="N", help=ITERATIONS_HELP, show_default="50, or the core's 10")
+    ] = None,
     min_sum_factor: MinSumFactor = None,
     frame_errors: Annotated[
         int, Option(metavar="N", help="End a point at this many frame errors.")
@@ -81,6 +83,9 @@ def ber(
     ] = settings.DEFAULT_SECONDS,
     baseline: Annotated[
         bool, Option("--baseline", help="Add a random code of the same size and degrees.")
+    ] = False,
+    ideal: Annotated[
+        bool, Option("--ideal", help="Add the curve of sum-product with 50 iterations.")
     ] = False,
     seed: Seed = 0,
     jobs: Annotated[
@@ -98,7 +103,7 @@ def ber(
     *,
     reading: ReadOptions,
     as_json: Json = False,
-    **options: Unpack[EncodingOptions],
+    **options: Unpack[DecoderShape],
 ) -> None:
     """Simulate bit and frame error rates, with BPSK over AWGN."""
     with showing_progress():

@@ -19,6 +19,12 @@ from .wording import with_flag_names
 EncodingCore = Annotated[
     str | None, Option(help="Encode as this core does.", show_default="systematic")
 ]
+Input = Annotated[
+    Path | None, Option("-i", "--input", metavar="FILE", show_default="standard input")
+]
+Output = Annotated[
+    Path | None, Option("-o", "--output", metavar="FILE", show_default="standard output")
+]
 
 
 def codes(
@@ -100,12 +106,8 @@ def export(
 def encode(
     code: CodesArgument,
     arch: EncodingCore = None,
-    source: Annotated[
-        Path | None, Option("-i", "--input", metavar="FILE", show_default="standard input")
-    ] = None,
-    output: Annotated[
-        Path | None, Option("-o", "--output", metavar="FILE", show_default="standard output")
-    ] = None,
+    source: Input = None,
+    output: Output = None,
     recover: Annotated[
         bool, Option("--recover", help="Read codewords, and write their messages.")
     ] = False,

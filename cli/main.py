@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..runtime.errors import RingLdpcError
-from . import code_commands, core_commands
+from . import code_commands, core_commands, decode_commands
 from .ber_commands import BerCommand, ber
 from .compare_commands import compare
 from .construct_commands import construct
@@ -31,11 +31,13 @@ for command in (
     core_commands.verify,
     core_commands.synth,
     core_commands.bitstream,
+    decode_commands.link,
     compare,
     code_commands.codes,
     code_commands.info,
     code_commands.export,
     code_commands.encode,
+    decode_commands.decode,
     search,
 ):
     app.command()(command)
@@ -55,7 +57,7 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Turn an LDPC code into a verified FPGA encoder."""
+    """Turn an LDPC code into verified FPGA cores: an encoder and a decoder."""
 
 
 def main(arguments: list[str] | None = None) -> None:

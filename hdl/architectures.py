@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..model.code import Code
+from ..model.decoding.decoder import Decoder
 from ..model.encoding.encoding import Encoding
 from ..model.limits import MAX_LENGTH
 from ..runtime.arguments import flag
 from ..runtime.errors import InputError, Unsuited
 from .behaviour import Behaviour
 from .byte_lanes import ByteLanes
-from .core import Core
+from .core import DEFAULT_WIDTH, Core
 from .decoder.behaviour import DecoderBehaviour
 from .decoder.core import DecoderCore
-from .decoder.schedule.choice import check_decodable
+from .decoder.schedule.choice import check_decodable, choose_design
 from .encoder_behaviour import EncoderBehaviour
 from .facts import Facts
 from .header import Header, with_header
@@ -162,6 +163,13 @@ def make_core(
         if given.get("header"):
             core = Header(core)
     return core, chosen.behave(core.facts(), encodings)
+
+
+def decoder_model(encoding: Encoding, given: Mapping[str, Any]) -> Decoder:
+    """What the decoder with these options decides. The core has a say, since it picks the lanes."""
+    options = {key: given[key] for key in ARCHITECTURES["decoder"].options if key in given}
+    design = choose_design(encoding, **{"width": DEFAULT_WIDTH, **options})
+    return Decoder(encoding, design.arithmetic, design.layout.lanes)
 
 
 @contextmanager

@@ -81,6 +81,8 @@ class Behaviour(ABC):
     exact_timing: tuple[str, ...] = ("latency", "clocks_per_frame")
     # All its registers move on one enable, and its datapath is only XORs and those registers.
     lockstep = False
+    # It takes a byte of LLR for each bit of a codeword, and gives the message and a status.
+    decodes = False
     # The share of its RAMs that synthesis keeps.
     live_share: float = 1
     programmable: Programmable | None = None

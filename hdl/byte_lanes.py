@@ -9,6 +9,10 @@ from .core import Core
 from .facts import last_keep
 
 
+def in_order(data: Value, bit_order: str) -> Value:
+    return Cat(data[bit ^ 7] for bit in range(len(data))) if bit_order == "msb" else data
+
+
 class ByteLanes(Adapter):
     """`core`, with the top bit of each byte first if `bit_order` is msb. It adds no delay.
 
@@ -23,7 +27,7 @@ class ByteLanes(Adapter):
         for source, sink in ((self.input, core.input), (core.output, self.output)):
             is_llrs = self.decodes and source is self.input
             m.d.comb += [
-                sink.p.data.eq(source.p.data if is_llrs else self._ordered(source.p.data)),
+                sink.p.data.eq(in_order(source.p.data, "lsb" if is_llrs else self.bit_order)),
                 *(sink.p[key].eq(source.p[key]) for key, _ in source.p.shape() if key != "data"),
                 sink.valid.eq(source.valid),
                 source.ready.eq(sink.ready),
@@ -35,6 +39,3 @@ class ByteLanes(Adapter):
             )
             m.d.comb += self.output.p.keep.eq(Mux(core.output.p.last, partial, whole))
         return m
-
-    def _ordered(self, data: Value) -> Value:
-        return Cat(data[bit ^ 7] for bit in range(len(data))) if self.bit_order == "msb" else data

@@ -36,6 +36,8 @@ class Details(TypedDict, total=False):
     instructions: int
     iterations: int
     llr_bits: int
+    llr_step: int
+    belief_bits: int
     lanes: int
     clocks_per_iteration: int
     least_clocks_per_frame: int

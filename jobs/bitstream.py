@@ -43,15 +43,16 @@ def bitstream(folder: PathLike, board: str, *, simulator: str | None = None) -> 
 
     The bitstream, the design's Verilog and its pins go to the folder's `reports`.
     """
-    if board not in BOARDS:
-        raise InputError(f"unknown board {board!r}. Use one of: {', '.join(BOARDS)}.")
-    target, core, simulator = BOARDS[board], CoreFolder.open(folder), choose_simulator(simulator)
+    target, core, simulator = (
+        board_named(board),
+        CoreFolder.open(folder),
+        choose_simulator(simulator),
+    )
     design = SelfTest(core.top, core.behaviour, target.leds_active_low, target.held_high)
     top = f"{core.top}_selftest"
-    files = {f"{board}.v": to_verilog(design, top), target.pins: constraint_text(target.pins)}
+    text = to_verilog(design, top)
     with fitting(core, target.device) as (scratch, sources):
-        for name, text in files.items():
-            write_file(scratch / name, text)
+        write_file(scratch / f"{board}.v", text)
         sources.append(f"{board}.v")
         progress("simulating the self-test")
         job = {
@@ -66,24 +67,29 @@ def bitstream(folder: PathLike, board: str, *, simulator: str | None = None) -> 
                 f"{core.top} fails its simulated self-test: {failure}. "
                 "`ringldpc verify` finds the wrong bit."
             )
-        image, luts, mhz = _implement(scratch, sources, top, target)
-        path = core.save_report(f"{board}{image.suffix}", image.read_bytes())
-    for name, text in files.items():
-        core.save_report(name, text)
-    return {
-        "board": board,
-        "bitstream": str(path),
-        "frames": design.frames,
-        "luts": luts,
-        "clock_mhz": target.mhz,
-        "mhz": mhz,
-    }
+        report = implement(core, scratch, sources, top, board, design.frames)
+    core.save_report(f"{board}.v", text)
+    return report
 
 
-def _implement(
-    scratch: Path, sources: list[str], top: str, board: Board
-) -> tuple[Path, int, float]:
-    """The bitstream, its LUTs and the MHz that it is good for."""
+def board_named(name: str) -> Board:
+    if name not in BOARDS:
+        raise InputError(f"unknown board {name!r}. Use one of: {', '.join(BOARDS)}.")
+    return BOARDS[name]
+
+
+def implement(
+    core: CoreFolder,
+    scratch: Path,
+    sources: list[str],
+    top: str,
+    name: str,
+    frames: int,
+    prefix: str = "",
+) -> BitstreamReport:
+    """Build a test design for the board `name`, and save its bitstream and pins beside `core`."""
+    board = BOARDS[name]
+    write_file(scratch / board.pins, constraint_text(board.pins))
     family = board.device.family
     pins_option, result_option, packer, suffix = _BACK_ENDS[family]
     map_to_fpga(scratch, sources, top, family)
@@ -99,5 +105,13 @@ def _implement(
     status, log = run_yowasp(packer, ["routed.txt", f"image.{suffix}"], scratch, lambda line: None)
     if status:
         raise ToolError(f"{packer} failed: {first_error(log)}")
-    luts = placement.used[FPGA_TARGETS[family].placed_luts]
-    return scratch / f"image.{suffix}", luts, round(placement.mhz, 1)
+    image = core.save_report(f"{prefix}{name}.{suffix}", (scratch / f"image.{suffix}").read_bytes())
+    core.save_report(board.pins, constraint_text(board.pins))
+    return {
+        "board": name,
+        "bitstream": str(image),
+        "frames": frames,
+        "luts": placement.used[FPGA_TARGETS[family].placed_luts],
+        "clock_mhz": board.mhz,
+        "mhz": round(placement.mhz, 1),
+    }

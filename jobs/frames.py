@@ -35,7 +35,7 @@ def encode_file(
         filler = sum(int(one > encoder.encoding.taken[-1]) for one in encoder.encoding.shortened)
     read = partial(read_frames, length=length, form=form, bit_order=bit_order, shortened=filler)
     with replacing(output) if output else nullcontext(sys.stdout.buffer) as sink:
-        for frames in _batches(source, read):
+        for frames in read_batches(source, read):
             try:
                 result = encoder.recover(frames) if recover else encoder.encode(frames)
             except NotACodeword as error:
@@ -69,14 +69,14 @@ def encode_mixed_file(
 
     done = 0
     with replacing(output) if output else nullcontext(sys.stdout.buffer) as sink:
-        for batch in _batches(source, read):
+        for batch in read_batches(source, read):
             for codeword in encoder.encode([(fields(words), message) for words, message in batch]):
                 sink.write(format_frames(codeword[None], form, bit_order))
             done += len(batch)
             progress(f"{done:,} frames")
 
 
-def _batches(
+def read_batches(
     source: PathLike | None, read: Callable[[BinaryIO], Iterator[Batch]]
 ) -> Iterator[Batch]:
     with (

@@ -126,10 +126,47 @@ class EncodingOptions(TypedDict, total=False):
     ]
 
 
-class CoreOptions(EncodingOptions, total=False):
-    """These change only the circuit."""
+class DecoderShape(EncodingOptions, total=False):
+    """These change what a decoder decides: the width only through the default lanes."""
 
     width: Annotated[int | None, Option("Bits a beat: a multiple of 8.", check_width, shown="8")]
+    llr_bits: Annotated[
+        int | None,
+        Option(
+            "The bits of each LLR that the decoder keeps. It saturates the rest.",
+            up_to("llr_bits", arithmetic.MOST_LLR_BITS, arithmetic.LEAST_LLR_BITS),
+            shown=str(arithmetic.DEFAULT_LLR_BITS),
+            metavar="B",
+        ),
+    ]
+    lanes: Annotated[
+        int | None,
+        Option(
+            "The checks that the decoder works at once.",
+            up_to("lanes", MAX_LANES),
+            shown="the most speed for each cell",
+            metavar="P",
+        ),
+    ]
+
+
+class DecoderOptions(DecoderShape, total=False):
+    """`ber` has an `iterations` of its own."""
+
+    iterations: Annotated[
+        int | None,
+        Option(
+            "The decoder's most iterations. A frame ends early once all its checks hold.",
+            up_to("iterations", arithmetic.MAX_ITERATIONS),
+            shown=str(arithmetic.DEFAULT_ITERATIONS),
+            metavar="N",
+        ),
+    ]
+
+
+class CoreOptions(DecoderOptions, total=False):
+    """These change only the circuit."""
+
     name: Annotated[str | None, Option("The top module's name.", check_module_name, metavar="TOP")]
     bit_order: Annotated[
         str | None,
@@ -168,33 +205,6 @@ class CoreOptions(EncodingOptions, total=False):
             shown="1",
             metavar="F|auto",
             typed=str | None,
-        ),
-    ]
-    iterations: Annotated[
-        int | None,
-        Option(
-            "The decoder's most iterations. A frame ends early once all its checks hold.",
-            up_to("iterations", arithmetic.MAX_ITERATIONS),
-            shown=str(arithmetic.DEFAULT_ITERATIONS),
-            metavar="N",
-        ),
-    ]
-    llr_bits: Annotated[
-        int | None,
-        Option(
-            "The bits of each LLR that the decoder keeps. It saturates the rest.",
-            up_to("llr_bits", arithmetic.MOST_LLR_BITS, arithmetic.LEAST_LLR_BITS),
-            shown=str(arithmetic.DEFAULT_LLR_BITS),
-            metavar="B",
-        ),
-    ]
-    lanes: Annotated[
-        int | None,
-        Option(
-            "The checks that the decoder works at once.",
-            up_to("lanes", MAX_LANES),
-            shown="the most speed for each cell",
-            metavar="P",
         ),
     ]
 

@@ -7,12 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...model.decoding.arithmetic import (
-    LEAST_LLR_BITS,
-    MAX_ITERATIONS,
-    MOST_LLR_BITS,
-    Arithmetic,
-)
+from ...model.decoding.arithmetic import CLASSES, MAX_ITERATIONS, Arithmetic
 from ...model.decoding.decoder import Decoder, Llrs
 from ...model.decoding.noise import noisy_llrs, threshold_sigma
 from ...model.encoding.models import fast_model
@@ -46,13 +41,16 @@ _TRIES = 8  # for each timed frame, since a short code may decode even noise
 class DecoderBehaviour(Behaviour):
     """A frame's bits are those of its LLRs, in the order in which the port's bytes have them."""
 
+    decodes = True
     exact_timing = ()
     model = "fixed-point"
 
     @cached_property
     def _decoder(self) -> Decoder:
         facts = self.facts
-        arithmetic = Arithmetic(facts["iterations"], facts["llr_bits"])
+        arithmetic = Arithmetic(
+            facts["iterations"], facts["llr_bits"], facts["llr_step"], facts["belief_bits"]
+        )
         return Decoder(self.encoding, arithmetic, facts["lanes"])
 
     @cached_property
@@ -133,14 +131,11 @@ class DecoderBehaviour(Behaviour):
 
     @classmethod
     def check(cls, facts: Facts) -> None:
-        limits = {
-            "iterations": (1, MAX_ITERATIONS),
-            "llr_bits": (LEAST_LLR_BITS, MOST_LLR_BITS),
-            "lanes": (1, facts["n"] * 2**20),
-        }
-        for key, (least, most) in limits.items():
-            if not least <= facts.get(key, 0) <= most:  # type: ignore[operator]
-                raise ValueError(f"{key!r} is out of range")
+        widths = (facts.get("llr_bits"), facts.get("llr_step"), facts.get("belief_bits"))
+        if widths not in CLASSES or not 1 <= facts.get("iterations", 0) <= MAX_ITERATIONS:
+            raise ValueError("no decoder has these 'iterations', 'llr_bits' and 'belief_bits'")
+        if not facts.get("lanes"):
+            raise ValueError("'lanes' is not a positive number")
 
     def describe(self) -> Description:
         encoding, facts = self.encoding, self.facts

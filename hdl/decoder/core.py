@@ -3,7 +3,6 @@
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 
-from ...model.decoding.arithmetic import DEFAULT_ITERATIONS, DEFAULT_LLR_BITS, Arithmetic
 from ...model.encoding.encoding import Encoding
 from ..blocks.framer import MessageFramer
 from ..blocks.naming import add_blocks
@@ -29,15 +28,9 @@ class DecoderCore(Core):
 
     decodes = True
 
-    def __init__(
-        self,
-        encoding: Encoding,
-        width: int = DEFAULT_WIDTH,
-        iterations: int = DEFAULT_ITERATIONS,
-        llr_bits: int = DEFAULT_LLR_BITS,
-        lanes: int | None = None,
-    ) -> None:
-        self._design = choose_design(encoding, Arithmetic(iterations, llr_bits), width, lanes)
+    def __init__(self, encoding: Encoding, width: int = DEFAULT_WIDTH, **options: int) -> None:
+        self._design = choose_design(encoding, width, **options)
+        iterations = self._design.arithmetic.iterations
         self.status = status_layout(iterations)
         super().__init__(encoding, width, out_width_for(width))
         self.latency = self.output_clocks()[0]
@@ -54,6 +47,8 @@ class DecoderCore(Core):
         return {
             "iterations": design.arithmetic.iterations,
             "llr_bits": design.arithmetic.llr_bits,
+            "llr_step": design.arithmetic.llr_step,
+            "belief_bits": design.arithmetic.belief_bits,
             "lanes": design.layout.lanes,
             "clocks_per_iteration": design.program.period,
             "least_clocks_per_frame": design.clocks_per_frame(1),

@@ -51,7 +51,7 @@ class Datapath(wiring.Component):
                 **dict.fromkeys(["begins", "halted"], In(1)),
                 "unsettled": Out(1),
                 "llr_word": Out(range(max(2, design.layout.words))),
-                "llrs": In(lanes * design.arithmetic.llr_bits),
+                "llrs": In(lanes * design.arithmetic.kept_bits),
                 "signs": Out(lanes),
                 "keeps": Out(1),
             }
@@ -153,7 +153,7 @@ class Datapath(wiring.Component):
                 "recalled": recalled.word_select(lane, bits + 2),
                 "absent": was_absent[lane],
                 "said": said[lane],
-                "llr": llrs.word_select(lane, arithmetic.llr_bits),
+                "llr": llrs.word_select(lane, arithmetic.kept_bits),
                 "updated": updated[lane],
                 "unsettled": unsettled[lane],
             }

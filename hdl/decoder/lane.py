@@ -51,7 +51,7 @@ class Lane(wiring.Component):
                 "recalled": In(bits + 2),
                 "write_index": In(index_bits),
                 "said": Out(SAID_BITS),
-                "llr": In(arithmetic.llr_bits),
+                "llr": In(arithmetic.kept_bits),
                 "updated": Out(bits),
                 "unsettled": Out(1),
             }

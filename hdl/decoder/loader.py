@@ -4,6 +4,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...model.decoding.arithmetic import Arithmetic
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..facts import beats
@@ -12,10 +13,15 @@ from .regrouper import Regrouper, StepPlayer
 from .schedule.design import LOADER_LATENCY, REGROUPER_LATENCY, Design
 
 
-def _saturated(byte: Value, bits: int) -> Value:
-    high = byte[bits - 1 :]
-    limit = Cat((~byte[-1]).replicate(bits - 1), byte[-1])
-    return Mux(high.any() & ~high.all(), limit, byte[:bits])
+def _kept(m: Module, name: str, byte: Value, arithmetic: Arithmetic) -> Value:
+    """An LLR, saturated, and a clock later rounded."""
+    bits, sign = arithmetic.llr_bits, byte[-1]
+    limit, high = Cat((~sign).replicate(bits - 1), sign), byte[bits - 1 :]
+    llr = delay(m, name, Mux(high.any() & ~high.all(), limit, byte[:bits]), 1)
+    if arithmetic.llr_step == 1:
+        return llr
+    rounds_up = llr[0] & ~llr[-1] & ~llr[1:-1].all()
+    return (llr[1:] + rounds_up)[: bits - 1]
 
 
 class Loader(wiring.Component):
@@ -38,24 +44,27 @@ class Loader(wiring.Component):
                 "loaded": Out(1),
                 "free": In(1),
                 "word": In(range(max(2, design.layout.words))),
-                "llrs": Out(design.layout.lanes * design.arithmetic.llr_bits),
+                "llrs": Out(design.layout.lanes * design.arithmetic.kept_bits),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m, design = Module(), self._design
-        layout, loading, bits = design.layout, design.loading, design.arithmetic.llr_bits
+        layout, loading, bits = design.layout, design.loading, design.arithmetic.kept_bits
         player = StepPlayer(loading)
         regrouper = Regrouper(loading, player.layout, bits)
         add_blocks(m, player=player, regrouper=regrouper)
         waiting = Signal()
         step = Signal(player.layout)
-        llrs = Cat(_saturated(self.data.word_select(i, 8), bits) for i in range(loading.in_size))
+        llrs = [
+            _kept(m, f"llr{index}", self.data.word_select(index, 8), design.arithmetic)
+            for index in range(loading.in_size)
+        ]
         m.d.comb += [
             self.allow.eq(~waiting & player.step.takes),
             player.go.eq(self.take | ~waiting & ~player.step.takes),
             regrouper.step.eq(step),
-            regrouper.items.eq(delay(m, "saturated", llrs, 1)),
+            regrouper.items.eq(Cat(llrs)),
         ]
         m.d.sync += step.eq(Mux(player.go, player.step.as_value(), 0))
         emits = delay(m, "emits", step.emits, REGROUPER_LATENCY, reset_to=0)

@@ -10,22 +10,20 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ...model.channel.baseline import baseline_for
 from ...model.channel.link import Link
-from ...model.channel.method import DEFAULT_DECODER, DEFAULT_ITERATIONS, make_method
+from ...model.channel.method import DEFAULT_DECODER
 from ...model.channel.scheme import make_scheme
 from ...model.channel.statistics import ber_interval, fer_interval, shannon_limit
-from ...model.code import Code
-from ...model.encoding.choose import choose_encoding
 from ...model.load import CodeLike, load_code
 from ...runtime.arguments import real_number
 from ...runtime.errors import InputError
 from ...runtime.files import PathLike
 from ...runtime.progress import notice, progress
 from ...runtime.workers import WorkerPool, count_jobs, worker_pool
-from ..options import EncodingOptions, with_options
+from ..options import DecoderShape, with_options
 from . import settings
 from .batches import extend_tally
+from .curves import check_decoder, choose_curves
 from .point import Point
 from .results import check_folder, write_results
 from .settings import Stop
@@ -41,17 +39,18 @@ def ber(
     ebn0: float | Iterable[float],
     *,
     decoder: str = DEFAULT_DECODER,
-    iterations: int = DEFAULT_ITERATIONS,
+    iterations: int | None = None,
     min_sum_factor: float | None = None,
     frame_errors: int = settings.DEFAULT_FRAME_ERRORS,
     frames: int | None = None,
     seconds: float = settings.DEFAULT_SECONDS,
     baseline: bool = False,
+    ideal: bool = False,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     output: PathLike | None = None,
-    **options: Unpack[EncodingOptions],
+    **options: Unpack[DecoderShape],
 ) -> list[Point]:
     """Simulate each code at each Eb/N0, in dB. Returns a dictionary for each point, code by code.
 
@@ -59,8 +58,11 @@ def ber(
     it, a seed gives the same counts for any `jobs` or `scheduler`. `baseline` adds a random code
     like each one. The folder `output` gets CSV, JSON and a plot, and lets a later call resume.
     The options of the encoding apply to every code, on top of a standard's own.
+
+    The `decoder` called `core` is the one that `generate` writes with the same options. It takes 10
+    `iterations` by default, and the others 50. `ideal` adds the default decoder's curves.
     """
-    method = make_method(decoder, iterations, min_sum_factor, seed)
+    check_decoder(decoder, min_sum_factor, options)
     stop = settings.make_stop(frame_errors, frames, seconds)
     alone = count_jobs(jobs) == 1 and scheduler is None
     sources = _listed(codes, "code")
@@ -68,25 +70,24 @@ def ber(
         real_number("ebn0", level, -settings.MAX_EBN0, settings.MAX_EBN0)
         for level in _listed(ebn0, "--ebn0")
     ]
-    if len(sources) * len(levels) > settings.MAX_POINTS:
+    if len(sources) * len(levels) * (1 + ideal) > settings.MAX_POINTS:
         raise InputError(
             f"that is over the limit of {settings.MAX_POINTS:,} points. Ask for fewer."
         )
-    encodings = [choose_encoding(load_code(source), **options) for source in sources]
+    loaded, method = [*map(load_code, sources)], (decoder, iterations, min_sum_factor, seed)
+    curves = choose_curves(loaded, *method, baseline, ideal, options)
     folder = None if output is None else check_folder(output)
-    if baseline:
-        encodings = [one for own in encodings for one in (own, baseline_for(own, seed))]
-    names = _distinct_names([encoding.code for encoding in encodings])
     points: list[Point] = []
     with nullcontext() if alone else worker_pool(jobs, scheduler) as pool:
-        schemes = [make_scheme(encoding) for encoding in encodings]
+        schemes = [make_scheme(curve.encoding) for curve in curves]
         try:
-            for name, scheme in zip(names, schemes, strict=True):
+            for curve, scheme in zip(curves, schemes, strict=True):
+                core = curve.core and curve.core.on_columns(scheme.columns)
                 for level in levels:
-                    link = Link(scheme, level, method)
-                    label = f"point {len(points) + 1} of {len(names) * len(levels)}, {name}"
+                    link = Link(scheme, level, curve.method, core)
+                    label = f"point {len(points) + 1} of {len(curves) * len(levels)}, {curve.name}"
                     tally = _simulate(label, link, stop, pool, folder)
-                    points.append(_point(name, link, tally.cut(stop), stop))
+                    points.append(_point(curve.name, link, tally.cut(stop), stop))
         except KeyboardInterrupt:
             _say_what_is_left(points, folder)
             raise
@@ -102,18 +103,6 @@ def _listed(given: Any, what: str) -> list[Any]:
     if not listed:
         raise InputError(f"there is nothing to simulate. Give at least one {what}.")
     return listed
-
-
-def _distinct_names(codes: list[Code]) -> list[str]:
-    """Files in different folders may share a name, but their curves must not."""
-    names: list[str] = []
-    for code in codes:
-        name, copies = code.name, 1
-        while name in names:
-            copies += 1
-            name = f"{code.name} ({copies})"
-        names.append(name)
-    return names
 
 
 def _simulate(

@@ -40,6 +40,8 @@ def draw_curves(points: list[Point]) -> Figure:
     if not all(point["frame_errors"] for point in points):
         key += " ▽: upper bound, no error seen."
     method = "BPSK over AWGN, {decoder}, {iterations} iterations.".format(**points[0])
+    if any(point["code"].endswith(", ideal") for point in points):
+        method += " Ideal: {decoder}, {iterations}.".format(**points[-1])
     figure.suptitle(f"{method} {key}", fontsize="medium")
     return figure
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.gf2 import Bits
+from ..decoding.decoder import Decoder, in_quarters
 from ..plan.steps import unpack_frames
 from .method import Method
 from .scheme import Scheme
@@ -44,6 +45,7 @@ class Link:
     scheme: Scheme
     ebn0: float
     method: Method
+    core: Decoder | None = None  # on the columns of `scheme`, in place of `method`'s decoder
 
     def fingerprint(self) -> str:
         """Equal for links with the same frames and fates, whatever the code is called."""
@@ -53,6 +55,8 @@ class Link:
             digest.update(part.astype("<i8").tobytes())
         if len(scheme.punctured) or scheme.n != H.shape[1]:
             digest.update(repr((scheme.n, scheme.punctured.tolist())).encode())
+        if self.core:
+            digest.update(self.core.fingerprint().encode())
         return digest.hexdigest()[:24]
 
     def transmit(self, first: int, count: int) -> tuple[Bits, Llrs]:
@@ -73,6 +77,8 @@ class Link:
     def decode(self, llrs: Llrs) -> Bits:
         from .decoder import decode
 
+        if self.core:
+            return self.core.decode(in_quarters(llrs)).messages
         scheme, method = self.scheme, self.method
         settings = method.iterations, method.min_sum_factor
         return decode(scheme.H, llrs, *settings, layered=method.layered, erased=scheme.punctured)[0]
@@ -116,7 +122,10 @@ def run_batch(link: Link, first: int, count: int) -> Batch:
     from .decoder import UNDECIDED
 
     scheme = link.scheme
-    _compile(link.method.layered)  # no part of the time
+    if link.core:  # Compiling is no part of the time.
+        link.decode(np.zeros((1, len(scheme.columns)), np.float32))
+    else:
+        _compile(link.method.layered)
     started = time.perf_counter()
     words, llrs = link.transmit(first, count)
     received = time.perf_counter()

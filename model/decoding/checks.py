@@ -16,7 +16,7 @@ def useful_ones(encoding: Encoding) -> tuple[Indices, Indices]:
     """The rows and the columns of the ones of H that can tell anything about the message.
 
     A shortened bit is 0, and adds nothing to a check. A punctured parity bit in only one check can
-    always make it hold, so that check goes.
+    always make it hold, so that check goes. Rows are numbered in the order of their work.
     """
     code = encoding.code
     rows, columns = code.ones()
@@ -32,7 +32,18 @@ def useful_ones(encoding: Encoding) -> tuple[Indices, Indices]:
         raise InputError(
             f"no check of {code.name} is left to decode with. Puncture fewer of its parity bits."
         )
-    return rows, columns
+    return _in_working_order(encoding, rows, columns), columns
+
+
+def _in_working_order(encoding: Encoding, rows: Indices, columns: Indices) -> Indices:
+    """Light block rows go first, and those with few punctured bits: they have the most to say."""
+    size, count = encoding.code.lift.size, encoding.code.shape[0]
+    if size == 1 or not len(encoding.punctured):
+        return rows
+    block_rows, places = np.divmod(rows, size)
+    unknown = np.bincount(block_rows, np.isin(columns, encoding.punctured), count)
+    order = np.lexsort((np.bincount(block_rows, minlength=count), unknown))
+    return np.argsort(order)[block_rows] * size + places
 
 
 @dataclass(frozen=True)

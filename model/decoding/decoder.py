@@ -1,5 +1,6 @@
 """The software decoder."""
 
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -7,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...runtime.errors import InputError
-from ..algebra.gf2 import Bits
+from ..algebra.gf2 import Bits, Indices
 from ..encoding.encoder import check_room
-from ..encoding.encoding import PADDING, Encoding
+from ..encoding.encoding import Encoding
 from .arithmetic import Arithmetic
 from .checks import spread, useful_ones
 
@@ -43,22 +44,36 @@ class Decoder:
     def __init__(self, encoding: Encoding, arithmetic: Arithmetic, lanes: int) -> None:
         check_room(encoding.code, encoding.k)
         self.code, self.n, self.k = encoding.code, encoding.n, encoding.k
-        self._encoding, self._arithmetic = encoding, arithmetic
+        self._arithmetic = arithmetic
         self._spread, self._ones = spread(encoding.code, lanes), useful_ones(encoding)
         self.iterations, self.llr_bits = arithmetic.iterations, arithmetic.llr_bits
         self.lanes = self._spread.lanes
+        self._received, self._decided = encoding.sent[: self.n - encoding.padding], encoding.taken
+
+    def on_columns(self, columns: Indices) -> "Decoder":
+        """The same decoder, which takes the LLRs of these columns of H, and decides them all."""
+        other = copy(self)
+        other.n = other.k = len(columns)
+        other._received = other._decided = columns
+        other._layers = Decoder._layers.func(other)
+        return other
+
+    def fingerprint(self) -> str:
+        """With H, this decides the fate of every frame."""
+        return repr((self._arithmetic, self._spread))
 
     def decode(self, llrs: ArrayLike) -> Decoded:
-        """One frame of signed bytes, or a frame in each row. They are in quarters; 0 is positive."""
+        """One frame of signed bytes, or a frame in each row: LLRs in quarters."""
         from ..channel.graph import IDLE
         from ..channel.vectors import LANES, lane_array
         from .kernel import Results, Rules, State, advance
 
         given = self._checked(llrs)
         frames, layers, arithmetic = given.reshape(-1, self.n), self._layers, self._arithmetic
-        limits = (2 ** (bits - 1) for bits in (arithmetic.llr_bits, arithmetic.belief_bits))
+        limits = (2 ** (bits - 1) for bits in (arithmetic.kept_bits, arithmetic.belief_bits))
         tables = (np.array(one, np.int16) for one in (arithmetic.thresholds, arithmetic.levels))
-        rules, edges = Rules(self.iterations, *limits, *tables), len(layers.bit_of_edge)
+        rules = Rules(self.iterations, arithmetic.llr_step, *limits, *tables)
+        edges = len(layers.bit_of_edge)
         widest = int(np.diff(layers.check_starts[layers.layer_starts]).max())
         arrays = (lane_array(rows, np.int16) for rows in (self.code.n, edges, widest, 1))
         state, count = State(*arrays, np.full(LANES, IDLE, np.int64)), len(frames)
@@ -102,6 +117,5 @@ class Decoder:
         layer_starts = np.flatnonzero(np.diff(layers[check_starts[:-1]], prepend=-1, append=-1))
         exponents = group.subtract(columns % group.size, rows % group.size)
         by_exponent = np.lexsort((exponents, np.cumsum(np.diff(layers, prepend=-1) != 0)))
-        sent, taken = self._encoding.sent, self._encoding.taken
-        parts = layer_starts, check_starts, columns, by_exponent, sent[sent != PADDING], taken
+        parts = layer_starts, check_starts, columns, by_exponent, self._received, self._decided
         return Layers(*(np.array(part, np.uint32) for part in parts))

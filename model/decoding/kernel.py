@@ -42,6 +42,7 @@ class Layers(NamedTuple):
 
 class Rules(NamedTuple):
     iterations: int
+    llr_step: int
     llr_limit: int  # values lie from −limit to limit − 1
     belief_limit: int
     thresholds: NDArray[np.int16]
@@ -131,7 +132,9 @@ def advance(
                 if len(layers.received_bits) < len(beliefs):
                     beliefs[:, place] = 0
                 for index, bit in enumerate(layers.received_bits):
-                    llr = llrs[started, index]
+                    llr = np.int64(llrs[started, index])
+                    if rules.llr_step == 2:
+                        llr = (llr + (llr > 0)) >> 1
                     beliefs[bit, place] = min(max(llr, -rules.llr_limit), rules.llr_limit - 1)
                 frames[place] = started
                 started += 1

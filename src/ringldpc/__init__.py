@@ -1,4 +1,4 @@
-"""ringldpc turns an LDPC code into a verified FPGA encoder.
+"""ringldpc turns an LDPC code into verified FPGA cores: an encoder and a decoder.
 
 `__init__.pyi` lists the public names. Each is imported on first use, so that start-up stays quick.
 """

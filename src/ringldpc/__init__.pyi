@@ -7,12 +7,14 @@ from .jobs.bitstream import bitstream as bitstream
 from .jobs.build import build as build
 from .jobs.compare.compare import compare as compare
 from .jobs.core import core as core
+from .jobs.decode import decoder as decoder
 from .jobs.encode import encode as encode
 from .jobs.encode import encoder as encoder
 from .jobs.export import export as export
 from .jobs.generate import generate as generate
 from .jobs.info import codes as codes
 from .jobs.info import info as info
+from .jobs.link import link as link
 from .jobs.synthesize import synthesize as synthesize
 from .jobs.verify import verify as verify
 from .model.algebra.abelian import AbelianGroup as AbelianGroup
@@ -20,6 +22,7 @@ from .model.algebra.group_ring import GroupRingElement as GroupRingElement
 from .model.algebra.groups import FiniteGroup as FiniteGroup
 from .model.channel.baseline import random_baseline as random_baseline
 from .model.code import Code as Code
+from .model.decoding.decoder import Decoder as Decoder
 from .model.design import Design as Design
 from .model.encoding.encoder import Encoder as Encoder
 from .model.load import load_code as load_code

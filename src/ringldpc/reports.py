@@ -6,6 +6,7 @@ from .jobs.build import BuildReport
 from .jobs.compare.row import CompareRow
 from .jobs.folder.manifest import Manifest
 from .jobs.info import CodeEntry, CodeInfo
+from .jobs.link import LinkReport
 from .jobs.verify import VerifyReport
 from .model.construct.bounds import Bounds, CodeShape
 from .model.construct.s2_search import FoundSet
@@ -22,6 +23,7 @@ __all__ = [
     "FoundSet",
     "FpgaReport",
     "GateReport",
+    "LinkReport",
     "Manifest",
     "Point",
     "VerifyReport",

@@ -1,7 +1,7 @@
 """How many lanes a decoder gets, and which codes it cannot take."""
 
 from ....model.code import Code
-from ....model.decoding.arithmetic import Arithmetic
+from ....model.decoding.arithmetic import DEFAULT_ITERATIONS, DEFAULT_LLR_BITS, choose_arithmetic
 from ....model.decoding.checks import spread
 from ....model.encoding.encoding import Encoding
 from ....runtime.errors import InputError
@@ -34,10 +34,14 @@ def check_decodable(code: Code) -> None:
 
 
 def choose_design(
-    encoding: Encoding, arithmetic: Arithmetic, width: int, lanes: int | None
+    encoding: Encoding,
+    width: int,
+    iterations: int = DEFAULT_ITERATIONS,
+    llr_bits: int = DEFAULT_LLR_BITS,
+    lanes: int | None = None,
 ) -> Design:
     """With no `lanes`: those that give the most speed for each cell."""
-    code = encoding.code
+    code, arithmetic = encoding.code, choose_arithmetic(encoding, iterations, llr_bits)
     check_decodable(code)
     counts = [lanes] if lanes else _candidates(code)
     spreads = dict.fromkeys(spread(code, count) for count in counts)

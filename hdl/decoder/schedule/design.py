@@ -89,7 +89,7 @@ class Design:
     def size(self) -> Size:
         """An estimate, which needs no schedule."""
         layout, lanes = self.layout, self.layout.lanes
-        belief_bits, llr_bits = self.arithmetic.belief_bits, self.arithmetic.llr_bits
+        belief_bits, llr_bits = self.arithmetic.belief_bits, self.arithmetic.kept_bits
         multiplexers = sum((count - 1).bit_length() for count in layout.spread.shape)
         block = layout.block_size
         return (

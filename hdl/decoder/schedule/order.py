@@ -11,7 +11,7 @@ it reads the word again, and its instruction has no room for another read.
 """
 
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from .layout import Visit
@@ -54,7 +54,7 @@ class _Timeline:
     def _reads(self, layer: Sequence[Visit], needs: Sequence[int]) -> list[tuple[Visit, int]]:
         """A word's later visits come last, so that they seldom wait for its first."""
         repeats = [0]
-        for before, visit in zip(layer, layer[1:], strict=False):
+        for before, visit in pairwise(layer):
             repeats.append(repeats[-1] + 1 if before.word == visit.word else 0)
         twice = {visit.word for visit, repeat in zip(layer, repeats, strict=True) if repeat}
         ranks = [(repeats[i], one.word not in twice, needs[i], i) for i, one in enumerate(layer)]

@@ -1,0 +1,1 @@
+"""A whole link as one design that tests itself. It takes any encoder and its decoder."""

@@ -1,0 +1,184 @@
+"""The link, and the counts that it must come to."""
+
+from typing import Any, TypedDict
+
+import numpy as np
+from amaranth.hdl import Cat, ClockDomain, Instance, Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..axi import axi_ports
+from ..behaviour import Behaviour, Frame
+from ..blocks.naming import add_blocks
+from ..port_order import in_port_order
+from .noise import Channel, RandomWords, random_words
+from .serial import Deserializer, Serializer
+
+_WAKING_BITS = 7
+
+
+class Counts(TypedDict):
+    """`channel_errors` are the bits that noise flipped. The others count after decoding."""
+
+    frames: int
+    channel_errors: int
+    bit_errors: int
+    frame_errors: int
+    not_ok: int
+
+
+class Link(wiring.Component):
+    """After power-up, sends `frames` random messages through both cores, and counts the errors.
+
+        random bits ─► encoder ─► BPSK and noise ─► decoder ─► the same random bits?
+
+    Each core is the name of its Verilog module, and its behaviour. `passed` rises if the counts
+    are the model's, `expected`. `failed` rises if not, on a `frame_error`, or after `patience`
+    clocks. The noise takes one bit a clock, so this says nothing of the cores' speed.
+    """
+
+    def __init__(
+        self,
+        encoder: tuple[str, Behaviour],
+        decoder: tuple[str, Behaviour],
+        sigma: float,
+        frames: int,
+        seed: int,
+    ) -> None:
+        self._cores = {"encoder": encoder, "decoder": decoder}
+        self._seed, noise_seed = np.random.default_rng(seed).integers(1, 2**32, 2).tolist()
+        self._channel = Channel(sigma, noise_seed)
+        self.expected = self._count(encoder[1], decoder[1], frames)
+        facts = [encoder[1].facts, decoder[1].facts]
+        ports = sum(one["latency"] + one["in_width"] + one["out_width"] for one in facts)
+        self.patience = (frames + 1) * (ports + 4 * (facts[0]["n"] + facts[0]["k"]))
+        self._most = frames * max(facts[0]["n"], facts[0]["k"])
+        counts = dict.fromkeys(self.expected, Out(range(self._most + 1)))
+        super().__init__({"clk": In(1), "passed": Out(1), "failed": Out(1), **counts})
+
+    def _count(self, encoder: Behaviour, decoder: Behaviour, frames: int) -> Counts:
+        words = random_words(self._seed, frames * encoder.facts["k"])
+        messages = (words >> 31).astype(np.uint8).reshape(frames, -1)
+        sent = np.array([one.bits for one in encoder.respond([*map(Frame, messages)], quick=True)])
+        llrs = self._channel.llrs(sent)
+        on_port = np.unpackbits(llrs.view(np.uint8), axis=1, bitorder="little")
+        decoded = decoder.respond([*map(Frame, in_port_order(on_port, decoder.facts["bit_order"]))])
+        wrong = np.array([one.bits for one in decoded]) != messages
+        return {
+            "frames": frames,
+            "channel_errors": int(((llrs < 0) != sent).sum()),
+            "bit_errors": int(wrong.sum()),
+            "frame_errors": int(wrong.any(axis=1).sum()),
+            "not_ok": sum(not one.user % 2 for one in decoded),
+        }
+
+    def _add_core(
+        self, m: Module, name: str, source: Deserializer, sink: Serializer, running: Signal
+    ) -> dict[str, Signal]:
+        top, behaviour = self._cores[name]
+        members = axi_ports(behaviour.facts)
+        port = {key: Signal(one.shape, name=f"{name}_{key}") for key, one in members.items()}
+        m.submodules[name] = Instance(
+            top, *(("i" if members[key].flow == In else "o", key, port[key]) for key in members)
+        )
+        m.d.comb += [
+            port["aclk"].eq(self.clk),
+            port["aresetn"].eq(running),
+            port["s_axis_tdata"].eq(source.beats.p.data),
+            port["s_axis_tlast"].eq(source.beats.p.last),
+            port["s_axis_tvalid"].eq(source.beats.valid),
+            source.beats.ready.eq(port["s_axis_tready"]),
+            sink.beats.p.data.eq(port["m_axis_tdata"]),
+            sink.beats.p.last.eq(port["m_axis_tlast"]),
+            sink.beats.valid.eq(port["m_axis_tvalid"] & running),
+            port["m_axis_tready"].eq(sink.beats.ready),
+        ]
+        return port
+
+    def elaborate(self, platform: Any) -> Module:
+        m, channel = Module(), self._channel
+        m.domains.sync = sync = ClockDomain(reset_less=True)
+        m.d.comb += sync.clk.eq(self.clk)
+        # The FPGA starts with its registers loaded. Block RAM needs a moment more, so wait.
+        waking = Signal(_WAKING_BITS)
+        running = Signal()
+        m.d.sync += [waking.eq(waking + ~waking[-1]), running.eq(waking[-1])]
+
+        sending = self._cores["encoder"][1].facts
+        receiving = self._cores["decoder"][1].facts
+        n, k = sending["n"], sending["k"]
+        source, again = RandomWords(self._seed), RandomWords(self._seed)
+        message = Deserializer(sending["in_width"], 1, k, sending["bit_order"])
+        codeword = Serializer(sending["out_width"], n, sending["bit_order"])
+        llrs = Deserializer(receiving["in_width"], 8, n)
+        decoded = Serializer(receiving["out_width"], k, receiving["bit_order"])
+        add_blocks(m, source=source, message=message, codeword=codeword, channel=channel)
+        add_blocks(m, llrs=llrs, decoded=decoded, again=again)
+        encoder = self._add_core(m, "encoder", message, codeword, running)
+        decoder = self._add_core(m, "decoder", llrs, decoded, running)
+        unsent = Signal(range(self._most + 1), init=self.expected["frames"] * k)
+        m.d.comb += [
+            message.items.payload.eq(source.word[-1]),
+            message.items.valid.eq(running & (unsent != 0)),
+            source.step.eq(message.items.valid & message.items.ready),
+            channel.bit.eq(codeword.bits.p.data),
+            channel.step.eq(codeword.bits.valid & llrs.items.ready),
+            llrs.items.payload.eq(channel.llr),
+            llrs.items.valid.eq(codeword.bits.valid),
+            codeword.bits.ready.eq(llrs.items.ready),
+            decoded.bits.ready.eq(1),
+            again.step.eq(decoded.bits.valid),
+        ]
+
+        is_wrong = Signal()
+        was_wrong = Signal()  # an earlier bit of this frame
+        ends = decoded.bits.valid & decoded.bits.p.last
+        last_beat = decoded.beats.valid & decoded.beats.ready & decoded.beats.p.last
+        m.d.comb += is_wrong.eq(decoded.bits.valid & (decoded.bits.p.data != again.word[-1]))
+        m.d.sync += [unsent.eq(unsent - source.step), was_wrong.eq((was_wrong | is_wrong) & ~ends)]
+        events = {
+            "frames": ends,
+            "channel_errors": channel.step & (channel.llr[-1] != channel.bit),
+            "bit_errors": is_wrong,
+            "frame_errors": ends & (was_wrong | is_wrong),
+            "not_ok": last_beat & ~decoder["m_axis_tuser"][0],
+        }
+        m.d.sync += [getattr(self, key).eq(getattr(self, key) + one) for key, one in events.items()]
+
+        clock = Signal(range(self.patience + 1))
+        faulty = Signal()
+        done = self.frames == self.expected["frames"]
+        agrees = Cat(getattr(self, key) == count for key, count in self.expected.items()).all()
+        is_late = clock == self.patience
+        with m.If(running & (encoder["frame_error"] | decoder["frame_error"]) | is_late & ~done):
+            m.d.sync += faulty.eq(1)
+        m.d.sync += [
+            clock.eq(clock + (running & ~is_late)),
+            self.passed.eq(agrees & ~faulty),
+            self.failed.eq(done & ~agrees | faulty),
+        ]
+        return m
+
+
+class LinkOnBoard(wiring.Component):
+    """Wires only: the module `top`, a `Link`, with its verdict on two LEDs.
+
+    Each name in `held_high` is a further output, which is always 1.
+    """
+
+    def __init__(self, top: str, leds_active_low: bool, held_high: tuple[str, ...]) -> None:
+        self._top, self._active_low, self._held_high = top, leds_active_low, held_high
+        outputs = dict.fromkeys(("led_pass", "led_fail", *held_high), Out(1))
+        super().__init__({"clk": In(1), **outputs})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        passed = Signal()
+        failed = Signal()
+        m.submodules.link = Instance(self._top, i_clk=self.clk, o_passed=passed, o_failed=failed)
+        m.d.comb += [
+            self.led_pass.eq(passed ^ self._active_low),
+            self.led_fail.eq(failed ^ self._active_low),
+            *(getattr(self, name).eq(1) for name in self._held_high),
+        ]
+        return m

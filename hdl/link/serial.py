@@ -1,0 +1,71 @@
+"""Between beats and single items. The link's noise and its counts take one item a clock."""
+
+from amaranth.hdl import Cat, Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..byte_lanes import in_order
+from ..core import beat_stream
+from ..facts import beats
+
+
+class Serializer(wiring.Component):
+    """The `count` `bits` of each frame of `beats`, without the padding.
+
+    A beat is taken on a clock of its own, and its bits follow. A stall of `bits` holds it.
+    """
+
+    def __init__(self, width: int, count: int, bit_order: str) -> None:
+        self._width, self._count, self._bit_order = width, count, bit_order
+        super().__init__({"beats": In(beat_stream(width)), "bits": Out(beat_stream(1))})
+
+    def elaborate(self, platform: object) -> Module:
+        m, beat, bits = Module(), self.beats.p, self.bits
+        held = Signal(self._width, reset_less=True)
+        left = Signal(range(self._width + 1))
+        is_last = Signal()
+        m.d.comb += [
+            self.beats.ready.eq(left == 0),
+            bits.valid.eq(left != 0),
+            bits.p.data.eq(held[0]),
+            bits.p.last.eq(is_last & (left == 1)),
+        ]
+        with m.If(self.beats.valid & self.beats.ready):
+            size = Mux(beat.last, (self._count - 1) % self._width + 1, self._width)
+            m.d.sync += [held.eq(in_order(beat.data, self._bit_order)), left.eq(size)]
+            m.d.sync += is_last.eq(beat.last)
+        with m.Elif(bits.valid & bits.ready):
+            m.d.sync += [held.eq(held[1:]), left.eq(left - 1)]
+        return m
+
+
+class Deserializer(wiring.Component):
+    """Frames of `count` `items` of `bits` each, as `beats`. Zeros pad the last beat.
+
+    It takes no item while it offers a beat, which is a clock after that is full.
+    """
+
+    def __init__(self, width: int, bits: int, count: int, bit_order: str = "lsb") -> None:
+        self._width, self._bits, self._count, self._bit_order = width, bits, count, bit_order
+        super().__init__({"items": In(stream.Signature(bits)), "beats": Out(beat_stream(width))})
+
+    def elaborate(self, platform: object) -> Module:
+        m, items, beat = Module(), self.items, self.beats
+        size = self._width // self._bits
+        slots = beats(self._count, size) * size
+        held = Signal(self._width, reset_less=True)
+        slot = Signal(range(slots + 1))
+        filled = Signal(range(size + 1))
+        pads = slot >= self._count
+        m.d.comb += [
+            beat.valid.eq(filled == size),
+            beat.p.data.eq(in_order(held, self._bit_order)),
+            beat.p.last.eq(slot == slots),
+            items.ready.eq(~beat.valid & ~pads),
+        ]
+        with m.If(beat.valid & beat.ready):
+            m.d.sync += [filled.eq(0), slot.eq(Mux(beat.p.last, 0, slot))]
+        with m.If(~beat.valid & (pads | items.valid)):
+            m.d.sync += held.eq(Cat(held[self._bits :], Mux(pads, 0, items.payload)))
+            m.d.sync += [filled.eq(filled + 1), slot.eq(slot + 1)]
+        return m

@@ -1,0 +1,84 @@
+"""Which curves a simulation draws: each a name, an encoding and a way to decode it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ...model.channel.baseline import baseline_for
+from ...model.channel.method import (
+    DECODERS,
+    DEFAULT_DECODER,
+    DEFAULT_ITERATIONS,
+    Method,
+    make_method,
+)
+from ...model.code import Code
+from ...model.decoding.decoder import Decoder
+from ...model.encoding.choose import choose_encoding
+from ...model.encoding.encoding import Encoding
+from ...runtime.errors import InputError
+from ..options import DecoderOptions, declared, encoding_options
+
+CORE = "core"
+
+
+class Curve(NamedTuple):
+    name: str
+    encoding: Encoding
+    method: Method
+    core: Decoder | None = None
+
+
+def check_decoder(decoder: str, factor: float | None, options: Mapping[str, Any]) -> None:
+    if decoder not in (*DECODERS, CORE):
+        raise InputError(f"unknown decoder {decoder!r}. Use one of: {', '.join(DECODERS)}, {CORE}.")
+    if decoder == CORE and factor is not None:
+        raise InputError("the core has its own offsets. Leave out `min_sum_factor=`.")
+    for option in options.keys() - encoding_options(options) if decoder != CORE else ():
+        raise InputError(f"`{option}=` is for the generated decoder. Add `decoder='{CORE}'`.")
+
+
+def choose_curves(
+    codes: Sequence[Code],
+    decoder: str,
+    iterations: int | None,
+    factor: float | None,
+    seed: int,
+    baseline: bool,
+    ideal: bool,
+    options: Mapping[str, Any],
+) -> list[Curve]:
+    best = make_method(DEFAULT_DECODER, DEFAULT_ITERATIONS, None, seed)
+    encodings = [choose_encoding(code, **encoding_options(options)) for code in codes]
+    if baseline:
+        encodings = [one for own in encodings for one in (own, baseline_for(own, seed))]
+    curves = []
+    for name, encoding in zip(_distinct_names(encodings), encodings, strict=True):
+        if decoder == CORE:
+            core = _core(encoding, iterations, options)
+            curves.append(Curve(name, encoding, Method(CORE, core.iterations, None, seed), core))
+        else:
+            most = DEFAULT_ITERATIONS if iterations is None else iterations
+            curves.append(Curve(name, encoding, make_method(decoder, most, factor, seed)))
+        curves += [Curve(f"{name}, ideal", encoding, best)] * ideal
+    return curves
+
+
+def _core(encoding: Encoding, iterations: int | None, options: Mapping[str, Any]) -> Decoder:
+    from ...hdl.architectures import decoder_model  # imports Amaranth
+
+    if iterations is not None:
+        declared(DecoderOptions)["iterations"][1].check(iterations)
+        options = {**options, "iterations": iterations}
+    return decoder_model(encoding, options)
+
+
+def _distinct_names(encodings: Sequence[Encoding]) -> list[str]:
+    """Files in different folders may share a name, but their curves must not."""
+    names: list[str] = []
+    for encoding in encodings:
+        name, copies = encoding.code.name, 1
+        while name in names:
+            copies += 1
+            name = f"{encoding.code.name} ({copies})"
+        names.append(name)
+    return names

@@ -1,0 +1,129 @@
+"""An encoder and its decoder, with noise between them: in simulation, and for a board."""
+
+import numpy as np
+
+from .. import sim
+from ..hdl.link.design import Counts, Link, LinkOnBoard
+from ..model.encoding.encoding import Encoding, Systematic
+from ..runtime.arguments import MAX_SEED, real_number, whole_number
+from ..runtime.errors import InputError, VerificationError
+from ..runtime.files import PathLike, write_file
+from ..runtime.progress import progress
+from ..sim.job import PROGRESS_MARK
+from ..sim.scenarios import is_long_run
+from ..sim.simulators import choose_simulator, simulate
+from ..synth.verilog.writer import to_verilog
+from .ber.settings import MAX_EBN0
+from .bitstream import BitstreamReport, board_named, implement
+from .folder.reader import CoreFolder
+from .synthesize import fitting
+
+MAX_BITS = 10**8
+_SPARE_CLOCKS = 1000
+_MOST_BITS_INTERPRETED = 20_000
+
+
+class LinkReport(Counts):
+    """The counts of the simulated Verilog. `bitstream` is None unless a board was named."""
+
+    ebn0: float
+    seed: int
+    simulator: str
+    bitstream: BitstreamReport | None
+
+
+def link(
+    encoder: PathLike,
+    decoder: PathLike,
+    ebn0: float,
+    *,
+    frames: int = 20,
+    seed: int = 1,
+    board: str | None = None,
+    simulator: str | None = None,
+) -> LinkReport:
+    """Send random frames through the Verilog of two core folders, with noise of `ebn0` dB between.
+
+    It raises `VerificationError` unless the errors that the design counts are the model's. With
+    `board`, the bitstream, the design's Verilog and its pins go to the decoder's `reports`.
+    """
+    ebn0 = real_number("ebn0", ebn0, -MAX_EBN0, MAX_EBN0)
+    seed = whole_number("seed", seed, 0, MAX_SEED)
+    target = None if board is None else board_named(board)
+    sender, receiver = CoreFolder.open(encoder), CoreFolder.open(decoder)
+    _check_pair(sender, receiver)
+    n, k = sender.manifest["n"], sender.manifest["k"]
+    frames = whole_number("frames", frames, 1, MAX_BITS // max(n, k))
+    is_long = is_long_run(receiver.behaviour) or frames * n > _MOST_BITS_INTERPRETED
+    simulator = choose_simulator(simulator, is_long)
+    progress("counting the model's errors")
+    sigma = (2 * k / n * 10 ** (ebn0 / 10)) ** -0.5
+    ends = (sender.top, sender.behaviour), (receiver.top, receiver.behaviour)
+    design, top = Link(*ends, sigma, frames, seed), f"{receiver.top}_link"
+    text, built = to_verilog(design, top), None
+
+    def show(line: str) -> None:
+        if line.startswith(PROGRESS_MARK):
+            progress(f"simulating the link: {line.removeprefix(PROGRESS_MARK)} of {frames} frames")
+
+    with (
+        fitting(receiver, target and target.device) as (scratch, sources),
+        sender.scratch() as (other, others),
+    ):
+        for name in others:
+            write_file(scratch / f"encoder_{name}", (other / name).read_bytes())
+        write_file(scratch / "link.v", text)
+        sources += [*(f"encoder_{name}" for name in others), "link.v"]
+        progress(f"compiling the link with {simulator}")
+        job = {
+            "expected": design.expected,
+            "clocks": design.patience + _SPARE_CLOCKS,
+            "ports": list(design.signature.members),
+        }
+        bench = f"{sim.__name__}.link_bench"
+        run = simulate(
+            scratch, sources, top, bench, simulator, job=job, tests=["counts"], on_line=show
+        )
+        if failure := run.outcomes["counts"]:
+            raise VerificationError(
+                f"the link fails: {failure}. `ringldpc verify` on each folder finds the wrong bit."
+            )
+        if board and target:
+            shell = LinkOnBoard(top, target.leds_active_low, target.held_high)
+            text += to_verilog(shell, f"{top}_selftest")
+            write_file(scratch / "link.v", text)
+            built = implement(receiver, scratch, sources, f"{top}_selftest", board, frames, "link_")
+            receiver.save_report(f"link_{board}.v", text)
+    return {
+        **design.expected,
+        "ebn0": ebn0,
+        "seed": seed,
+        "simulator": simulator,
+        "bitstream": built,
+    }
+
+
+def _check_pair(sender: CoreFolder, receiver: CoreFolder) -> None:
+    if sender.behaviour.decodes or not receiver.behaviour.decodes:
+        raise InputError(
+            "a link takes an encoder's folder, and then one that was built with `arch='decoder'`."
+        )
+    if "tuser" in sender.manifest:
+        raise InputError(f"{sender.path} takes fields for each frame. Build it for one code alone.")
+    if sender.top == receiver.top:
+        raise InputError(f"both cores are called {sender.top}. Build one with another `name=`.")
+    if not _same(sender.behaviour.encoding, receiver.behaviour.encoding):
+        raise InputError(
+            f"{receiver.path} does not decode what {sender.path} sends. Build a systematic encoder "
+            "and the decoder from one code, with the same options of the encoding."
+        )
+
+
+def _same(sent: Encoding, received: Encoding) -> bool:
+    def parts(one: Encoding) -> list[np.ndarray]:
+        ones = np.sort(np.ravel_multi_index(one.code.ones(), (one.code.checks, one.code.n)))
+        return [ones, one.sent, one.taken, np.sort(one.shortened)]
+
+    return isinstance(sent.mapping, Systematic) and all(
+        map(np.array_equal, parts(sent), parts(received))
+    )

@@ -1,0 +1,159 @@
+"""The decoder's Verilog against the model, and its `ok` against H."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import ringldpc
+from ringldpc import AbelianGroup, Code, InputError, VerificationError
+from support import (
+    NON_CYCLIC,
+    UNSTRUCTURED,
+    assert_refused,
+    block_codes,
+    edit,
+    few,
+    run_command,
+    trimmed,
+    unstructured_codes,
+)
+
+slow = pytest.mark.slow
+HEAVY = Code(
+    AbelianGroup((11,)),
+    (2, 4),
+    [
+        (r, c, (r * c + d * (c + 2 * r + 1)) % 11)
+        for r in range(2)
+        for c in range(4)
+        for d in (0, 1)
+    ],
+)
+ONE_BLOCK = Code(AbelianGroup((7,)), (1, 1), [(0, 0, 0), (0, 0, 1), (0, 0, 3)])
+
+
+def passes(code, folder, frames=2, **options):
+    core = ringldpc.generate(code, folder, arch="decoder", **options)
+    report = ringldpc.verify(folder, frames=frames)
+    assert report["frames"] >= 4 * frames + 15 and report["proof"] is None
+    return core
+
+
+@pytest.mark.parametrize(
+    ("code", "options"),
+    [
+        pytest.param(HEAVY, {"lanes": 4, "llr_bits": 4, "iterations": 1}, id="lanes do not divide"),
+        pytest.param(HEAVY, {"lanes": 11, "width": 24, "iterations": 4}, id="heavy circulants"),
+        pytest.param(ONE_BLOCK, {"lanes": 7, "width": 128, "iterations": 3}, id="one word"),
+        pytest.param(UNSTRUCTURED, {"lanes": 3, "iterations": 3}, id="no structure"),
+        pytest.param(
+            "unit-60",
+            {"shorten": "0-3", "puncture": "20,50-59", "bit_order": "msb", "tkeep": True}
+            | {"width": 72, "llr_bits": 8, "iterations": 3},
+            id="trimmed",
+        ),
+        pytest.param(NON_CYCLIC, {"lanes": 10, "width": 64}, id="product", marks=slow),
+        *(
+            pytest.param(name, {"width": 64}, marks=slow)
+            for name in [
+                *("z8-2040", "s16-4096", "wimax-2304-r56", "ccsds-c2"),
+                *("ccsds-ar4ja-1024-r12", "nr-bg2-z15", "nr-bg1-z384"),
+            ]
+        ),
+    ],
+)
+def test_each_kind_of_code(code, options, tmp_path):
+    passes(code, tmp_path, 1, **options)
+
+
+def passes_with_any_options(data, folder):
+    code, options = data.draw(trimmed((block_codes() | unstructured_codes).filter(lambda c: c.k)))
+    most = code.lift.size if code.lift.size > 1 else code.checks
+    options |= {
+        "lanes": data.draw(st.none() | st.integers(1, most)),
+        "width": data.draw(st.sampled_from([8, 16, 24, 64, 136])),
+        "iterations": data.draw(st.integers(1, 4)),
+        "llr_bits": data.draw(st.sampled_from([6, 6, 4, 5, 7, 8])),
+    }
+    try:
+        passes(code, folder, 1, **options)
+    except InputError as refusal:
+        assume("no check of code is left" not in str(refusal))
+        raise
+
+
+@few(4)
+@given(st.data())
+def test_random_codes(tmp_path_factory, data):
+    passes_with_any_options(data, tmp_path_factory.mktemp("core"))
+
+
+@slow
+@few(80)
+@given(st.data())
+def test_many_more_random_codes(tmp_path_factory, data):
+    passes_with_any_options(data, tmp_path_factory.mktemp("core"))
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("decoder")
+    ringldpc.generate(HEAVY, folder, arch="decoder", name="d", lanes=6, iterations=3, width=32)
+    return folder
+
+
+@pytest.fixture
+def core(built, tmp_path):
+    return shutil.copytree(built, tmp_path / "core")
+
+
+@pytest.mark.parametrize("key", ["latency", "clocks_per_frame"])
+def test_the_worst_case_is_met_to_the_clock(core, key):
+    facts = json.loads((core / "core.json").read_text())
+    (core / "core.json").write_text(json.dumps(facts | {key: facts[key] - 1}))
+    with pytest.raises(VerificationError, match=f"{key} is {facts[key]},"):
+        ringldpc.verify(core, frames=1)
+
+
+FAULTS = {}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_regression_finds_a_planted_fault(core, fault):
+    edit(core / "d.v", *FAULTS[fault])
+    with pytest.raises(VerificationError):
+        ringldpc.verify(core, frames=2)
+
+
+def test_the_bundle_checks_it_without_ringldpc(core):
+    subprocess.run(["iverilog", "-g2005", "-o", "tb", "d.v", "d_tb.v"], cwd=core, check=True)
+    assert "PASS" in subprocess.check_output(["vvp", "tb"], cwd=core, text=True)
+    facts, sheet = json.loads((core / "core.json").read_text()), (core / "datasheet.md").read_text()
+    assert facts["status"] == {"ok": [0, 1], "iterations": [1, 2]} and "tuser" not in facts
+    assert "worst case" in sheet and "typical" in sheet and "simulated against that model" in sheet
+
+
+def test_asking_for_a_proof_fails(core):
+    with pytest.raises(VerificationError, match="only simulated"):
+        ringldpc.verify(core, frames=1, prove=True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrase"),
+    [
+        (["dvbs2-normal-r12"], "not sent in the order of its circulants"),
+        (["ex-21", "--lanes", 8], "Use --lanes 7 or fewer"),
+        (["ex-21", "--llr-bits", 3], "from 4 to 8"),
+        (["ex-21", "--iterations", 0], "from 1 to 255"),
+        (["nr-bg1-z384", "--lanes", 1], "more --lanes"),
+        (["ex-21", "--header"], "no fields"),
+        (["wifi"], "holds one code"),
+    ],
+)
+def test_refusals(arguments, phrase, tmp_path):
+    result = run_command("generate", *arguments, "--arch", "decoder", "-o", tmp_path / "core")
+    assert_refused(result, 2, phrase)
