@@ -32,8 +32,11 @@ class Frame(NamedTuple):
 
 
 class Stimuli(NamedTuple):
+    """For the first `hold` clocks the sink takes nothing, so that the core fills."""
+
     frames: Sequence[Frame]
     stalls: bool = True
+    hold: int = 0
 
 
 class AffineMap(NamedTuple):

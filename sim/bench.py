@@ -7,7 +7,7 @@ from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
+from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, Timer, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 from ..hdl.facts import beats, user_widths
@@ -93,6 +93,10 @@ class Bench:
         """Send the whole scenario, and check all that comes back."""
         for packet in range(len(self.scenario["packets"])):
             self.send(packet)
+        if clocks := self.scenario["hold"]:
+            self.sink.pause = True
+            await Timer(clocks * PERIOD_NS, "ns")
+            self.sink.pause = False
         for frame in range(len(self.scenario["outputs"])):
             await self.expect(frame)
         await self.finish()

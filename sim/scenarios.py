@@ -26,6 +26,7 @@ class Scenario(TypedDict):
     output_users: list[int]
     frame_errors: int
     stalls: bool
+    hold: int
 
 
 class Piece(NamedTuple):
@@ -56,7 +57,7 @@ class ScenarioWriter:
         behaviour, random = self._behaviour, self._random
         timed, own = behaviour.timed(random, count), behaviour.scenarios(random, count)
         lost, kept = behaviour.timed(random, 1)[-1], next(behaviour.draw(random))
-        return self.answered(
+        written = self.answered(
             {
                 "back_to_back": ([*map(self.piece, timed)], False),
                 **{name: ([*map(self.piece, one.frames)], one.stalls) for name, one in own.items()},
@@ -64,6 +65,9 @@ class ScenarioWriter:
                 "reset": ([self.piece(lost), self.piece(kept)], False),
             }
         )
+        for name, one in own.items():
+            written[name]["hold"] = one.hold
+        return written
 
     def piece(self, frame: Frame, count: int | None = None) -> Piece:
         """The frame's first `count` beats, or all. Its padding is noise, to be ignored."""
@@ -137,6 +141,7 @@ def scenario(
         "output_users": [frame.user for frame in outputs],
         "frame_errors": frame_errors,
         "stalls": stalls,
+        "hold": 0,
     }
 
 

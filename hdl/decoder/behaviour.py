@@ -14,7 +14,8 @@ from ...model.encoding.models import fast_model
 from ...model.encoding.runs import spell_runs
 from ...runtime.text import escape_markdown
 from ..behaviour import Behaviour, Description, Frame, Stimuli
-from ..facts import Facts
+from ..facts import Facts, beats
+from ..logic.size import LUT_RAM_DEPTH
 
 _PORTS = {
     "s_axis_tdata": "A signed byte for each bit, the first in `tdata[7:0]` whatever the bit order. "
@@ -107,10 +108,15 @@ class DecoderBehaviour(Behaviour):
         extremes = [
             *(np.full(n, llr) for llr in (-128, 0, 127)),
             random.choice([-128, 127], n),
+            random.choice([-1, 0], n),  # so weak that no decision changes, though checks fail
             few_wrong,
         ]
+        # Enough to fill the output's queue, the sender, the engine and the loader.
+        full = LUT_RAM_DEPTH // beats(self.encoding.k, self.facts["out_width"]) + 4
+        hold = full * self.facts["least_clocks_per_frame"]
         return {
             "stalls": Stimuli(mixed),
+            "held_up": Stimuli([clean(8, -8) for _ in range(full)], False, hold),
             "extremes": Stimuli(
                 [clean(127, -128), clean(0, -1), *map(self._frame, extremes)], False
             ),

@@ -34,7 +34,8 @@ class DecoderCore(Core):
         self.status = status_layout(iterations)
         super().__init__(encoding, width, out_width_for(width))
         self.latency = self.output_clocks()[0]
-        self.clocks_per_frame = self._design.clocks_per_frame(iterations)
+        # A frame that stops just before the next has loaded may take longer than one that runs on.
+        self.clocks_per_frame = max(map(self._design.clocks_per_frame, range(1, iterations + 1)))
 
     def input_clocks(self) -> list[int]:
         return [clock for clock, step in enumerate(self._design.loading.steps) if step.takes]

@@ -1,15 +1,17 @@
-"""The decoder's Verilog against the model, and its `ok` against H."""
+"""The decoder's Verilog against the model."""
 
 import json
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, VerificationError
+from ringldpc.model.algebra import gf2
 from support import (
     NON_CYCLIC,
     UNSTRUCTURED,
@@ -17,6 +19,7 @@ from support import (
     block_codes,
     edit,
     few,
+    run_amaranth,
     run_command,
     trimmed,
     unstructured_codes,
@@ -99,10 +102,54 @@ def test_many_more_random_codes(tmp_path_factory, data):
     passes_with_any_options(data, tmp_path_factory.mktemp("core"))
 
 
+def test_ok_is_held_to_H_and_the_message_to_the_one_sent(tmp_path):
+    """The component alone, with no model."""
+    code, random = ringldpc.load_code("ex-21"), np.random.default_rng(1)
+    encoder, decoder = (
+        ringldpc.encoder(code),
+        ringldpc.core(code, "decoder", iterations=2, width=64),
+    )
+    sent = encoder.encode(random.integers(2, size=(24, code.k)))
+    llrs = np.rint(6 - 12.0 * sent + random.normal(0, 4, sent.shape)).astype(np.int8)
+    llrs[:2] = np.where(sent[:2], -128, 127)
+    results = []
+
+    async def send(context):
+        context.set(decoder.codeword.valid, 1)
+        for frame in llrs:
+            for start in range(0, code.n, 8):
+                data = int.from_bytes(frame[start : start + 8].tobytes(), "little")
+                context.set(decoder.codeword.payload, {"data": data, "last": start + 8 >= code.n})
+                await context.tick().until(decoder.codeword.ready)
+        context.set(decoder.codeword.valid, 0)
+
+    async def receive(context):
+        context.set(decoder.message.ready, 1)
+        for _ in llrs:
+            beats = []
+            while not beats or not beats[-1].last:
+                beats += await context.tick().sample(decoder.message.p).until(decoder.message.valid)
+            word = sum(beat.data << 8 * index for index, beat in enumerate(beats))
+            results.append((gf2.from_int(word, code.k), beats[-1].user))
+
+    run_amaranth(decoder, send, receive)
+    assert {status.ok for _, status in results} == {0, 1}
+    for (message, status), word, received in zip(results, sent, llrs, strict=True):
+        if not code.syndrome(received < 0).any():
+            assert status.ok and status.iterations == 1
+            assert (encoder.encode(message) == (received < 0)).all()
+        elif status.iterations == 1:
+            assert not status.ok
+        elif status.ok:
+            assert (encoder.encode(message) != (received < 0)).sum() <= (
+                word != (received < 0)
+            ).sum() + 1
+
+
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("decoder")
-    ringldpc.generate(HEAVY, folder, arch="decoder", name="d", lanes=6, iterations=3, width=32)
+    ringldpc.generate(HEAVY, folder, arch="decoder", name="d", lanes=11, iterations=3, width=32)
     return folder
 
 
@@ -119,14 +166,35 @@ def test_the_worst_case_is_met_to_the_clock(core, key):
         ringldpc.verify(core, frames=1)
 
 
-FAULTS = {}
+FAULTS = {
+    "a sum wraps round": (r"\(total\[8\] \^ total\[7\]\) \?", "1'h0 ?"),
+    "an LLR wraps round": (r"\(\(\|loader_data\[7:5\]\) & ", "(1'h0 & "),
+    "ok ignores the checks": (r" \| before_value\[1\]", ""),
+    "ok ignores a changed sign": (r"\(before_value\[0\] \^ total\[8\]\) \| ", ""),
+    "the last frame lingers": (r"old <= fresh \?", "old <= 1'h0 ?"),
+    "a change overwrites another": (r"base <= revisits \?", "base <= 1'h0 ?"),
+    "the weakest hears itself": (r"\(write_index == held_weakest\) \?", "1'h0 ?"),
+    "it does not wait for the sender": (r"~sequencer_sender_busy :", "1'h1 :"),
+    "an iteration too few": (r"iterations_done == 2'h2", "iterations_done == 2'h1"),
+}
+_QUICK_FAULTS = ("a sum wraps round", "an LLR wraps round", "ok ignores the checks")
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(
+    "fault", [pytest.param(one, marks=[slow] * (one not in _QUICK_FAULTS)) for one in FAULTS]
+)
 def test_the_regression_finds_a_planted_fault(core, fault):
     edit(core / "d.v", *FAULTS[fault])
     with pytest.raises(VerificationError):
-        ringldpc.verify(core, frames=2)
+        ringldpc.verify(core)
+
+
+@slow
+def test_it_finds_writes_after_the_stop_where_iterations_overlap(tmp_path):
+    ringldpc.generate("unit-216", tmp_path, arch="decoder", name="d", lanes=4, iterations=3)
+    edit(tmp_path / "d.v", " & ~datapath_halted", "")
+    with pytest.raises(VerificationError):
+        ringldpc.verify(tmp_path, frames=2)
 
 
 def test_the_bundle_checks_it_without_ringldpc(core):

@@ -1,0 +1,121 @@
+"""`ringldpc decode`, `link` and `ber --decoder core`, as a user runs them."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import ringldpc
+from ringldpc import InputError, VerificationError
+from ringldpc.model.decoding.noise import noisy_llrs
+from support import assert_refused, edit, random_bits, run_command
+
+CODE = "wifi-648-r12"
+MESSAGES = random_bits(0, 3, 324)
+ROW = " ".join(["1.5"] * 21) + "\n"
+
+
+def lines(rows, gap="", end="\n"):
+    return "".join(gap.join(map(str, row)) + end for row in rows.tolist())
+
+
+@pytest.fixture(scope="module")
+def llrs():
+    return noisy_llrs(ringldpc.encode(CODE, MESSAGES), 0.7, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize(
+    ("options", "write"),
+    [
+        ((), lambda llrs: llrs.tobytes()),
+        (("--llrs-as", "float32", "--scale", -1), lambda llrs: (llrs / -4).astype("<f4").tobytes()),
+        (
+            ("--llrs-as", "text"),
+            lambda llrs: ("llrs\r\n" + lines(llrs / 4, ";", "\r\n")).encode("utf-16"),
+        ),
+        (("--llrs-as", "text", "--scale", 0.25), lambda llrs: lines(llrs.reshape(-1, 1)).encode()),
+    ],
+)
+def test_each_form_gives_the_messages(llrs, options, write, tmp_path):
+    (tmp_path / "in").write_bytes(write(llrs))
+    result = run_command("decode", CODE, "-i", "in", "--status", "s.csv", *options, cwd=tmp_path)
+    assert result.stdout == lines(MESSAGES), result.stderr
+    status = np.loadtxt(tmp_path / "s.csv", int, delimiter=",", skiprows=1)
+    iterations = ringldpc.decoder(CODE).decode(llrs).iterations
+    assert status.T.tolist() == [[1, 2, 3], [1, 1, 1], iterations.tolist()]
+
+
+def test_frames_that_fail_are_counted(llrs):
+    text = lines(np.vstack([llrs, llrs[:1, ::-1]]) / 4, " ")
+    result = run_command("decode", CODE, "--llrs-as", "text", stdin=text)
+    assert result.returncode == 0 and "1 of 4 frames did not decode" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "phrase"),
+    [
+        (ROW, (), "--llrs-as text"),
+        ("abc", (), "a frame of LLRs as bytes takes 21"),
+        (ROW + "1 2\n", ("--llrs-as", "text"), "line 2 has 2 LLRs"),
+        (ROW.replace(".", ","), ("--llrs-as", "text"), "a point for decimals"),
+        (ROW.replace("1.5", "x", 1) + ROW, ("--llrs-as", "text"), "line 1 holds 'x'"),
+        (ROW + ROW.replace("1.5", "nan", 1), ("--llrs-as", "text"), "LLR 1 of frame 2"),
+        ("1\n2\n", ("--llrs-as", "text"), "the last frame has 2"),
+        ("", ("--scale", 0), "erase"),
+        ("", ("--status", "out"), "would overwrite"),
+    ],
+)
+def test_bad_input_leaves_earlier_output_whole(text, options, phrase, tmp_path):
+    (tmp_path / "out").write_text("earlier")
+    result = run_command("decode", "ex-21", "-o", "out", *options, stdin=text, cwd=tmp_path)
+    assert_refused(result, 2, phrase)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_ber_has_the_core_beside_the_ideal():
+    options = "--decoder", "core", "--ideal", "--iterations", 4, "--frames", 300, "--jobs", 1
+    core, ideal = json.loads(run_command("ber", CODE, "--ebn0", 2, *options, "--json").stdout)
+    assert (core["decoder"], core["iterations"], ideal["iterations"]) == ("core", 4, 50)
+    messages, random = random_bits(1, 2000, 324), np.random.default_rng(1)
+    llrs = noisy_llrs(ringldpc.encode(CODE, messages), 10**-0.1, random)
+    wrong = (ringldpc.decoder(CODE, iterations=4).decode(llrs).messages != messages).any(axis=1)
+    assert ideal["fer_high"] < core["fer_low"] < wrong.mean() < core["fer_high"]
+    assert_refused(run_command("ber", CODE, "--ebn0", 2, "--lanes", 3), 2, "--decoder core")
+
+
+@pytest.fixture(scope="module")
+def ends(tmp_path_factory):
+    folder, shared = tmp_path_factory.mktemp("link"), {"puncture": "58-59", "shorten": "0"}
+    ringldpc.generate("unit-60", folder / "tx", name="tx", width=16, bit_order="msb", **shared)
+    ringldpc.generate("unit-60", folder / "rx", arch="decoder", name="rx", iterations=3, **shared)
+    return folder / "tx", folder / "rx"
+
+
+def test_a_link_counts_errors_that_fall_with_the_noise(ends):
+    noisy = json.loads(run_command("link", *ends, "--ebn0", 0, "--frames", 12, "--json").stdout)
+    flipped = noisy["channel_errors"] / (12 * 57)
+    assert 0.12 < flipped < 0.2 and noisy["frame_errors"] and noisy["not_ok"]  # Q(1) is 0.16
+    quiet = ringldpc.link(*ends, 7, frames=12)
+    assert quiet["channel_errors"] and not quiet["bit_errors"] and quiet["frames"] == 12
+
+
+def test_a_link_finds_a_fault(ends, tmp_path):
+    faulty = shutil.copytree(ends[1], tmp_path / "rx")
+    edit(faulty / "rx.v", r"\(write_index == held_weakest\) \?", "1'h0 ?")
+    with pytest.raises(VerificationError, match="and the model says"):
+        ringldpc.link(ends[0], faulty, 2, frames=8)
+
+
+def test_ends_that_do_not_match_are_refused(ends, tmp_path):
+    ringldpc.generate("unit-60", tmp_path, puncture="57-58", shorten="0")
+    with pytest.raises(InputError, match="does not decode what"):
+        ringldpc.link(tmp_path, ends[1], 2)
+    with pytest.raises(InputError, match="an encoder's folder, and then"):
+        ringldpc.link(*ends[::-1], 2)
+
+
+@pytest.mark.slow
+def test_a_link_goes_onto_a_board(ends):
+    built = ringldpc.link(*ends, 3, board="ulx3s")["bitstream"]
+    assert built["mhz"] > built["clock_mhz"] and built["bitstream"].endswith("link_ulx3s.bit")
