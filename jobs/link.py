@@ -67,7 +67,7 @@ def link(
             progress(f"simulating the link: {line.removeprefix(PROGRESS_MARK)} of {frames} frames")
 
     with (
-        fitting(receiver, target and target.device) as (scratch, sources),
+        fitting(receiver, target.device if target else None) as (scratch, sources),
         sender.scratch() as (other, others),
     ):
         for name in others:

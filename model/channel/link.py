@@ -4,13 +4,12 @@ import hashlib
 import time
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.gf2 import Bits
-from ..decoding.decoder import Decoder, in_quarters
 from ..plan.steps import unpack_frames
 from .method import Method
 from .scheme import Scheme
@@ -38,6 +37,14 @@ class Batch(NamedTuple):
     decoding_seconds: float
 
 
+class OwnDecoder(Protocol):
+    """One that is none of `Method`'s. It takes and decides the columns of the scheme."""
+
+    def decide(self, llrs: Llrs) -> Bits: ...
+
+    def fingerprint(self) -> str: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Link:
     """One code at one Eb/N0, in dB. It defines an endless row of frames, numbered from 0."""
@@ -45,7 +52,7 @@ class Link:
     scheme: Scheme
     ebn0: float
     method: Method
-    core: Decoder | None = None  # on the columns of `scheme`, in place of `method`'s decoder
+    core: OwnDecoder | None = None
 
     def fingerprint(self) -> str:
         """Equal for links with the same frames and fates, whatever the code is called."""
@@ -78,7 +85,7 @@ class Link:
         from .decoder import decode
 
         if self.core:
-            return self.core.decode(in_quarters(llrs)).messages
+            return self.core.decide(llrs)
         scheme, method = self.scheme, self.method
         settings = method.iterations, method.min_sum_factor
         return decode(scheme.H, llrs, *settings, layered=method.layered, erased=scheme.punctured)[0]

@@ -55,8 +55,12 @@ class Decoder:
         other = copy(self)
         other.n = other.k = len(columns)
         other._received = other._decided = columns
-        other._layers = Decoder._layers.func(other)
+        other._layers = other._in_layers()
         return other
+
+    def decide(self, llrs: ArrayLike) -> Bits:
+        """From real values of ln(P(0)/P(1))."""
+        return self.decode(in_quarters(llrs)).messages
 
     def fingerprint(self) -> str:
         """With H, this decides the fate of every frame."""
@@ -75,15 +79,20 @@ class Decoder:
         rules = Rules(self.iterations, arithmetic.llr_step, *limits, *tables)
         edges = len(layers.bit_of_edge)
         widest = int(np.diff(layers.check_starts[layers.layer_starts]).max())
-        arrays = (lane_array(rows, np.int16) for rows in (self.code.n, edges, widest, 1))
-        state, count = State(*arrays, np.full(LANES, IDLE, np.int64)), len(frames)
+        beliefs, said, changes, fresh = (
+            lane_array(rows, np.int16) for rows in (self.code.n, edges, widest, 1)
+        )
+        state, count = (
+            State(beliefs, said, changes, fresh, np.full(LANES, IDLE, np.int64)),
+            len(frames),
+        )
         results = Results(
             np.empty((count, self.k), np.uint8), np.empty(count, bool), np.zeros(count, np.int64)
         )
         rounds, started = 1 + _EDGE_VISITS_A_CALL // edges, 0
         while started < count or (state.frames != IDLE).any():
             started = advance(layers, rules, state, frames, results, started, rounds)
-        return Decoded(*(one if given.ndim == 2 else one[0] for one in results))
+        return Decoded._make(one if given.ndim == 2 else one[0] for one in results)
 
     def _checked(self, llrs: ArrayLike) -> Llrs:
         try:
@@ -99,10 +108,13 @@ class Decoder:
                 "an LLR is a whole number of quarters, from -128 to 127. Multiply real ones by 4, "
                 "round them and clip them, or view unsigned bytes as int8."
             )
-        return np.require(array, np.int8, "CW")
+        return np.require(array, np.int8, ["C", "W"])
 
     @cached_property
     def _layers(self) -> "Layers":
+        return self._in_layers()
+
+    def _in_layers(self) -> "Layers":
         from .kernel import Layers
 
         (rows, columns), group, strides = self._ones, self._spread.group, self._spread.strides

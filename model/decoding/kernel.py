@@ -105,10 +105,10 @@ def _iterate(layers: Layers, rules: Rules, state: State) -> int:
                 store(changes, edge - base, subtract(now, load(changes, edge - base)))
         # Then each change is added. The order matters only where two meet in a bit, and saturate.
         for index in range(base, np.uint64(starts[end_check])):
-            edge = np.uint64(layers.edges_by_exponent[index])
-            belief = load(beliefs, bits[edge])
-            changed = clip(add(belief, load(changes, edge - base)), lowest, highest)
-            store(beliefs, bits[edge], changed)
+            due = np.uint64(layers.edges_by_exponent[index])
+            belief = load(beliefs, bits[due])
+            changed = clip(add(belief, load(changes, due - base)), lowest, highest)
+            store(beliefs, bits[due], changed)
             unsettled = either(unsettled, xor(belief, changed))
     return sign_mask(unsettled)
 

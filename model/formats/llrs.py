@@ -52,7 +52,7 @@ def _from_binary(chunks: Iterable[bytes], size: int, form: str) -> Iterator[Real
         if form == "float32":
             yield np.frombuffer(chunk, "<f4")
         else:
-            yield np.frombuffer(chunk, np.int8) / np.float32(4)
+            yield np.divide(np.frombuffer(chunk, np.int8), 4, dtype=np.float32)
 
 
 def _only_text(chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -39,7 +39,7 @@ class _Timeline:
         self._revisits: set[int] = set()
 
     def iteration(self, layers: Sequence[Sequence[Visit]]) -> list[Timed]:
-        due = {}  # the next layer that needs each word
+        due: dict[int, int] = {}  # the next layer that needs each word
         for number, layer in reversed(list(enumerate(layers))):
             due |= {visit.word: number + len(layers) for visit in layer}
         dues = []

@@ -186,7 +186,8 @@ _QUICK_FAULTS = ("a sum wraps round", "an LLR wraps round", "ok ignores the chec
 def test_the_regression_finds_a_planted_fault(core, fault):
     edit(core / "d.v", *FAULTS[fault])
     with pytest.raises(VerificationError):
-        ringldpc.verify(core)
+        # Only about one noisy frame in a hundred changes a sign while all its checks hold.
+        ringldpc.verify(core, frames=200 if "changed sign" in fault else None)
 
 
 @slow
