@@ -72,8 +72,8 @@ def test_each_core_of_the_figures_is_proved_for_its_code(case, tmp_path, monkeyp
     if case.family:
         names = [code["name"] for code in core["codes"]]
         monkeypatch.setattr(multi, "_spread", lambda *_: [names.index(case.code)])
-        monkeypatch.setattr(data, "GENERATOR_BUDGET", math.inf)
-        monkeypatch.setattr(data, "GATE_BUDGET", math.inf)
+    monkeypatch.setattr(data, "GENERATOR_BUDGET", math.inf)
+    monkeypatch.setattr(data, "GATE_BUDGET", math.inf)
     found = findings(tmp_path)
     assert not found.failures and found.proof["data"]["codes"] == [case.code]
 
