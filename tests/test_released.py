@@ -29,6 +29,8 @@ def test_names_and_arguments(record):
         (arch_before,) = (one for one in record["names"][job] if one[0] == "arch")
         assert arch[2] == "None" and arch_before[2] in ("None", "'stream'")
         arch[2] = arch_before[2]  # see the last test
+    (iterations,) = (one for one in today["ringldpc.ber"] if one[0] == "iterations")
+    iterations[2] = "50"  # see the last test but one
     assert not record["names"].keys() - today.keys()
     for name, before in record["names"].items():
         if before is not None:
@@ -50,6 +52,7 @@ def test_commands_and_flags(record):
         assert today[command]["--arch"] == "None"
         assert record["flags"][command]["--arch"] in ("None", "stream")
         today[command]["--arch"] = record["flags"][command]["--arch"]  # see the last test
+    today["ringldpc ber"]["--iterations"] = "50"  # see the last test but one
     for command, before in record["flags"].items():
         now = today[command]
         assert {flag: now.get(flag, "gone") for flag in before} == before, command
@@ -60,6 +63,13 @@ def test_commands_and_flags(record):
 @pytest.mark.parametrize(("name", "encoding"), CASES)
 def test_codewords(record, name, encoding):
     assert released.codewords(name, encoding) == record["codewords"][name][encoding]
+
+
+def test_the_released_decoders_still_take_50_iterations():
+    """The default depends on the decoder, and only the one that is new gets another."""
+    for decoder in ("sum-product", "min-sum", "layered-min-sum"):
+        (point,) = ringldpc.ber("ex-21", 1, decoder=decoder, frames=1, jobs=1)
+        assert point["iterations"] == 50
 
 
 def test_a_catalogue_code_or_a_file_still_gets_stream(tmp_path):
