@@ -67,7 +67,7 @@ class DecoderCore(Core):
             loader.take.eq(framer.take),
             loader.data.eq(framer.data),
             loader.free.eq(sequencer.frees_loader),
-            loader.word.eq(datapath.llr_word),
+            loader.pop.eq(datapath.wants_llrs & sequencer.loading),
             sequencer.loaded.eq(loader.loaded),
             sequencer.sender_busy.eq(sender.busy),
             sequencer.unsettled.eq(datapath.unsettled),

@@ -13,9 +13,10 @@ from ..blocks.naming import add_blocks
 from ..blocks.repeated import add_repeated
 from ..blocks.rom import registered_lookup
 from .lane import Lane
-from .memory import add_counter, add_wide_ram
+from .memory import add_counter, add_delay_line, add_ring_counter, add_wide_ram
 from .schedule.design import SAID_BITS, Design
-from .schedule.pipeline import SUM_LATENCY, ram_latency
+from .schedule.memories import buffer_latency, ram_latency
+from .schedule.pipeline import SUM_LATENCY
 from .shifter import Shifter
 
 
@@ -38,7 +39,7 @@ class Datapath(wiring.Component):
         belief RAM ─► shifter ─┬─► lanes ─► FIFO ─► lanes ─► belief RAM
                                └─► `signs`  ▲ said RAM ◄┘  ▲ `llrs`
 
-    In an exchange it asks for `llrs` by `llr_word`, and gives out the message's `signs`, which
+    In an exchange it `wants_llrs` for each word, and gives out the message's `signs`, which
     `keeps` marks. The other ports are the `Sequencer`'s. It never stalls. It needs no reset, since
     `begins` clears its counters, and an exchange writes every belief.
     """
@@ -50,7 +51,7 @@ class Datapath(wiring.Component):
                 "instruction": In(instruction),
                 **dict.fromkeys(["begins", "halted"], In(1)),
                 "unsettled": Out(1),
-                "llr_word": Out(range(max(2, design.layout.words))),
+                "wants_llrs": Out(1),
                 "llrs": In(lanes * design.arithmetic.kept_bits),
                 "signs": Out(lanes),
                 "keeps": Out(1),
@@ -59,17 +60,9 @@ class Datapath(wiring.Component):
 
     def _fields(self, m: Module) -> _Delayed:
         """The instruction's own, and those that only count up."""
-        now, visits, degree = (
-            self.instruction,
-            self._design.layout.visits,
-            self._design.program.degree,
-        )
+        now, degree = self.instruction, self._design.program.degree
         read_index = add_counter(m, "read_index", degree, now.reads, now.closes | self.begins)
         write_index = add_counter(m, "write_index", degree, now.writes, now.ends | self.begins)
-        write_visit = add_counter(m, "write_visit", visits, now.writes, now.final | self.begins)
-        wraps = Signal()
-        read_visit = add_counter(m, "read_visit", visits, now.reads, wraps | self.begins)
-        m.d.comb += wraps.eq(now.reads & (read_visit == visits - 1))
         revisits = now.revisits if self._design.program.has_revisits else Const(0, 1)
         counted = {
             "begins": self.begins,
@@ -78,8 +71,6 @@ class Datapath(wiring.Component):
             "revisits": revisits,
             "read_index": read_index,
             "write_index": write_index,
-            "read_visit": Mux(revisits, write_visit, read_visit),
-            "write_visit": write_visit,
         }
         return _Delayed(m, {**{name: now[name] for name, _ in now.shape()}, **counted})
 
@@ -92,6 +83,21 @@ class Datapath(wiring.Component):
         head = add_counter(m, "fifo_head", depth, at("writes", pops), at("begins", pops))
         late = delay(m, "records", records, program.fifo_delay)
         return add_wide_ram(m, "fifo", depth, (at("reads", pushes), tail, late), head)
+
+    def _said_before(self, m: Module, at: _Delayed, said: Value) -> Value:
+        """Each write's `said`, for the same visit's read in the next iteration."""
+        program, visits = self._design.program, self._design.layout.visits
+        depth, pipeline = program.said_depth, program.pipeline
+
+        def place(name: str, counted: str, clock: int, first: int = 0) -> Value:
+            return add_ring_counter(m, name, depth, at(counted, clock), at("begins", clock), first)
+
+        asks, writes = pipeline.said_address(depth), at("writes", pipeline.said)
+        head, again = place("said_head", "reads", asks), place("said_again", "writes", asks)
+        tail = place("said_tail", "writes", pipeline.said, visits - program.said_delay)
+        late = add_delay_line(m, "said_line", program.said_delay, writes, said)
+        head = Mux(at("revisits", asks), again, head)
+        return add_wide_ram(m, "said", depth, (writes, tail, late), head)
 
     def elaborate(self, platform: Any) -> Module:
         m, design = Module(), self._design
@@ -113,13 +119,11 @@ class Datapath(wiring.Component):
             shifter.rotation.eq(at("rotation", fetched)),
             self.signs.eq(shifter.rotated[bits - 1 :: bits]),
             self.keeps.eq(at("keeps", pipeline.belief)),
-            self.llr_word.eq(at("write_word", summed - 1 - fetched)),
+            self.wants_llrs.eq(at("exchanges", summed - 1 - buffer_latency(layout.words))),
         ]
         llrs = delay(m, "channel", Mux(at("exchanges", summed - 1), self.llrs, 0), 1)
 
-        write = at("writes", heard + 1), at("write_visit", heard + 1), Cat(said)
-        visit = at("read_visit", pipeline.said_address)
-        said_before = add_wide_ram(m, "said", layout.visits, write, visit)
+        said_before = self._said_before(m, at, Cat(said))
 
         # Only the lanes that are ever absent carry that through the FIFO.
         masked = [lane for lane in lanes if any(mask >> lane & 1 for mask in program.masks)]

@@ -67,7 +67,7 @@ class Lane(wiring.Component):
     def _class(self, m: Module, heard: Value) -> tuple[Value, Value]:
         """The class of a small value, from a table, and whether the value is beyond that table."""
         thresholds = self._arithmetic.thresholds
-        half = 1 << thresholds[-1].bit_length()
+        half = 1 << (thresholds[-1] - 1).bit_length()
         sizes = [*range(half), *range(half, 0, -1)]
         classes = [bisect_right(thresholds, size) - 1 for size in sizes]
         low, high = heard[: half.bit_length()], heard[half.bit_length() - 1 :]

@@ -1,4 +1,4 @@
-"""From beats of LLRs to the words of the channel RAM."""
+"""From beats of LLRs to the words of a frame."""
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -8,7 +8,7 @@ from ...model.decoding.arithmetic import Arithmetic
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..facts import beats
-from .memory import add_counter, add_wide_ram
+from .memory import add_frame_buffer
 from .regrouper import Regrouper, StepPlayer
 from .schedule.design import LOADER_LATENCY, REGROUPER_LATENCY, Design
 
@@ -27,11 +27,11 @@ def _kept(m: Module, name: str, byte: Value, arithmetic: Arithmetic) -> Value:
 class Loader(wiring.Component):
     """Takes one frame, while the engine works on the one before.
 
-        `data` ─► saturate ─► regrouper ─► shift register of a block ─► a word at a time ─► RAM
+        `data` ─► saturate ─► regrouper ─► shift register of a block ─► words ─► frame buffer
 
     It raises `allow` for a beat, and waits until `take` marks one on `data`. `loaded` rises
     `LOADER_LATENCY` + 1 clocks after its last step. It then takes nothing until `free` pulses.
-    `llrs` is the word at `word`, after the RAM's latency.
+    Before that, each `pop` brings the next word to `llrs`, after the buffer's latency.
     """
 
     def __init__(self, design: Design) -> None:
@@ -43,7 +43,7 @@ class Loader(wiring.Component):
                 "data": In(design.width),
                 "loaded": Out(1),
                 "free": In(1),
-                "word": In(range(max(2, design.layout.words))),
+                "pop": In(1),
                 "llrs": Out(design.layout.lanes * design.arithmetic.kept_bits),
             }
         )
@@ -85,9 +85,8 @@ class Loader(wiring.Component):
         word = self._in_turn(m, [Cat(word) for word in words], stores)
         clocks = int(layout.turns > 1)
         stores = delay(m, "writes", stores, clocks, reset_to=0)
-        address = add_counter(m, "address", layout.words, stores, self.free)
-        write = stores, address, delay(m, "stored", word, clocks)
-        m.d.comb += self.llrs.eq(add_wide_ram(m, "channel", layout.words, write, self.word))
+        word = delay(m, "stored", word, clocks)
+        m.d.comb += self.llrs.eq(add_frame_buffer(m, "frame", layout.words, stores, word, self.pop))
         return m
 
     def _in_turn(self, m: Module, words: list[Value], step: Value) -> Value:

@@ -8,19 +8,19 @@ from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..blocks.output_queue import OutputQueue
 from ..core import beat_stream
-from .memory import add_counter, add_wide_ram
+from .memory import add_frame_buffer
 from .regrouper import Regrouper, StepPlayer
 from .schedule.design import REGROUPER_LATENCY, Design
-from .schedule.pipeline import ram_latency
+from .schedule.memories import buffer_latency
 
 
 class Sender(wiring.Component):
     """Sends one frame's `message`, while the engine works on the next.
 
-        `signs` ─► RAM ─► shift register of a block ─► regrouper ─► queue ─► `message`
+        `signs` ─► frame buffer ─► shift register of a block ─► regrouper ─► queue ─► `message`
 
     `keeps` marks each word of `signs`. After the last, `start` pulses, with the frame's `status`.
-    It is then `busy` until it has read the RAM. A stall of `message` holds its steps back.
+    It is then `busy` until it has emptied the buffer. A stall of `message` holds its steps back.
     """
 
     def __init__(self, design: Design, status: data.StructLayout) -> None:
@@ -50,11 +50,10 @@ class Sender(wiring.Component):
         ]
         m.d.sync += self.busy.eq(self.start | self.busy & ~(player.go & player.step.last))
 
-        tail = add_counter(m, "tail", words, self.keeps, self.start)
-        head = add_counter(m, "head", words, player.go & player.step.moves_word, self.start)
-        word = add_wide_ram(m, "decisions", words, (self.keeps, tail, self.signs), head)
+        pop = player.go & player.step.moves_word
+        word = add_frame_buffer(m, "decisions", words, self.keeps, self.signs, pop)
         taken = Mux(player.go, player.step.as_value(), 0)
-        step = data.View(player.layout, delay(m, "step", taken, ram_latency(words), reset_to=0))
+        step = data.View(player.layout, delay(m, "step", taken, buffer_latency(words), reset_to=0))
 
         # Each word spreads over the block, at the places of its turn.
         turn = Signal(layout.turns, init=1)

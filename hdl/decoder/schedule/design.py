@@ -5,9 +5,10 @@ from itertools import pairwise
 
 from ....model.decoding.arithmetic import Arithmetic
 from ...facts import beats
-from ...logic.size import RAM_SHAPES, Size, block_rams, lut_ram_size
+from ...logic.size import Size, lut_ram_size
 from .layout import Layout
-from .pipeline import MOST_WORDS_IN_LUTS, START_LATENCY, SUM_LATENCY, VERDICT_LATENCY, ram_latency
+from .memories import buffer_latency, buffer_size, ram_size
+from .pipeline import START_LATENCY, SUM_LATENCY, VERDICT_LATENCY
 from .program import Program
 from .regrouping import Regrouping, loading, sending
 
@@ -24,12 +25,6 @@ _LANE, _REST = Size(luts=85, flip_flops=95), Size(luts=900, flip_flops=600, bloc
 def out_width_for(width: int) -> int:
     """Whole bytes, with a bit for each LLR of an input beat."""
     return 8 * beats(width, 64)
-
-
-def _ram_size(depth: int, width: int) -> Size:
-    if depth <= MOST_WORDS_IN_LUTS:
-        return lut_ram_size(depth, width)
-    return Size(0, width, max(block_rams(depth, width), beats(width, RAM_SHAPES[0][0])))
 
 
 class Design:
@@ -52,7 +47,7 @@ class Design:
     @property
     def sender_latency(self) -> int:
         """From the sender's step until its beat stands at the queue."""
-        return ram_latency(self.decision_words) + REGROUPER_LATENCY
+        return buffer_latency(self.decision_words) + REGROUPER_LATENCY
 
     def output_starts(self, iterations: int) -> list[int]:
         """When the sender starts on each of a run of frames that all take so many iterations.
@@ -95,10 +90,10 @@ class Design:
         return (
             _REST
             + (_LANE + Size(multiplexers, multiplexers / 3) * belief_bits) * lanes
-            + _ram_size(layout.words, lanes * belief_bits)
-            + _ram_size(layout.words, lanes * llr_bits)
-            + _ram_size(layout.visits, lanes * SAID_BITS)
-            + _ram_size(self.decision_words, lanes)
+            + ram_size(layout.words, lanes * belief_bits)
+            + buffer_size(layout.words, lanes * llr_bits)
+            + buffer_size(layout.visits, lanes * SAID_BITS)
+            + buffer_size(self.decision_words, lanes)
             + lut_ram_size(16, lanes * (belief_bits + 2))
             + Size(block + (block - lanes) * llr_bits * 0.75, block * (llr_bits + 1))
         )

@@ -10,8 +10,8 @@ So an instruction's write starts on the clock on which its read has `heard`.
 
 from dataclasses import dataclass
 
-# Deeper memories are block RAM, which is slow to answer, so a register follows it.
-MOST_WORDS_IN_LUTS = 48
+from .memories import ram_latency
+
 # The wires of a rotation are long, and three of them fill a clock.
 _MULTIPLEXERS_A_CLOCK = 3
 
@@ -25,10 +25,6 @@ VERDICT_LATENCY = 3
 START_LATENCY = 3
 # Of what the checks said last time: the RAM, and two registers in the lane.
 _SAID_LATENCY = 2
-
-
-def ram_latency(depth: int) -> int:
-    return 1 if depth <= MOST_WORDS_IN_LUTS else 2
 
 
 @dataclass(frozen=True)
@@ -45,13 +41,18 @@ class Pipeline:
         shifted = ram_latency(self.words) + -(-self.multiplexers // _MULTIPLEXERS_A_CLOCK)
         return max(shifted, ram_latency(self.visits) + _SAID_LATENCY)
 
-    @property
-    def said_address(self) -> int:
-        return self.belief - _SAID_LATENCY - ram_latency(self.visits)
+    def said_address(self, depth: int) -> int:
+        """When a RAM of that depth is asked what the checks said."""
+        return self.belief - _SAID_LATENCY - ram_latency(depth)
 
     @property
     def heard(self) -> int:
         return self.belief + 1
+
+    @property
+    def said(self) -> int:
+        """When a write has what the checks now say."""
+        return self.heard + 1
 
     @property
     def written(self) -> int:

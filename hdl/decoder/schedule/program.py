@@ -8,7 +8,7 @@ written as the lanes have it, and rotated only as it is read, by the difference.
 shifter, and the first iteration, which finds every word unrotated, needs instructions of its own.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import count
@@ -16,8 +16,9 @@ from itertools import count
 import numpy as np
 
 from .layout import Layout
+from .memories import MOST_WORDS_IN_A_LINE, ram_latency
 from .order import Timed, first_reads, schedule
-from .pipeline import Pipeline, ram_latency
+from .pipeline import Pipeline
 
 _LUT_RAM_DEPTHS = (16, 32)
 # A lane has some 8 times its FIFO's width more LUTs than flip-flops. Those come free.
@@ -63,6 +64,7 @@ class Program:
         self._start = max(layout.words, *waits)
         self.loop = self._start + self._timed[-1].write + 1
         self.fifo_delay, self.fifo_depth = self._fifo()
+        self.said_delay, self.said_depth = self._said_store()
         self._layout = layout
 
     def last_write(self, iterations: int) -> int:
@@ -88,6 +90,25 @@ class Program:
             for delay in range(1 + _MOST_FIFO_DELAY * (depth in _LUT_RAM_DEPTHS))
             if fits(delay, depth)
         )
+
+    def _said_store(self) -> tuple[int, int]:
+        """What the checks say waits in a delay line of so many writes, then in a RAM so deep.
+
+        The RAM only evens out how far the reads run ahead of the writes.
+        """
+        visits = len(self._timed)
+        writes = [one.write + turn * self.period for turn in range(3) for one in self._timed]
+        for depth in _LUT_RAM_DEPTHS if visits <= MOST_WORDS_IN_A_LINE else ():
+            lead = self.period + self.pipeline.said_address(depth) - self.pipeline.said
+            needs = [
+                (index, clock + lead)
+                for index, one in enumerate(self._timed)
+                for clock in {one.read, one.write if one.is_revisit else one.read}
+            ]
+            length = max(bisect_right(writes, clock) - index for index, clock in needs) - depth
+            if 0 <= length < min(bisect_left(writes, clock) - index for index, clock in needs):
+                return length, depth
+        return 0, visits
 
     def instructions(self) -> list[Instruction]:
         layout, length = self._layout, self.loop + self.period
