@@ -43,13 +43,15 @@ def decode_file(
     bit_order: str,
 ) -> None:
     """None stands for standard input or output. A file is replaced only once all went well."""
-    done = failed = 0
+    done = failed = negative = 0
     with ExitStack() as files:
         sink = files.enter_context(replacing(output)) if output else sys.stdout.buffer
         if table := status and files.enter_context(replacing(status)):
             table.write(b"frame,ok,iterations\n")
         for llrs in read_batches(source, partial(read_llrs, length=model.n, form=llr_form)):
-            messages, ok, iterations = model.decode(in_quarters(llrs * np.float64(scale)))
+            quarters = in_quarters(llrs * np.float64(scale))
+            messages, ok, iterations = model.decode(quarters)
+            negative += int((quarters < 0).sum())
             sink.write(format_frames(messages, form, bit_order))
             if table:
                 rows = enumerate(zip(ok.tolist(), iterations.tolist(), strict=True), done + 1)
@@ -58,6 +60,8 @@ def decode_file(
             progress(f"{done:,} frames")
     if not done:
         notice("the input holds no frames.")
+    elif not negative:
+        notice("no LLR is negative, so every bit counts as 0. A 1 needs an LLR below 0.")
     elif failed:
         hint = "`status=` lists them" if failed < done else "Check `llrs_as=` and `scale=`"
         notice(f"{failed:,} of {done:,} frames did not decode, and may be wrong. {hint}.")

@@ -112,10 +112,13 @@ def _check_pair(sender: CoreFolder, receiver: CoreFolder) -> None:
         raise InputError(f"{sender.path} takes fields for each frame. Build it for one code alone.")
     if sender.top == receiver.top:
         raise InputError(f"both cores are called {sender.top}. Build one with another `name=`.")
-    if not _same(sender.behaviour.encoding, receiver.behaviour.encoding):
+    encodings = sender.behaviour.encoding, receiver.behaviour.encoding
+    if not _same(*encodings):
+        sent, taken = (f"({one.n},{one.k}) of {one.code.name}" for one in encodings)
         raise InputError(
-            f"{receiver.path} does not decode what {sender.path} sends. Build a systematic encoder "
-            "and the decoder from one code, with the same options of the encoding."
+            f"{receiver.path}, for {taken}, does not decode what {sender.path} sends, {sent}. "
+            "Build a systematic encoder and the decoder from one code, with the same options of "
+            "the encoding."
         )
 
 

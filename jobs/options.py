@@ -142,7 +142,7 @@ class DecoderShape(EncodingOptions, total=False):
     lanes: Annotated[
         int | None,
         Option(
-            "The checks that the decoder works at once.",
+            "The checks that the decoder works at once. Best is a divisor of the circulant size.",
             up_to("lanes", MAX_LANES),
             shown="the most speed for each cell",
             metavar="P",
@@ -156,7 +156,8 @@ class DecoderOptions(DecoderShape, total=False):
     iterations: Annotated[
         int | None,
         Option(
-            "The decoder's most iterations. A frame ends early once all its checks hold.",
+            "The decoder's most iterations. A frame ends early once its checks hold and its "
+            "decisions stand.",
             up_to("iterations", arithmetic.MAX_ITERATIONS),
             shown=str(arithmetic.DEFAULT_ITERATIONS),
             metavar="N",

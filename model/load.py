@@ -85,6 +85,10 @@ def _read(source: PathLike, options: dict[str, Any]) -> Code:
         Reading(source, **options).check_all_taken()
         return family(source)[source].code()
     path = _locate(source)
+    if (path / "code.toml").is_file():
+        raise InputError(
+            f"{source} is a folder. Name {path / 'code.toml'}, with the options of its core."
+        )
     data = read_bytes(path)
     try:
         code = parse_code(data, path.stem, **options)

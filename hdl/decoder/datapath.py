@@ -10,6 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
+from ..blocks.ram import add_ram
 from ..blocks.repeated import add_repeated
 from ..blocks.rom import registered_lookup
 from .lane import Lane
@@ -77,25 +78,25 @@ class Datapath(wiring.Component):
     def _recall(self, m: Module, at: _Delayed, records: Value) -> Value:
         """Each read's `records`, on the clock of its write."""
         program = self._design.program
-        depth, pushes = program.fifo_depth, program.pipeline.heard + program.fifo_delay
+        depth, pushes = program.fifo.depth, program.pipeline.heard + program.fifo.length
         pops = program.pipeline.heard - ram_latency(depth)
         tail = add_counter(m, "fifo_tail", depth, at("reads", pushes), at("begins", pushes))
         head = add_counter(m, "fifo_head", depth, at("writes", pops), at("begins", pops))
-        late = delay(m, "records", records, program.fifo_delay)
+        late = add_delay_line(m, "records", program.fifo, Const(1), records)
         return add_wide_ram(m, "fifo", depth, (at("reads", pushes), tail, late), head)
 
     def _said_before(self, m: Module, at: _Delayed, said: Value) -> Value:
         """Each write's `said`, for the same visit's read in the next iteration."""
         program, visits = self._design.program, self._design.layout.visits
-        depth, pipeline = program.said_depth, program.pipeline
+        depth, pipeline = program.said.depth, program.pipeline
 
         def place(name: str, counted: str, clock: int, first: int = 0) -> Value:
             return add_ring_counter(m, name, depth, at(counted, clock), at("begins", clock), first)
 
         asks, writes = pipeline.said_address(depth), at("writes", pipeline.said)
         head, again = place("said_head", "reads", asks), place("said_again", "writes", asks)
-        tail = place("said_tail", "writes", pipeline.said, visits - program.said_delay)
-        late = add_delay_line(m, "said_line", program.said_delay, writes, said)
+        tail = place("said_tail", "writes", pipeline.said, visits - program.said.length)
+        late = add_delay_line(m, "said_line", program.said, writes, said)
         head = Mux(at("revisits", asks), again, head)
         return add_wide_ram(m, "said", depth, (writes, tail, late), head)
 
@@ -111,11 +112,12 @@ class Datapath(wiring.Component):
 
         allowed = at("exchanges", summed - 1) | at("writes", summed - 1) & ~self.halted
         write = delay(m, "stores", allowed, 1), at("write_word", summed), Cat(updated)
-        word, fetched = at("word", 0), ram_latency(layout.words)
-        shifter = Shifter(layout.spread.shape, bits, program.shifts, pipeline.belief - fetched)
+        fetched = ram_latency(layout.words) - 1  # The shifter starts with a register.
+        beliefs = add_ram(m, "beliefs", max(2, layout.words), write, at("word", 0), fetched)
+        shifter = Shifter(layout.spread.shape, bits, pipeline.belief - fetched)
         add_blocks(m, shifter=shifter)
         m.d.comb += [
-            shifter.word.eq(add_wide_ram(m, "beliefs", layout.words, write, word)),
+            shifter.word.eq(beliefs),
             shifter.rotation.eq(at("rotation", fetched)),
             self.signs.eq(shifter.rotated[bits - 1 :: bits]),
             self.keeps.eq(at("keeps", pipeline.belief)),

@@ -4,7 +4,7 @@ from amaranth.hdl import Module, Mux, Signal, Value
 
 from ..blocks.delay import delay
 from ..blocks.ram import add_ram
-from .schedule.memories import MOST_WORDS_IN_A_LINE, line_stages, ram_latency
+from .schedule.memories import Store, frame_buffer, ram_latency
 
 
 def add_wide_ram(
@@ -15,24 +15,23 @@ def add_wide_ram(
     return delay(m, f"{name}_word", word, ram_latency(depth) - 1)
 
 
-def add_delay_line(m: Module, name: str, length: int, shifts: Value, word: Value) -> Value:
-    """`word` as it was `length` clocks with `shifts` ago.
+def add_delay_line(m: Module, name: str, store: Store, shifts: Value, word: Value) -> Value:
+    """`word` as it was `store.length` clocks with `shifts` ago.
 
     Each LUT RAM hands on the word that it overwrites. So no multiplexer picks one of them.
     """
-    depths, registers = line_stages(length)
-    for index, depth in enumerate(depths):
+    for index, depth in enumerate(store.depths):
         at = add_ring_counter(m, f"{name}{index}_place", depth, shifts)
         word = add_ram(m, f"{name}{index}", depth, (shifts, at, word), at, latency=0)
-    return delay(m, f"{name}_end", word, registers, shifts)
+    return delay(m, f"{name}_end", word, store.registers, shifts)
 
 
 def add_frame_buffer(
     m: Module, name: str, words: int, push: Value, word: Value, pop: Value
 ) -> Value:
     """Takes all its `words`, and then gives them all, each `buffer_latency(words)` after `pop`."""
-    if words <= MOST_WORDS_IN_A_LINE:
-        return add_delay_line(m, name, words, push | delay(m, f"{name}_pops", pop, 1), word)
+    if (store := frame_buffer(words)).length:
+        return add_delay_line(m, name, store, push | delay(m, f"{name}_pops", pop, 1), word)
     tail = add_ring_counter(m, f"{name}_tail", words, push)
     head = add_ring_counter(m, f"{name}_head", words, pop)
     return add_wide_ram(m, name, words, (push, tail, word), head)

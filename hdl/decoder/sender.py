@@ -1,5 +1,6 @@
 """From the decided words to beats of message bits."""
 
+import numpy as np
 from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
@@ -61,11 +62,12 @@ class Sender(wiring.Component):
             m.d.sync += turn.eq(turn.rotate_left(1))
         block = Signal(layout.block_size, reset_less=True)
         spread = Cat(word[lane] for lane in layout.lane_of.tolist())
-        due = Cat(turn[index] for index in layout.turn_of.tolist())
-        with m.If(step.takes):
-            m.d.sync += block.eq(block[sending.in_size :])
-        with m.Elif(step.moves_word):
-            m.d.sync += block.eq(spread & due | block & ~due)
+        following = Signal.like(block)
+        m.d.comb += following.eq(Mux(step.takes, block[sending.in_size :], spread))
+        for index in range(layout.turns):
+            with m.If(step.takes | step.moves_word & turn[index]):
+                places = np.flatnonzero(layout.turn_of == index).tolist()
+                m.d.sync += [block[place].eq(following[place]) for place in places]
 
         offered, beat = queue.codeword, self.message.p
         m.d.comb += [

@@ -1,30 +1,34 @@
 """The rotation of a word across the lanes."""
 
-from collections.abc import Sequence
 from math import prod
 
-import numpy as np
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
+from .schedule.shifts import shifter_stages
 
 
 class Shifter(wiring.Component):
     """Lane i of `rotated` is lane i + r of `word`, `latency` clocks later. It never stalls.
 
-    The lanes form an array of `shape`, and each axis wraps round. Each bit of `rotation`, which
-    comes with the word, adds one of `shifts`, an axis and a step, to r.
+    The lanes form an array of `shape`, and each axis wraps round. `rotation` comes with the word,
+    and is the `steering` for r.
+
+    Three ways would take a LUT of five inputs. With two registers, of which one is always cleared,
+    four will do, and a lane has more flip-flops than LUTs to spare:
+
+        word ─┬─► near ─► by 0 or 1 step ─┬─ OR ─►
+              └─► far ──► by 2 steps ─────┘
     """
 
-    def __init__(
-        self, shape: tuple[int, ...], bits: int, shifts: Sequence[tuple[int, int]], latency: int
-    ) -> None:
-        self._shape, self._bits, self._shifts, self.latency = shape, bits, shifts, latency
-        width = prod(shape) * bits
+    def __init__(self, shape: tuple[int, ...], bits: int, latency: int) -> None:
+        self._shape, self._bits, self.latency = shape, bits, latency
+        self._stages, width = shifter_stages(shape), prod(shape) * bits
+        steering = sum(shift.bits for stage in self._stages for shift in stage)
         super().__init__(
-            {"word": In(width), "rotation": In(max(1, len(shifts))), "rotated": Out(width)}
+            {"word": In(width), "rotation": In(max(1, steering)), "rotated": Out(width)}
         )
 
     def _moved(self, word: Value, axis: int, step: int) -> Value:
@@ -33,13 +37,21 @@ class Shifter(wiring.Component):
         return Cat(word[at : at + span].rotate_right(places) for at in range(0, len(word), span))
 
     def elaborate(self, platform: object) -> Module:
-        m, word = Module(), self.word
-        for clock, some in enumerate(np.array_split(range(len(self._shifts)), self.latency)):
-            for index in map(int, some):
-                select = delay(m, f"select{index}", self.rotation[index], clock)
-                moved = Signal(len(word), name=f"shifted{index}")
-                m.d.comb += moved.eq(Mux(select, self._moved(word, *self._shifts[index]), word))
-                word = moved
-            word = delay(m, f"stage{clock}", word, 1)
-        m.d.comb += self.rotated.eq(word)
+        m, word, bit = Module(), self.word, 0
+        for clock, stage in enumerate(self._stages):
+            far = None
+            if stage and stage[0].ways == 3:
+                is_far = delay(m, f"is_far{clock}", self.rotation[bit + 1], clock)
+                far = delay(m, f"far{clock}", Mux(is_far, word, 0), 1)
+                word = Mux(is_far, 0, word)
+            word = delay(m, f"near{clock}", word, 1)
+            for shift in stage:
+                select = delay(m, f"select{bit}", self.rotation[bit], clock + 1)
+                moved = Mux(select, self._moved(word, shift.axis, shift.step), word)
+                if far is not None and shift.ways == 3:
+                    moved |= self._moved(far, shift.axis, 2 * shift.step)
+                word = Signal(len(word), name=f"shifted{bit}")
+                m.d.comb += word.eq(moved)
+                bit += shift.bits
+        m.d.comb += self.rotated.eq(delay(m, "aligned", word, self.latency - len(self._stages)))
         return m

@@ -9,6 +9,7 @@ from ...hdl.axi import axi_ports
 from ...hdl.behaviour import Behaviour
 from ...hdl.core import Core
 from ...hdl.facts import beats
+from .testbench import vector_files
 
 _PORTS = {
     "aclk": "The only clock.",
@@ -56,10 +57,11 @@ One frame into an idle core, with `m_axis_tready` high. A number in the data is 
 
 ## Checking it
 
-`ringldpc verify .` runs the full regression and the proofs. It writes what it proved of this
-Verilog, and what it did not, to `reports/proof.md`. Without that file, nothing has been proved.
+`ringldpc verify .` runs the full regression, and any proofs that this core has. Only what
+`reports/proof.md` then lists as proved is proved of this Verilog.
 
-Without ringldpc, run the testbench in this folder:
+Without ringldpc, run the testbench. It sends `{in_file}`, and expects
+`{out_file}`:
 
 ```sh
 iverilog -g2005 -o tb {top}.v {top}_tb.v && vvp tb
@@ -99,6 +101,7 @@ def datasheet(core: Core, behaviour: Behaviour) -> str:
         if core.passes_ready
         else "Apart from the reset, no combinational path leads from an input to an output.",
         waveform=waveform(core),
+        **vector_files(core.name, behaviour),
     )
 
 

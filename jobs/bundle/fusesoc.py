@@ -3,6 +3,7 @@
 from ...hdl.axi import axi_ports
 from ...hdl.behaviour import Behaviour
 from .headers import header_files
+from .testbench import vector_files
 
 _CORE_FILE = """\
 CAPI=2:
@@ -24,8 +25,8 @@ filesets:
   testbench:
     files:
       - "{top}_tb.v": {{file_type: verilogSource-2005}}
-      - "{top}_messages.hex": {{file_type: user, copyto: "{top}_messages.hex"}}
-      - "{top}_codewords.hex": {{file_type: user, copyto: "{top}_codewords.hex"}}
+      - "{in_file}": {{file_type: user, copyto: "{in_file}"}}
+      - "{out_file}": {{file_type: user, copyto: "{out_file}"}}
 
 targets:
   default:
@@ -59,5 +60,11 @@ def core_file(top: str, arch: str, behaviour: Behaviour) -> str:
     ]
     summary = behaviour.summary(behaviour.facts)
     return _CORE_FILE.format(
-        top=top, arch=arch, summary=summary, lint=lint, icarus=icarus, headers="".join(headers)
+        top=top,
+        arch=arch,
+        summary=summary,
+        lint=lint,
+        icarus=icarus,
+        headers="".join(headers),
+        **vector_files(top, behaviour),
     )

@@ -17,6 +17,11 @@ class _VerilogTemplate(Template):
     delimiter = "@"  # Verilog has its own use for $
 
 
+def vector_files(top: str, behaviour: Behaviour) -> dict[str, str]:
+    kinds = ("llrs", "messages") if behaviour.decodes else ("messages", "codewords")
+    return {"in_file": f"{top}_{kinds[0]}.hex", "out_file": f"{top}_{kinds[1]}.hex"}
+
+
 def testbench_files(top: str, behaviour: Behaviour) -> dict[str, str]:
     facts, random = behaviour.facts, np.random.default_rng(0)
     timed = behaviour.timed(random, 1)[:FRAMES]
@@ -48,7 +53,7 @@ def testbench_files(top: str, behaviour: Behaviour) -> dict[str, str]:
         for i in range(FRAMES)
     )
     slowest = max(one["latency"] + one["clocks_per_frame"] for one in behaviour.paces)
-    exact = behaviour.exact_timing
+    exact, files = behaviour.exact_timing, vector_files(top, behaviour)
     template = _VerilogTemplate(Path(__file__).with_name("testbench.v").read_text("utf-8"))
     return {
         f"{top}_tb.v": template.substitute(
@@ -61,9 +66,10 @@ def testbench_files(top: str, behaviour: Behaviour) -> dict[str, str]:
             patience=8 * FRAMES * slowest + 200,
             frame_table="".join(f"    {row}\n" for row in rows),
             **lines,
+            **files,
         ),
-        f"{top}_messages.hex": _hex_file(in_beats, facts["in_width"]),
-        f"{top}_codewords.hex": _hex_file(out_beats, facts["out_width"]),
+        files["in_file"]: _hex_file(in_beats, facts["in_width"]),
+        files["out_file"]: _hex_file(out_beats, facts["out_width"]),
     }
 
 

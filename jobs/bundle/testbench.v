@@ -8,8 +8,8 @@ module @{top}_tb;
   localparam LATENCY = @latency, CLOCKS_PER_FRAME = @clocks_per_frame;
   localparam TIMED_FRAMES = @timed_frames, PATIENCE = @patience;
 
-  reg [IN_WIDTH-1:0] messages[0:IN_TOTAL-1];
-  reg [OUT_WIDTH-1:0] codewords[0:OUT_TOTAL-1];
+  reg [IN_WIDTH-1:0] inputs[0:IN_TOTAL-1];
+  reg [OUT_WIDTH-1:0] outputs[0:OUT_TOTAL-1];
   reg aclk = 0, aresetn = 0, s_valid = 0, m_ready = 1;
   reg [15:0] noise = 16'hace1;
   integer clock = 0, sent = 0, received = 0, started = 0, frame = 0, beat = 0;
@@ -28,7 +28,7 @@ module @{top}_tb;
   @top core (
       .aclk(aclk),
       .aresetn(aresetn),
-      .s_axis_tdata(messages[sent%IN_TOTAL]),
+      .s_axis_tdata(inputs[sent%IN_TOTAL]),
       .s_axis_tvalid(s_valid),
       .s_axis_tready(s_ready),
       .s_axis_tlast(s_last),
@@ -51,9 +51,9 @@ module @{top}_tb;
   endtask
 
   initial begin
-    $readmemh("@{top}_messages.hex", messages);
-    $readmemh("@{top}_codewords.hex", codewords);
-    if (^codewords[OUT_TOTAL-1] === 1'bx) fail("missing vectors");
+    $readmemh("@in_file", inputs);
+    $readmemh("@out_file", outputs);
+    if (^outputs[OUT_TOTAL-1] === 1'bx) fail("missing vectors");
     forever #5 aclk = !aclk;
   end
 
@@ -72,7 +72,7 @@ module @{top}_tb;
       if (frame_error !== 1'b0) fail("frame_error");
       if (clock > PATIENCE) fail("no output");
       if (m_valid && m_ready) begin
-        if (m_data !== codewords[received%OUT_TOTAL]) fail("wrong data");
+        if (m_data !== outputs[received%OUT_TOTAL]) fail("wrong data");
         if (m_last !== (received % OUT_TOTAL == out_ends[frame%FRAMES])) fail("wrong tlast");
 @{checks}        if (frame < TIMED_FRAMES && beat == 0 && clock != started + LATENCY + frame * CLOCKS_PER_FRAME)
           fail("wrong timing");

@@ -22,7 +22,9 @@ class Choice(NamedTuple):
 
 def choose_frames(behaviour: Behaviour, seed: int, every: bool) -> Choice:
     if not (plan := behaviour.proof_plan(seed, None if every else GENERATOR_BUDGET)):
-        raise NotProved("the core's output is no affine map of its input. It is only simulated")
+        raise NotProved(
+            "the proofs need a core whose output is XORs of its input. This one is only simulated"
+        )
 
     @cache
     def frame(kind: AffineMap) -> Frame:

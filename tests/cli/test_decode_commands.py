@@ -52,6 +52,12 @@ def test_frames_that_fail_are_counted(llrs):
     assert result.returncode == 0 and "1 of 4 frames did not decode" in result.stderr
 
 
+def test_hard_bits_and_odd_lanes_get_a_note():
+    text = lines(ringldpc.encode(CODE, MESSAGES), " ")
+    notes = run_command("decode", CODE, "--llrs-as", "text", "--lanes", 26, stdin=text).stderr
+    assert "no LLR is negative" in notes and "gives 14 lanes" in notes and "9 and 27" in notes
+
+
 @pytest.mark.parametrize(
     ("text", "options", "phrase"),
     [
@@ -109,7 +115,8 @@ def test_a_link_finds_a_fault(ends, tmp_path):
 
 def test_ends_that_do_not_match_are_refused(ends, tmp_path):
     ringldpc.generate("unit-60", tmp_path, puncture="57-58", shorten="0")
-    with pytest.raises(InputError, match="does not decode what"):
+    assert_refused(run_command("decode", ends[1]), 2, "is a folder. Name")
+    with pytest.raises(InputError, match=r"for \(57,29\) of unit-60, does not decode what"):
         ringldpc.link(tmp_path, ends[1], 2)
     with pytest.raises(InputError, match="an encoder's folder, and then"):
         ringldpc.link(*ends[::-1], 2)

@@ -72,7 +72,10 @@ def weight(monkeypatch):
 def test_build_verifies_it(tmp_path):
     built = ringldpc.build("ex-21", tmp_path, arch="weight", name="ones")
     assert built["core"]["status"] == {"odd": [0, 1]} and built["verify"]["frames"] > 20
-    assert built["verify"]["proof"] is None and "no affine" in built["verify"]["not_proved"]["data"]
+    assert (
+        built["verify"]["proof"] is None
+        and "only simulated" in built["verify"]["not_proved"]["data"]
+    )
     sheet = (tmp_path / "datasheet.md").read_text()
     assert "A counter of ones" in sheet and "At most 47 clocks" in sheet and "encoder" not in sheet
     bench = "iverilog -g2005 -o tb ones.v ones_tb.v && vvp tb"

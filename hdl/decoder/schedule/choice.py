@@ -1,10 +1,13 @@
 """How many lanes a decoder gets, and which codes it cannot take."""
 
+from bisect import bisect
+
 from ....model.code import Code
 from ....model.decoding.arithmetic import DEFAULT_ITERATIONS, DEFAULT_LLR_BITS, choose_arithmetic
 from ....model.decoding.checks import spread
 from ....model.encoding.encoding import Encoding
 from ....runtime.errors import InputError
+from ....runtime.progress import notice
 from ...facts import beats
 from ...logic.size import Size
 from .design import Design
@@ -43,6 +46,8 @@ def choose_design(
     """With no `lanes`: those that give the most speed for each cell."""
     code, arithmetic = encoding.code, choose_arithmetic(encoding, iterations, llr_bits)
     check_decodable(code)
+    if lanes:
+        _note_odd_lanes(code, lanes)
     counts = [lanes] if lanes else _candidates(code)
     spreads = dict.fromkeys(spread(code, count) for count in counts)
     designs = [Design(Layout(encoding, one), arithmetic, width) for one in spreads]
@@ -53,8 +58,20 @@ def choose_design(
             f"{MAX_VISITS:,}. Use {cure}."
         )
     designs = [one for one in designs if one.layout.visits <= MAX_VISITS]
-    designs = [one for one in designs if one.size().fits(_ROOM)] or designs
+    designs = [one for one in designs if one.least_size().fits(_ROOM)] or designs
     return designs[0] if len(designs) == 1 else _best(designs)
+
+
+def _note_odd_lanes(code: Code, lanes: int) -> None:
+    size, built = code.lift.size, spread(code, lanes).lanes
+    if size > 1 and size % lanes:
+        divisors = [count for count in range(1, size + 1) if not size % count]
+        above = bisect(divisors, lanes)
+        notice(
+            f"`lanes={lanes}` does not divide the {size} checks of a block. It gives {built} "
+            f"lanes, which may take up to twice the clocks that they should. "
+            f"{divisors[above - 1]} and {divisors[above]} divide it."
+        )
 
 
 def _candidates(code: Code) -> list[int]:
@@ -69,7 +86,7 @@ def _best(designs: list[Design]) -> Design:
 
     def least_cost(one: Design) -> int:
         ports = beats(8 * one.layout.encoding.n, one.width)
-        return one.size().cells * max(ports, one.layout.visits * one.arithmetic.iterations)
+        return one.least_size().cells * max(ports, one.layout.visits * one.arithmetic.iterations)
 
     clocks: dict[Design, int] = {}
     best = float("inf")

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 from ....model.decoding.arithmetic import Arithmetic
 from ...facts import beats
-from ...logic.size import Size, lut_ram_size
+from ...logic.size import LUT_RAM_DEPTH, Size
 from .layout import Layout
-from .memories import buffer_latency, buffer_size, ram_size
+from .memories import Store, buffer_latency, frame_buffer, ram_size
 from .pipeline import START_LATENCY, SUM_LATENCY, VERDICT_LATENCY
 from .program import Program
 from .regrouping import Regrouping, loading, sending
+from .shifts import shifter_stages
 
 SAID_BITS = 4  # a sign and a class
 REGROUPER_LATENCY = 2
@@ -19,7 +20,7 @@ LOADER_LATENCY = 1 + REGROUPER_LATENCY
 _QUEUE_LATENCY = 2
 _FRAMES_TIMED = 32
 # From routed cores: a lane without its RAMs and its share of the shifter, and all that is no lane.
-_LANE, _REST = Size(luts=85, flip_flops=95), Size(luts=900, flip_flops=600, block_rams=1)
+_LANE, _REST = Size(luts=70, flip_flops=85), Size(luts=900, flip_flops=600, block_rams=1)
 
 
 def out_width_for(width: int) -> int:
@@ -81,19 +82,26 @@ class Design:
         start += self.sender_latency + _QUEUE_LATENCY
         return [start + clock for clock, step in enumerate(self.sending.steps) if step.emits]
 
+    def least_size(self) -> Size:
+        """An estimate that needs no schedule."""
+        return self._size(Store([], 0, LUT_RAM_DEPTH), frame_buffer(self.layout.visits))
+
     def size(self) -> Size:
-        """An estimate, which needs no schedule."""
-        layout, lanes = self.layout, self.layout.lanes
+        """A closer estimate."""
+        return self._size(self.program.fifo, self.program.said)
+
+    def _size(self, fifo: Store, said: Store) -> Size:
+        layout, lanes, block = self.layout, self.layout.lanes, self.layout.block_size
         belief_bits, llr_bits = self.arithmetic.belief_bits, self.arithmetic.kept_bits
-        multiplexers = sum((count - 1).bit_length() for count in layout.spread.shape)
-        block = layout.block_size
+        stages = shifter_stages(layout.spread.shape)
+        shifter = Size(sum(map(len, stages)), sum(stage[0].bits for stage in stages if stage))
         return (
             _REST
-            + (_LANE + Size(multiplexers, multiplexers / 3) * belief_bits) * lanes
+            + (_LANE + shifter * belief_bits) * lanes
             + ram_size(layout.words, lanes * belief_bits)
-            + buffer_size(layout.words, lanes * llr_bits)
-            + buffer_size(layout.visits, lanes * SAID_BITS)
-            + buffer_size(self.decision_words, lanes)
-            + lut_ram_size(16, lanes * (belief_bits + 2))
+            + frame_buffer(layout.words).size(lanes * llr_bits)
+            + frame_buffer(self.decision_words).size(lanes)
+            + said.size(lanes * SAID_BITS)
+            + fifo.size(lanes * (belief_bits + 2))
             + Size(block + (block - lanes) * llr_bits * 0.75, block * (llr_bits + 1))
         )

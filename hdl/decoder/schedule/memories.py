@@ -1,5 +1,7 @@
 """What the decoder's memories are made of, by their depth, and so their latency and their size."""
 
+from typing import NamedTuple
+
 from ...facts import beats
 from ...logic.size import LUT_RAM_DEPTH, RAM_SHAPES, Size, block_rams, lut_ram_size
 
@@ -33,8 +35,23 @@ def ram_size(depth: int, width: int) -> Size:
     return Size(0, width, max(block_rams(depth, width), beats(width, RAM_SHAPES[0][0])))
 
 
-def buffer_size(words: int, width: int) -> Size:
-    if words > MOST_WORDS_IN_A_LINE:
-        return ram_size(words, width)
-    depths, registers = line_stages(words)
-    return Size(lut_ram_size(LUT_RAM_DEPTH, width).luts * len(depths), width * registers)
+class Store(NamedTuple):
+    """A delay line of LUT RAMs with `depths`, then `registers`, and then a RAM of `depth`."""
+
+    depths: list[int]
+    registers: int
+    depth: int
+
+    @property
+    def length(self) -> int:
+        return sum(self.depths) + self.registers
+
+    def size(self, width: int) -> Size:
+        luts = lut_ram_size(LUT_RAM_DEPTH, width).luts * len(self.depths)
+        line = Size(luts, width * self.registers)
+        return line + ram_size(self.depth, width) if self.depth else line
+
+
+def frame_buffer(words: int) -> Store:
+    """For words that all come before any goes: a line alone, or a RAM alone."""
+    return Store([], 0, words) if words > MOST_WORDS_IN_A_LINE else Store(*line_stages(words), 0)

@@ -12,9 +12,6 @@ from dataclasses import dataclass
 
 from .memories import ram_latency
 
-# The wires of a rotation are long, and three of them fill a clock.
-_MULTIPLEXERS_A_CLOCK = 3
-
 # From the `heard` of a layer's last read until the lanes hold its result.
 HOLD_LATENCY = 3
 # From the start of a write until its sum stands at the RAM.
@@ -29,16 +26,16 @@ _SAID_LATENCY = 2
 
 @dataclass(frozen=True)
 class Pipeline:
-    """For a belief RAM of `words`, `visits` in an iteration, and `multiplexers` in the shifter."""
+    """For a belief RAM of `words`, `visits` in an iteration, and a shifter of `stages`."""
 
     words: int
     visits: int
-    multiplexers: int
+    stages: int
 
     @property
     def belief(self) -> int:
         """When the rotated beliefs reach the lanes."""
-        shifted = ram_latency(self.words) + -(-self.multiplexers // _MULTIPLEXERS_A_CLOCK)
+        shifted = ram_latency(self.words) + self.stages
         return max(shifted, ram_latency(self.visits) + _SAID_LATENCY)
 
     def said_address(self, depth: int) -> int:

@@ -11,24 +11,27 @@ shifter, and the first iteration, which finds every word unrotated, needs instru
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
+from ...logic.size import LUT_RAM_DEPTH
 from .layout import Layout
-from .memories import MOST_WORDS_IN_A_LINE, ram_latency
+from .memories import MOST_WORDS_IN_A_LINE, Store, line_stages, ram_latency
 from .order import Timed, first_reads, schedule
 from .pipeline import Pipeline
+from .shifts import shifter_stages, steering
 
-_LUT_RAM_DEPTHS = (16, 32)
+_LUT_RAM_DEPTHS = (LUT_RAM_DEPTH, 2 * LUT_RAM_DEPTH)
 # A lane has some 8 times its FIFO's width more LUTs than flip-flops. Those come free.
-_MOST_FIFO_DELAY = 8
+_MOST_FIFO_REGISTERS = 8
+_MOST_FIFO_ROWS = MOST_WORDS_IN_A_LINE // LUT_RAM_DEPTH
 
 
 @dataclass
 class Instruction:
     word: int = 0  # to read
-    rotation: int = 0  # a bit for each multiplexer of the shifter
+    rotation: int = 0  # the shifter's steering
     mask: int = 0  # which lanes are absent from the read
     reads: bool = False  # the checks hear it
     closes: bool = False  # the layer's last read
@@ -47,13 +50,8 @@ class Program:
 
     def __init__(self, layout: Layout) -> None:
         self._shape = layout.spread.shape
-        # The axis and the step of each of the shifter's multiplexers.
-        self.shifts = [
-            (axis, 1 << bit)
-            for axis, lanes in enumerate(self._shape)
-            for bit in range((lanes - 1).bit_length())
-        ]
-        self.pipeline = Pipeline(layout.words, layout.visits, len(self.shifts))
+        self._stages = shifter_stages(self._shape)
+        self.pipeline = Pipeline(layout.words, layout.visits, len(self._stages))
         self._timed, self.period = schedule(layout.layers, self.pipeline.written)
         self.degree = max(map(len, layout.layers))
         self.masks = sorted({one.visit.absent for one in self._timed})
@@ -63,39 +61,37 @@ class Program:
         )
         self._start = max(layout.words, *waits)
         self.loop = self._start + self._timed[-1].write + 1
-        self.fifo_delay, self.fifo_depth = self._fifo()
-        self.said_delay, self.said_depth = self._said_store()
+        self.fifo = self._fifo()
+        self.said = self._said_store()
         self._layout = layout
 
     def last_write(self, iterations: int) -> int:
         """The clock of a frame's last instruction."""
         return self.loop - 1 + (iterations - 1) * self.period
 
-    def _fifo(self) -> tuple[int, int]:
-        """Plain registers in front of the FIFO shorten it, where that saves a row of LUT RAM."""
+    def _fifo(self) -> Store:
+        """Its line moves on every clock. The RAM evens out how long the records wait."""
         reads = [one.read + turn * self.period for turn in range(3) for one in self._timed]
         shortest = min(one.write - one.read for one in self._timed)
 
-        def fits(delay: int, depth: int) -> bool:
-            latency = ram_latency(depth)
-            return delay + latency < shortest and all(
-                bisect_right(reads, one.write - latency - delay) - index <= depth
+        def fits(store: Store) -> bool:
+            ahead = store.length + ram_latency(store.depth)
+            return ahead < shortest and all(
+                bisect_right(reads, one.write - ahead) - index <= store.depth
                 for index, one in enumerate(self._timed)
             )
 
-        depths = (_LUT_RAM_DEPTHS[0] << doublings for doublings in count())
-        return next(
-            (delay, depth)
-            for depth in depths
-            for delay in range(1 + _MOST_FIFO_DELAY * (depth in _LUT_RAM_DEPTHS))
-            if fits(delay, depth)
+        lines = (
+            Store([LUT_RAM_DEPTH] * (rows - depth // LUT_RAM_DEPTH), registers, depth)
+            for rows in range(1, _MOST_FIFO_ROWS + 1)
+            for depth in _LUT_RAM_DEPTHS[:rows]
+            for registers in range(_MOST_FIFO_REGISTERS + 1)
         )
+        plain = (Store([], 0, LUT_RAM_DEPTH << doublings) for doublings in count())
+        return next(filter(fits, chain(lines, plain)))
 
-    def _said_store(self) -> tuple[int, int]:
-        """What the checks say waits in a delay line of so many writes, then in a RAM so deep.
-
-        The RAM only evens out how far the reads run ahead of the writes.
-        """
+    def _said_store(self) -> Store:
+        """Its line moves with each write. The RAM evens out how far the reads run ahead."""
         visits = len(self._timed)
         writes = [one.write + turn * self.period for turn in range(3) for one in self._timed]
         for depth in _LUT_RAM_DEPTHS if visits <= MOST_WORDS_IN_A_LINE else ():
@@ -107,8 +103,8 @@ class Program:
             ]
             length = max(bisect_right(writes, clock) - index for index, clock in needs) - depth
             if 0 <= length < min(bisect_left(writes, clock) - index for index, clock in needs):
-                return length, depth
-        return 0, visits
+                return Store(*line_stages(length), depth)
+        return Store([], 0, visits)
 
     def instructions(self) -> list[Instruction]:
         layout, length = self._layout, self.loop + self.period
@@ -145,4 +141,4 @@ class Program:
 
     def _difference(self, wanted: tuple[int, ...], stored: tuple[int, ...]) -> int:
         steps = [(a - b) % lanes for a, b, lanes in zip(wanted, stored, self._shape, strict=True)]
-        return sum(bool(steps[axis] & step) << at for at, (axis, step) in enumerate(self.shifts))
+        return steering(self._stages, steps)
