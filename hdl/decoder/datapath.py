@@ -144,7 +144,7 @@ class Datapath(wiring.Component):
             "opens": at("opens", heard + 1),
             "read_index": at("read_index", heard + 1),
             "closes": at("closes", heard + 2),
-            "write_index": at("write_index", heard),
+            "write_index": at("write_index", heard - 1),
             "revisits": at("revisits", heard),
             "exchanges": at("exchanges", heard + 1),
             "writes": at("writes", summed),

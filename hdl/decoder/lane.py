@@ -29,7 +29,8 @@ class Lane(wiring.Component):
     1     `opens`        The check's first read. `read_index` numbers them.
     2     `closes`       Its last. The result is held from clock 3, until the next check's is.
     ===== ============== =========================================================================
-    0     `recalled`     The `record` of read number `write_index`. `absent` if that was skipped.
+    −1    `write_index`  The number of the read that it answers.
+    0     `recalled`     That read's `record`. `absent` if it was skipped.
     0     `revisits`     The belief has changed since, so the sum starts from this clock's `record`.
     1     `said`         What the check now says.
     1     `exchanges`    The new belief is to be `llr`, which comes a clock later, and is else 0.
@@ -90,11 +91,13 @@ class Lane(wiring.Component):
         least = Signal(_CLASS_BITS, reset_less=True)
         second = Signal(_CLASS_BITS, reset_less=True)
         weakest = Signal.like(self.read_index, reset_less=True)
+        first_is_weakest = Signal(reset_less=True)
         parities = Signal(2, reset_less=True)  # of what was heard, and of the beliefs
         is_least = Signal()
         m.d.comb += is_least.eq(self.opens | (size < least))
         with m.If(is_least):
             m.d.sync += [least.eq(size), weakest.eq(self.read_index)]
+            m.d.sync += first_is_weakest.eq(self.opens)
         with m.If(self.opens):
             m.d.sync += second.eq(_TOP_CLASS)
         with m.Elif(size < second):
@@ -105,7 +108,12 @@ class Lane(wiring.Component):
         held_weakest = delay(m, "held_weakest", weakest, 1, self.closes)
         held_parities = delay(m, "held_parities", parities, 1, self.closes)
 
-        others = Mux(self.write_index == held_weakest, held_second, held_least)
+        # The index comes from far, so it meets only one LUT before a register. `held_weakest` is
+        # then too late for a write straight after `closes`, but that is always the first.
+        differ = self.write_index ^ held_weakest
+        pairs = Cat(differ[low : low + 2].any() for low in range(0, len(differ), 2))
+        misses = Mux(self.closes, (~first_is_weakest).shift_left(len(pairs) - 1), pairs)
+        others = Mux(delay(m, "misses", misses, 1).any(), held_least, held_second)
         answer = Cat(others, held_parities[0] ^ self.recalled[bits])
         said = delay(m, "answer", Mux(self.absent, 0, answer), 1)
         base = delay(m, "base", Mux(self.revisits, heard, self.recalled[:-1]), 1)

@@ -108,7 +108,7 @@ def test_a_link_counts_errors_that_fall_with_the_noise(ends):
 
 def test_a_link_finds_a_fault(ends, tmp_path):
     faulty = shutil.copytree(ends[1], tmp_path / "rx")
-    edit(faulty / "rx.v", r"\(write_index == held_weakest\) \?", "1'h0 ?")
+    edit(faulty / "rx.v", r"\(\|misses\) \?", "1'h1 ?")
     with pytest.raises(VerificationError, match="and the model says"):
         ringldpc.link(ends[0], faulty, 2, frames=8)
 

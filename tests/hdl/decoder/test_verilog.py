@@ -173,7 +173,7 @@ FAULTS = {
     "ok ignores a changed sign": (r"\(before_value\[0\] \^ total\[8\]\) \| ", ""),
     "the last frame lingers": (r"old <= fresh \?", "old <= 1'h0 ?"),
     "a change overwrites another": (r"base <= revisits \?", "base <= 1'h0 ?"),
-    "the weakest hears itself": (r"\(write_index == held_weakest\) \?", "1'h0 ?"),
+    "the weakest hears itself": (r"\(\|misses\) \?", "1'h1 ?"),
     "it does not wait for the sender": (r"~sequencer_sender_busy :", "1'h1 :"),
     "an iteration too few": (r"iterations_done == 2'h2", "iterations_done == 2'h1"),
 }
