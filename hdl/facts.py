@@ -38,6 +38,7 @@ class Details(TypedDict, total=False):
     llr_bits: int
     llr_step: int
     belief_bits: int
+    belief_banks: int
     lanes: int
     clocks_per_iteration: int
     least_clocks_per_frame: int

@@ -16,7 +16,7 @@ from ..blocks.rom import registered_lookup
 from .lane import Lane
 from .memory import add_counter, add_delay_line, add_ring_counter, add_wide_ram
 from .schedule.design import SAID_BITS, Design
-from .schedule.memories import buffer_latency, ram_latency
+from .schedule.memories import ram_latency
 from .schedule.pipeline import SUM_LATENCY
 from .shifter import Shifter
 
@@ -40,9 +40,9 @@ class Datapath(wiring.Component):
         belief RAM ─► shifter ─┬─► lanes ─► FIFO ─► lanes ─► belief RAM
                                └─► `signs`  ▲ said RAM ◄┘  ▲ `llrs`
 
-    In an exchange it `wants_llrs` for each word, and gives out the message's `signs`, which
-    `keeps` marks. The other ports are the `Sequencer`'s. It never stalls. It needs no reset, since
-    `begins` clears its counters, and an exchange writes every belief.
+    In an exchange it gives out the message's `signs`, which `keeps` marks. It `has_room` for a word
+    of `llrs` then, or with two banks whenever the lanes write nothing, and the loader `brings` it.
+    The other ports are the `Sequencer`'s. It never stalls.
     """
 
     def __init__(self, design: Design, instruction: data.StructLayout) -> None:
@@ -50,9 +50,9 @@ class Datapath(wiring.Component):
         super().__init__(
             {
                 "instruction": In(instruction),
-                **dict.fromkeys(["begins", "halted"], In(1)),
+                **dict.fromkeys(["begins", "halted", "loading", "brings"], In(1)),
                 "unsettled": Out(1),
-                "wants_llrs": Out(1),
+                "has_room": Out(1),
                 "llrs": In(lanes * design.arithmetic.kept_bits),
                 "signs": Out(lanes),
                 "keeps": Out(1),
@@ -65,15 +65,42 @@ class Datapath(wiring.Component):
         read_index = add_counter(m, "read_index", degree, now.reads, now.closes | self.begins)
         write_index = add_counter(m, "write_index", degree, now.writes, now.ends | self.begins)
         revisits = now.revisits if self._design.program.has_revisits else Const(0, 1)
+        # In a frame's first iteration, the checks have said nothing yet.
+        reads_fresh, writes_fresh = Signal(), Signal()
+        m.d.sync += [
+            reads_fresh.eq(self.begins | reads_fresh & ~now.last_read),
+            writes_fresh.eq(self.begins | writes_fresh & ~now.final),
+        ]
         counted = {
             "begins": self.begins,
             "idles": ~now.reads,
             "opens": now.reads & (read_index == 0),
             "revisits": revisits,
+            "fresh": Mux(revisits, writes_fresh, reads_fresh),
             "read_index": read_index,
             "write_index": write_index,
         }
         return _Delayed(m, {**{name: now[name] for name, _ in now.shape()}, **counted})
+
+    def _beliefs(self, m: Module, at: _Delayed, updated: Value, latency: int) -> Value:
+        """The RAM. With two banks, the next frame loads into one while the lanes work the other."""
+        design, words = self._design, self._design.layout.words
+        due = design.program.pipeline.heard + SUM_LATENCY - 1  # a clock before the write
+        offered = due - design.word_latency
+        read: Value = at("word", 0)
+        updates: Value = at("write_word", due)
+        loads: Value = add_ring_counter(m, "loaded_words", words, self.brings)
+        if design.banked:
+            bank, bits = Signal(), len(loads)
+            m.d.sync += bank.eq(bank ^ (self.begins & self.loading))
+            read = Cat(read, bank ^ (at("exchanges", 0) & self.loading))
+            updates, loads = Cat(updates, Const(0, bits - len(updates)), bank), Cat(loads, ~bank)
+            m.d.comb += self.has_room.eq(~at("writes", offered))
+        else:
+            m.d.comb += self.has_room.eq(at("exchanges", offered) & self.loading)
+        stores = delay(m, "stores", self.brings | at("writes", due) & ~self.halted, 1)
+        address = delay(m, "stored_word", Mux(self.brings, loads, updates), 1)
+        return add_ram(m, "beliefs", design.belief_depth, (stores, address, updated), read, latency)
 
     def _recall(self, m: Module, at: _Delayed, records: Value) -> Value:
         """Each read's `records`, on the clock of its write."""
@@ -110,10 +137,8 @@ class Datapath(wiring.Component):
         updated = [Signal(bits, name=f"updated{lane}") for lane in lanes]
         unsettled = [Signal(name=f"unsettled{lane}") for lane in lanes]
 
-        allowed = at("exchanges", summed - 1) | at("writes", summed - 1) & ~self.halted
-        write = delay(m, "stores", allowed, 1), at("write_word", summed), Cat(updated)
         fetched = ram_latency(layout.words) - 1  # The shifter starts with a register.
-        beliefs = add_ram(m, "beliefs", max(2, layout.words), write, at("word", 0), fetched)
+        beliefs = self._beliefs(m, at, Cat(updated), fetched)
         shifter = Shifter(layout.spread.shape, bits, pipeline.belief - fetched)
         add_blocks(m, shifter=shifter)
         m.d.comb += [
@@ -121,9 +146,8 @@ class Datapath(wiring.Component):
             shifter.rotation.eq(at("rotation", fetched)),
             self.signs.eq(shifter.rotated[bits - 1 :: bits]),
             self.keeps.eq(at("keeps", pipeline.belief)),
-            self.wants_llrs.eq(at("exchanges", summed - 1 - buffer_latency(layout.words))),
         ]
-        llrs = delay(m, "channel", Mux(at("exchanges", summed - 1), self.llrs, 0), 1)
+        llrs = delay(m, "channel", Mux(self.brings, self.llrs, 0), 1)
 
         said_before = self._said_before(m, at, Cat(said))
 
@@ -140,13 +164,13 @@ class Datapath(wiring.Component):
             was_absent[lane] = recalled[layout.lanes * (bits + 2) + index]
 
         shared = {
-            "fresh": at("fresh", heard - 3),
+            "fresh": at("fresh", heard - 2),
             "opens": at("opens", heard + 1),
             "read_index": at("read_index", heard + 1),
             "closes": at("closes", heard + 2),
             "write_index": at("write_index", heard - 1),
             "revisits": at("revisits", heard),
-            "exchanges": at("exchanges", heard + 1),
+            "loads": self.brings,
             "writes": at("writes", summed),
         }
         make = partial(Lane, arithmetic, len(shared["read_index"]))

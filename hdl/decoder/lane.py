@@ -22,7 +22,7 @@ class Lane(wiring.Component):
     for a write. What a check *said* is a class of magnitude, with a sign above it.
 
     ===== ============== =========================================================================
-    −3    `said_before`  What the check said to this bit last time. With `fresh` it counts as 0.
+    −2    `said_before`  What the check said to this bit last time. With `fresh` it counts as 0.
     −1    `belief`       The bit's belief.
     0     `record`       What the check hears: the belief less its own word. Then the belief's sign.
     0     `skips`        There is no read on this clock, or none for this lane.
@@ -33,7 +33,7 @@ class Lane(wiring.Component):
     0     `recalled`     That read's `record`. `absent` if it was skipped.
     0     `revisits`     The belief has changed since, so the sum starts from this clock's `record`.
     1     `said`         What the check now says.
-    1     `exchanges`    The new belief is to be `llr`, which comes a clock later, and is else 0.
+    1     `loads`        The new belief is to be `llr`, which comes a clock later, and is else 0.
     2     `updated`      The new belief.
     2     `writes`       It counts: `unsettled` follows, if the check failed or the sign changed.
     ===== ============== =========================================================================
@@ -41,7 +41,7 @@ class Lane(wiring.Component):
 
     def __init__(self, arithmetic: Arithmetic, index_bits: int) -> None:
         self._arithmetic, bits = arithmetic, arithmetic.belief_bits
-        flags = ["fresh", "skips", "opens", "closes", "absent", "revisits", "exchanges", "writes"]
+        flags = ["fresh", "skips", "opens", "closes", "absent", "revisits", "loads", "writes"]
         super().__init__(
             {
                 **dict.fromkeys(flags, In(1)),
@@ -78,8 +78,8 @@ class Lane(wiring.Component):
         m, bits = Module(), self._arithmetic.belief_bits
 
         # With one more bit than a belief, neither sum can wrap round.
-        old = delay(m, "old", Mux(self.fresh, 0, self.said_before), 1)
-        less_old = delay(m, "less_old", self._level(m, "negated", old, -1), 1)
+        negated = self._level(m, "negated", self.said_before, -1)
+        less_old = delay(m, "less_old", Mux(self.fresh, 0, negated.as_unsigned()), 1)
         heard = delay(m, "heard", (self.belief.as_signed() + less_old.as_signed())[: bits + 1], 1)
         was_negative = delay(m, "was_negative", self.belief[-1], 1)
         m.d.comb += self.record.eq(Cat(heard, was_negative))
@@ -118,7 +118,7 @@ class Lane(wiring.Component):
         said = delay(m, "answer", Mux(self.absent, 0, answer), 1)
         base = delay(m, "base", Mux(self.revisits, heard, self.recalled[:-1]), 1)
         total = Signal(signed(bits + 1), reset_less=True)
-        m.d.sync += total.eq(Mux(self.exchanges, 0, base + self._level(m, "levels", said, 1)))
+        m.d.sync += total.eq(Mux(self.loads, 0, base + self._level(m, "levels", said, 1)))
         limit = Cat((~total[-1]).replicate(bits - 1), total[-1])
         # An OR, where a multiplexer would take a second LUT for each bit.
         clipped = Mux(total[-1] ^ total[-2], limit, total[:-1])

@@ -1,14 +1,16 @@
 """From beats of LLRs to the words of a frame."""
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from itertools import product
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.decoding.arithmetic import Arithmetic
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
-from ..facts import beats
-from .memory import add_frame_buffer
+from .gatherer import Gatherer
+from .memory import add_frame_buffer, add_ring_counter
 from .regrouper import Regrouper, StepPlayer
 from .schedule.design import LOADER_LATENCY, REGROUPER_LATENCY, Design
 
@@ -27,23 +29,21 @@ def _kept(m: Module, name: str, byte: Value, arithmetic: Arithmetic) -> Value:
 class Loader(wiring.Component):
     """Takes one frame, while the engine works on the one before.
 
-        `data` ─► saturate ─► regrouper ─► shift register of a block ─► words ─► frame buffer
+        `data` ─► saturate ─► regrouper ─► tile ─► its words ─► frame buffer or gatherer ─► `llrs`
 
     It raises `allow` for a beat, and waits until `take` marks one on `data`. `loaded` rises
-    `LOADER_LATENCY` + 1 clocks after its last step. It then takes nothing until `free` pulses.
-    Before that, each `pop` brings the next word to `llrs`, after the buffer's latency.
+    `LOADER_LATENCY` + 1 clocks after its last step, or once the gatherer is empty. It then takes
+    nothing until `free` pulses. `design.word_latency` clocks after the datapath `has_room`, it
+    `brings` the next word of `llrs`, if it has one.
     """
 
     def __init__(self, design: Design) -> None:
         self._design = design
         super().__init__(
             {
-                "allow": Out(1),
-                "take": In(1),
+                **dict.fromkeys(["take", "free", "has_room"], In(1)),
+                **dict.fromkeys(["allow", "loaded", "brings"], Out(1)),
                 "data": In(design.width),
-                "loaded": Out(1),
-                "free": In(1),
-                "pop": In(1),
                 "llrs": Out(design.layout.lanes * design.arithmetic.kept_bits),
             }
         )
@@ -54,49 +54,64 @@ class Loader(wiring.Component):
         player = StepPlayer(loading)
         regrouper = Regrouper(loading, player.layout, bits)
         add_blocks(m, player=player, regrouper=regrouper)
-        waiting = Signal()
+        waiting, is_full, has_ended = Signal(), Signal(), Signal()
         step = Signal(player.layout)
         llrs = [
             _kept(m, f"llr{index}", self.data.word_select(index, 8), design.arithmetic)
             for index in range(loading.in_size)
         ]
         m.d.comb += [
-            self.allow.eq(~waiting & player.step.takes),
-            player.go.eq(self.take | ~waiting & ~player.step.takes),
+            self.allow.eq(~waiting & ~is_full & player.step.takes),
+            player.go.eq(self.take | ~waiting & ~is_full & ~player.step.takes),
             regrouper.step.eq(step),
             regrouper.items.eq(Cat(llrs)),
         ]
-        m.d.sync += step.eq(Mux(player.go, player.step.as_value(), 0))
-        emits = delay(m, "emits", step.emits, REGROUPER_LATENCY, reset_to=0)
-        stores = delay(m, "stores", step.moves_word, REGROUPER_LATENCY, reset_to=0)
-        ended = delay(m, "ended", step.last, LOADER_LATENCY - 1, reset_to=0)
+        ends = delay(m, "ends", step.last, LOADER_LATENCY - 1, reset_to=0)
         m.d.sync += [
+            step.eq(Mux(player.go, player.step.as_value(), 0)),
             waiting.eq((waiting | player.go & player.step.last) & ~self.free),
-            self.loaded.eq((self.loaded | ended) & ~self.free),
+            has_ended.eq((has_ended | ends) & ~self.free),
         ]
-
-        chunk = regrouper.regrouped
-        block = Signal(beats(layout.block_size, loading.out_size) * len(chunk), reset_less=True)
-        with m.If(emits):
-            m.d.sync += block.eq(Cat(block[len(chunk) :], chunk))
-        words = [[Const(0, bits)] * layout.lanes for _ in range(layout.turns)]
-        for place, (turn, lane) in enumerate(zip(layout.turn_of, layout.lane_of, strict=True)):
-            words[turn][lane] = block.word_select(place, bits)
-        word = self._in_turn(m, [Cat(word) for word in words], stores)
-        clocks = int(layout.turns > 1)
-        stores = delay(m, "writes", stores, clocks, reset_to=0)
-        word = delay(m, "stored", word, clocks)
-        m.d.comb += self.llrs.eq(add_frame_buffer(m, "frame", layout.words, stores, word, self.pop))
+        emits = delay(m, "emits", step.emits, REGROUPER_LATENCY, reset_to=0)
+        stores, word = self._tile_words(m, emits, regrouper.regrouped)
+        if design.banked:
+            gatherer = Gatherer(design.tiling, layout.lanes, bits)
+            add_blocks(m, gatherer=gatherer)
+            m.d.comb += [
+                gatherer.claims.eq(player.go & player.step.emits),
+                gatherer.stores.eq(stores),
+                gatherer.tile.eq(word),
+                gatherer.has_room.eq(self.has_room),
+                is_full.eq(gatherer.is_full),
+                self.loaded.eq(has_ended & gatherer.is_empty),
+                self.brings.eq(gatherer.brings),
+                self.llrs.eq(gatherer.llrs),
+            ]
+        else:
+            pops = self.has_room
+            m.d.comb += [
+                self.loaded.eq(has_ended),
+                self.brings.eq(delay(m, "popped", pops, design.word_latency, reset_to=0)),
+                self.llrs.eq(add_frame_buffer(m, "frame", layout.words, stores, word, pops)),
+            ]
         return m
 
-    def _in_turn(self, m: Module, words: list[Value], step: Value) -> Value:
-        """The next of `words` on each `step`."""
-        turn = Signal(len(words), init=1)
-        with m.If(step):
-            m.d.sync += turn.eq(turn.rotate_left(1))
-        words = (
-            [Mux(turn[index], word, 0) for index, word in enumerate(words)] if words[1:] else words
-        )
-        while len(words) > 1:
-            words = [*words[2:], words[0] | words[1]]
-        return words[0]
+    def _tile_words(self, m: Module, emits: Value, chunk: Value) -> tuple[Value, Value]:
+        """A flag, and the word that it marks. A tile's words leave while the next tile enters."""
+        tiling, bits = self._design.tiling, self._design.arithmetic.kept_bits
+        tile = Signal(tiling.chunks * len(chunk), reset_less=True)
+        with m.If(emits):
+            m.d.sync += tile.eq(Cat(tile[len(chunk) :], chunk))
+        chunks = add_ring_counter(m, "chunks", tiling.chunks, emits)
+        is_whole = delay(m, "is_whole", emits & (chunks == tiling.chunks - 1), 1, reset_to=0)
+        places = product(range(tiling.turns), range(tiling.lanes))
+        by_turns = Cat(tile.word_select(tiling.place(*place), bits) for place in places)
+        if not tiling.latency:
+            return is_whole, by_turns
+        words, width = Signal(len(by_turns), reset_less=True), tiling.lanes * bits
+        left = Signal(tiling.turns)
+        m.d.sync += [
+            words.eq(Mux(is_whole, by_turns, Cat(words[width:], by_turns[-width:]))),
+            left.eq(Mux(is_whole, 2**tiling.turns - 1, left >> 1)),
+        ]
+        return left[0], words[:width]

@@ -57,7 +57,8 @@ class Sequencer(wiring.Component):
 
         address = Signal(range(len(self._words)))
         wraps = delay(m, "wraps", (address == len(self._words) - 2) & running, 1, reset_to=0)
-        m.d.sync += address.eq(Mux(running, Mux(wraps, program.loop, address + 1), 0))
+        loop = len(self._words) - program.period
+        m.d.sync += address.eq(Mux(running, Mux(wraps, loop, address + 1), 0))
         word = registered_lookup(m, "program", self._words, self.layout.size, address)
         was_running = delay(m, "was_running", running, 1, reset_to=0)
         m.d.sync += instruction.eq(Mux(was_running, word, 0))

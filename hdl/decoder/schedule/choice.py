@@ -1,6 +1,7 @@
 """How many lanes a decoder gets, and which codes it cannot take."""
 
 from bisect import bisect
+from math import inf
 
 from ....model.code import Code
 from ....model.decoding.arithmetic import DEFAULT_ITERATIONS, DEFAULT_LLR_BITS, choose_arithmetic
@@ -9,16 +10,17 @@ from ....model.encoding.encoding import Encoding
 from ....runtime.errors import InputError
 from ....runtime.progress import notice
 from ...facts import beats
-from ...logic.size import Size
+from ...logic.size import LUT_RAM_DEPTH, Size
 from .design import Design
 from .layout import Layout
+from .memories import MOST_WORDS_IN_LUTS
 
 MAX_VISITS, MAX_BLOCK_SIZE = 2**15, 2**12
 _LANES_WITH_NO_BLOCKS = (1, 2, 4, 8, 16)
 # Above this, the wires of the shifter slow the clock more than the lanes gain.
 _MOST_DEFAULT_LANES = 128
 _ROOM = Size(luts=60_000, flip_flops=60_000, block_rams=180)  # most of an ECP5-85
-# The estimates are no better than this. Among those so near the best, the fastest wins.
+# The estimates are no better than this. Among those so near the best, the fastest lanes win.
 _NEAR = 0.85
 
 
@@ -50,7 +52,11 @@ def choose_design(
         _note_odd_lanes(code, lanes)
     counts = [lanes] if lanes else _candidates(code)
     spreads = dict.fromkeys(spread(code, count) for count in counts)
-    designs = [Design(Layout(encoding, one), arithmetic, width) for one in spreads]
+    designs = [
+        Design(layout, arithmetic, width, banked)
+        for layout in (Layout(encoding, one) for one in spreads)
+        for banked in ([False, True] if _can_bank(layout) else [False])
+    ]
     if (least := min(one.layout.visits for one in designs)) > MAX_VISITS:
         cure = "more `lanes=`" if code.lift.size > 1 else "a code with circulants, or a shorter one"
         raise InputError(
@@ -74,6 +80,11 @@ def _note_odd_lanes(code: Code, lanes: int) -> None:
         )
 
 
+def _can_bank(layout: Layout) -> bool:
+    """The beliefs are in block RAM, and two strips fit in LUT RAM."""
+    return layout.words > MOST_WORDS_IN_LUTS and layout.turns <= LUT_RAM_DEPTH
+
+
 def _candidates(code: Code) -> list[int]:
     if (size := code.lift.size) == 1:
         return [lanes for lanes in _LANES_WITH_NO_BLOCKS if lanes <= code.checks]
@@ -88,11 +99,12 @@ def _best(designs: list[Design]) -> Design:
         ports = beats(8 * one.layout.encoding.n, one.width)
         return one.least_size().cells * max(ports, one.layout.visits * one.arithmetic.iterations)
 
-    clocks: dict[Design, int] = {}
-    best = float("inf")
+    costs: dict[Design, int] = {}
     for one in sorted(designs, key=least_cost):
-        if least_cost(one) * _NEAR <= best:
-            clocks[one] = one.clocks_per_frame(one.arithmetic.iterations)
-            best = min(best, one.size().cells * clocks[one])
-    near = [one for one in clocks if one.size().cells * clocks[one] * _NEAR <= best]
-    return min(near, key=lambda one: (clocks[one], one.size().cells))
+        if least_cost(one) * _NEAR <= min(costs.values(), default=inf):
+            costs[one] = one.size().cells * one.full_clocks
+    near = sorted(
+        (one for one in costs if costs[one] * _NEAR <= min(costs.values())), key=costs.__getitem__
+    )
+    fastest = min(near, key=lambda one: one.full_clocks)
+    return next(one for one in near if one.layout is fastest.layout)

@@ -1,7 +1,7 @@
 """All the tables of one decoder, and the speed and the size that follow from them."""
 
 from functools import cached_property
-from itertools import pairwise
+from itertools import count, islice, pairwise
 
 from ....model.decoding.arithmetic import Arithmetic
 from ...facts import beats
@@ -12,6 +12,7 @@ from .pipeline import START_LATENCY, SUM_LATENCY, VERDICT_LATENCY
 from .program import Program
 from .regrouping import Regrouping, loading, sending
 from .shifts import shifter_stages
+from .tiling import Tiling
 
 SAID_BITS = 4  # a sign and a class
 REGROUPER_LATENCY = 2
@@ -20,7 +21,7 @@ LOADER_LATENCY = 1 + REGROUPER_LATENCY
 _QUEUE_LATENCY = 2
 _FRAMES_TIMED = 32
 # From routed cores: a lane without its RAMs and its share of the shifter, and all that is no lane.
-_LANE, _REST = Size(luts=70, flip_flops=85), Size(luts=900, flip_flops=600, block_rams=1)
+_LANE, _REST = Size(luts=70, flip_flops=75), Size(luts=900, flip_flops=600, block_rams=1)
 
 
 def out_width_for(width: int) -> int:
@@ -29,9 +30,18 @@ def out_width_for(width: int) -> int:
 
 
 class Design:
-    def __init__(self, layout: Layout, arithmetic: Arithmetic, width: int) -> None:
-        self.layout, self.arithmetic, self.width = layout, arithmetic, width
+    """The next frame waits in a buffer of its own, or if `banked`, in half of the belief RAM.
+
+    Block RAM mostly has that half to spare. The loader then gets only the clocks with no write.
+    """
+
+    def __init__(self, layout: Layout, arithmetic: Arithmetic, width: int, banked: bool) -> None:
+        self.layout, self.arithmetic, self.width, self.banked = layout, arithmetic, width, banked
         self.decision_words = len(layout.message_blocks) * layout.turns
+        self.tiling = Tiling(layout, width // 8, width // 8 if banked else layout.lanes)
+        words = max(2, layout.words)
+        self.belief_depth = 2 << (words - 1).bit_length() if banked else words
+        self.word_latency = 1 if banked else buffer_latency(layout.words)
 
     @cached_property
     def program(self) -> Program:
@@ -39,7 +49,7 @@ class Design:
 
     @cached_property
     def loading(self) -> Regrouping:
-        return loading(self.layout, self.width // 8)
+        return loading(self.layout, self.tiling, self.width // 8)
 
     @cached_property
     def sending(self) -> Regrouping:
@@ -50,6 +60,19 @@ class Design:
         """From the sender's step until its beat stands at the queue."""
         return buffer_latency(self.decision_words) + REGROUPER_LATENCY
 
+    def _load_clocks(self, write_clocks: set[int]) -> int:
+        """From the end of an exchange until the next frame is loaded. This follows `Gatherer`."""
+        tiling, clock, emitted, drained = self.tiling, 0, 0, [0]
+        for step in self.loading.steps:
+            clock, emitted = clock + 1, emitted + step.emits
+            if self.banked and step.emits and not emitted % (tiling.chunks * tiling.tiles):
+                filled = clock + LOADER_LATENCY + tiling.latency + tiling.turns
+                slots = count(max(filled, drained[-1]))
+                free = (slot for slot in slots if self.layout.words + slot not in write_clocks)
+                clock = max(clock, drained[-1])
+                drained.append(next(islice(free, tiling.turns - 1, None)) + 1)
+        return max(clock + LOADER_LATENCY, drained[-1])
+
     def output_starts(self, iterations: int) -> list[int]:
         """When the sender starts on each of a run of frames that all take so many iterations.
 
@@ -59,8 +82,8 @@ class Design:
         exchange = START_LATENCY + self.layout.words + heard
         decode = START_LATENCY + self.program.last_write(iterations) + heard
         decode += SUM_LATENCY + VERDICT_LATENCY
-        load = len(self.loading.steps) + LOADER_LATENCY
-        idle, full, free, has_result = 0, load, 0, False
+        load = self._load_clocks(self.program.write_clocks(decode) if self.banked else set())
+        idle, full, free, has_result = 0, self._load_clocks(set()), 0, False
         starts: list[int] = []
         while len(starts) < _FRAMES_TIMED:
             start = max(idle, free if has_result else full) + 1
@@ -75,6 +98,11 @@ class Design:
 
     def clocks_per_frame(self, iterations: int) -> int:
         return max(later - earlier for earlier, later in pairwise(self.output_starts(iterations)))
+
+    @cached_property
+    def full_clocks(self) -> int:
+        """For each frame, if all take every iteration."""
+        return self.clocks_per_frame(self.arithmetic.iterations)
 
     def output_clocks(self) -> list[int]:
         """When an idle core offers each beat of a frame that takes every iteration."""
@@ -91,17 +119,19 @@ class Design:
         return self._size(self.program.fifo, self.program.said)
 
     def _size(self, fifo: Store, said: Store) -> Size:
-        layout, lanes, block = self.layout, self.layout.lanes, self.layout.block_size
+        layout, lanes, tiling = self.layout, self.layout.lanes, self.tiling
+        waiting = Store([], 0, 2 * tiling.turns) if self.banked else frame_buffer(layout.words)
         belief_bits, llr_bits = self.arithmetic.belief_bits, self.arithmetic.kept_bits
         stages = shifter_stages(layout.spread.shape)
         shifter = Size(sum(map(len, stages)), sum(stage[0].bits for stage in stages if stage))
         return (
             _REST
             + (_LANE + shifter * belief_bits) * lanes
-            + ram_size(layout.words, lanes * belief_bits)
-            + frame_buffer(layout.words).size(lanes * llr_bits)
+            + ram_size(self.belief_depth, lanes * belief_bits)
+            + waiting.size(lanes * llr_bits)
             + frame_buffer(self.decision_words).size(lanes)
             + said.size(lanes * SAID_BITS)
             + fifo.size(lanes * (belief_bits + 2))
-            + Size(block + (block - lanes) * llr_bits * 0.75, block * (llr_bits + 1))
+            + Size(tiling.size - tiling.lanes, tiling.size * (1 + tiling.latency)) * llr_bits
+            + Size(layout.block_size, layout.block_size)
         )

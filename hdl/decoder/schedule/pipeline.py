@@ -20,8 +20,8 @@ SUM_LATENCY = 2
 VERDICT_LATENCY = 3
 # From the sequencer's `start` to its first instruction.
 START_LATENCY = 3
-# Of what the checks said last time: the RAM, and two registers in the lane.
-_SAID_LATENCY = 2
+# Of what the checks said last time: the RAM, and a register in the lane.
+_SAID_LATENCY = 1
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """The sequencer's instructions, one for each clock.
 
-    │ exchange │ first iteration │ loop: an iteration, over the end of the one before │
-                                 ▲────────────────────────────────────────────────────┘
+    │ exchange │ first visits │ loop: as long as an iteration │
+                              ▲───────────────────────────────┘
 
-The *exchange* reads out the decisions of one frame and writes in the LLRs of the next. A word is
+The *exchange* reads out the decisions of one frame, and lets in the LLRs of the next. A word is
 written as the lanes have it, and rotated only as it is read, by the difference. So there is one
-shifter, and the first iteration, which finds every word unrotated, needs instructions of its own.
+shifter, and the first visits, which find their words unrotated, need instructions of their own.
 """
 
 from bisect import bisect_left, bisect_right
@@ -35,18 +35,18 @@ class Instruction:
     mask: int = 0  # which lanes are absent from the read
     reads: bool = False  # the checks hear it
     closes: bool = False  # the layer's last read
-    fresh: bool = False  # the checks have said nothing to it yet
+    last_read: bool = False  # of the iteration
     write_word: int = 0
     writes: bool = False
     revisits: bool = False  # the read is for this write
     ends: bool = False  # the layer's last write
     final: bool = False  # the iteration's last write
-    exchanges: bool = False  # `word` goes out, and `write_word` comes in
+    exchanges: bool = False  # `word` goes out
     keeps: bool = False  # it holds message bits
 
 
 class Program:
-    """The last of `instructions` is followed by the one at `loop`. `masks` has the absent lanes."""
+    """An iteration takes `period` clocks. `masks` lists the sets of absent lanes."""
 
     def __init__(self, layout: Layout) -> None:
         self._shape = layout.spread.shape
@@ -60,14 +60,14 @@ class Program:
             word + self.pipeline.written - read for word, read in first_reads(self._timed).items()
         )
         self._start = max(layout.words, *waits)
-        self.loop = self._start + self._timed[-1].write + 1
+        self._first_end = self._start + self._timed[-1].write + 1
         self.fifo = self._fifo()
         self.said = self._said_store()
         self._layout = layout
 
     def last_write(self, iterations: int) -> int:
         """The clock of a frame's last instruction."""
-        return self.loop - 1 + (iterations - 1) * self.period
+        return self._first_end - 1 + (iterations - 1) * self.period
 
     def _fifo(self) -> Store:
         """Its line moves on every clock. The RAM evens out how long the records wait."""
@@ -106,37 +106,46 @@ class Program:
                 return Store(*line_stages(length), depth)
         return Store([], 0, visits)
 
+    def write_clocks(self, until: int) -> set[int]:
+        """Of a frame that does not stop."""
+        starts = range(self._start, until, self.period)
+        return {at for start in starts for one in self._timed if (at := start + one.write) < until}
+
     def instructions(self) -> list[Instruction]:
-        layout, length = self._layout, self.loop + self.period
+        """The last `period` of them repeat."""
+        layout, length = self._layout, self._first_end + self.period
         listed: dict[int, Instruction] = defaultdict(Instruction)
         unrotated = (0,) * len(self._shape)
         ended = {one.visit.word: one.visit.rotation for one in self._timed}
         keeps = np.repeat(np.isin(layout.blocks, layout.message_blocks), layout.turns)
         for word in range(layout.words):
             rotation = self._difference(unrotated, ended.get(word, unrotated))
-            listed[word] = Instruction(word, rotation, write_word=word, exchanges=True)
+            listed[word] = Instruction(word, rotation, exchanges=True)
             listed[word].keeps = bool(keeps[word])
         stored = dict.fromkeys(ended, unrotated)
         masks = {mask: index for index, mask in enumerate(self.masks)}
 
-        def read(at: Instruction, one: Timed, fresh: bool) -> None:
-            at.word, at.fresh = one.visit.word, fresh
+        def read(at: Instruction, one: Timed) -> None:
+            at.word = one.visit.word
             at.rotation = self._difference(one.visit.rotation, stored[at.word])
 
         for start in range(self._start, length, self.period):
-            fresh, layer = start == self._start, []
+            layer = []
             for one in self._timed:
-                read(at := listed[start + one.read], one, fresh)
+                read(at := listed[start + one.read], one)
+                at.last_read = one is self._timed[-1]
                 at.reads, at.closes, at.mask = True, one.ends_layer, masks[one.visit.absent]
                 layer.append(one)
                 while one.ends_layer and layer:
                     write = layer.pop(0)
                     at = listed[start + write.write]
                     if write.is_revisit:
-                        read(at, write, fresh)
+                        read(at, write)
                     at.write_word, at.writes, at.ends = write.visit.word, True, write.ends_layer
                     at.revisits, at.final = write.is_revisit, write is self._timed[-1]
                     stored[at.write_word] = write.visit.rotation
+        while length > self.period and listed[length - 1] == listed[length - 1 - self.period]:
+            length -= 1
         return [listed[clock] for clock in range(length)]
 
     def _difference(self, wanted: tuple[int, ...], stored: tuple[int, ...]) -> int:

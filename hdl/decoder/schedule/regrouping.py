@@ -1,6 +1,6 @@
-"""The fixed steps by which beats become blocks at the input, and blocks become beats at the output.
+"""The fixed steps by which beats become tiles at the input, and blocks become beats at the output.
 
-A block moves through a shift register in *chunks*. Between beats and chunks stands a window on the
+Either moves through a shift register in *chunks*. Between beats and chunks stands a window on the
 last two that it took. Each step may fill some places of its output from there, and take another.
 """
 
@@ -14,6 +14,7 @@ import numpy as np
 from ....model.algebra.gf2 import Indices
 from ...facts import beats
 from .layout import Layout
+from .tiling import Tiling
 
 ZERO, HOLD = -1, -2  # in a pattern, in place of a position in the window
 
@@ -24,7 +25,7 @@ class Step(NamedTuple):
     offset: int = 0  # in the window, of the pattern's position 0
     pattern: int = 0
     emits: bool = False  # the output is then whole
-    moves_word: bool = False  # between the shift register and the RAM
+    moves_word: bool = False  # from the sender's buffer to its shift register
     last: bool = False
 
 
@@ -76,29 +77,31 @@ def _with_steps(regrouping: Regrouping, steps: Iterator[Step]) -> Regrouping:
     return Regrouping(**{**vars(regrouping), "steps": [*others, last._replace(last=True)]})
 
 
-def loading(layout: Layout, llrs_a_beat: int) -> Regrouping:
-    """After a block's last chunk, its words go to the RAM. A bit that is not sent gets 0."""
+def loading(layout: Layout, tiling: Tiling, llrs_a_beat: int) -> Regrouping:
+    """Tiles end far enough apart for their words to leave. A bit that is not sent gets 0."""
     encoding, size = layout.encoding, layout.block_size
-    chunk = min(llrs_a_beat, size)
-    chunks = beats(size, chunk)
     llr_of_column = np.full(beats(encoding.code.n, size) * size, ZERO)
     sent = encoding.sent[: encoding.n - encoding.padding]
     llr_of_column[sent] = np.arange(len(sent))
-    targets = np.full((len(layout.blocks), chunks * chunk), ZERO)
-    targets[:, :size] = llr_of_column.reshape(-1, size)[layout.blocks]
-    plain = _regroup(targets.reshape(-1, chunk), llrs_a_beat, beats(encoding.n, llrs_a_beat))
+    strips = _padded(llr_of_column.reshape(-1, size)[layout.blocks], tiling.strip_size, tiling.size)
+    targets = _padded(strips, tiling.size, tiling.chunk).reshape(-1, tiling.chunk)
+    plain = _regroup(targets, llrs_a_beat, beats(encoding.n, llrs_a_beat))
 
     def steps() -> Iterator[Step]:
-        emitted, due = 0, False
+        emitted = 0
         for step in plain.steps:
-            yield step._replace(moves_word=due)  # The last word leaves as the next chunk enters.
+            yield step
             emitted += step.emits
-            if due := step.emits and not emitted % chunks:
-                yield from [Step(moves_word=True)] * (layout.turns - 1)
-        if due:
-            yield Step(moves_word=True)
+            if step.emits and not emitted % tiling.chunks:
+                yield from [Step()] * (tiling.turns - tiling.chunks)
+        yield from [Step()] * min(tiling.turns, tiling.chunks)
 
     return _with_steps(plain, steps())
+
+
+def _padded(items: Indices, size: int, multiple: int) -> Indices:
+    """In rows of `size`, each filled up to a multiple."""
+    return np.pad(items.reshape(-1, size), ((0, 0), (0, -size % multiple)), constant_values=ZERO)
 
 
 def sending(layout: Layout, width: int) -> Regrouping:

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -11,7 +12,10 @@ from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup, Code, InputError, VerificationError
+from ringldpc.hdl.decoder.schedule import choice
+from ringldpc.hdl.decoder.schedule.design import Design
 from ringldpc.model.algebra import gf2
+from ringldpc.model.encoding.choose import choose_encoding
 from support import (
     NON_CYCLIC,
     UNSTRUCTURED,
@@ -73,7 +77,20 @@ def test_each_kind_of_code(code, options, tmp_path):
     passes(code, tmp_path, 1, **options)
 
 
+def test_two_banks_of_beliefs(tmp_path):
+    assert passes("unit-216", tmp_path, 1, lanes=4, width=16, iterations=3)["belief_banks"] == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "lanes", "banks"), [("wimax-2304-r56", 96, 1), ("ccsds-c2", 73, 2), ("z8-2040", 85, 1)]
+)
+def test_the_defaults_are_those_of_the_figures(name, lanes, banks):
+    design = choice.choose_design(choose_encoding(ringldpc.load_code(name)), 64)
+    assert (design.layout.lanes, 1 + design.banked) == (lanes, banks)
+
+
 def passes_with_any_options(data, folder):
+    banked = data.draw(st.booleans())  # Codes this small would never get two banks.
     code, options = data.draw(trimmed((block_codes() | unstructured_codes).filter(lambda c: c.k)))
     most = code.lift.size if code.lift.size > 1 else code.checks
     options |= {
@@ -83,7 +100,8 @@ def passes_with_any_options(data, folder):
         "llr_bits": data.draw(st.sampled_from([6, 6, 4, 5, 7, 8])),
     }
     try:
-        passes(code, folder, 1, **options)
+        with patch.object(choice, "Design", lambda *given: Design(*given[:-1], banked)):
+            passes(code, folder, 1, **options)
     except InputError as refusal:
         assume("no check of code is left" not in str(refusal))
         raise
@@ -171,7 +189,7 @@ FAULTS = {
     "an LLR wraps round": (r"\(\(\|loader_data\[7:5\]\) & ", "(1'h0 & "),
     "ok ignores the checks": (r" \| before_value\[1\]", ""),
     "ok ignores a changed sign": (r"\(before_value\[0\] \^ total\[8\]\) \| ", ""),
-    "the last frame lingers": (r"old <= fresh \?", "old <= 1'h0 ?"),
+    "the last frame lingers": (r"less_old <= fresh \?", "less_old <= 1'h0 ?"),
     "a change overwrites another": (r"base <= revisits \?", "base <= 1'h0 ?"),
     "the weakest hears itself": (r"\(\|misses\) \?", "1'h1 ?"),
     "it does not wait for the sender": (r"~sequencer_sender_busy :", "1'h1 :"),
