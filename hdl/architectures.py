@@ -4,6 +4,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from ..model.code import Code
@@ -14,6 +15,8 @@ from ..runtime.arguments import flag
 from ..runtime.errors import InputError, Unsuited
 from .behaviour import Behaviour
 from .byte_lanes import ByteLanes
+from .chain.behaviour import ChainBehaviour
+from .chain.choice import chain_core
 from .core import DEFAULT_WIDTH, Core
 from .decoder.behaviour import DecoderBehaviour
 from .decoder.core import DecoderCore
@@ -111,6 +114,17 @@ ARCHITECTURES = {
         smaller="fewer `lanes=`",
         options=("width", "iterations", "llr_bits", "lanes"),
         limits=lambda code, options: check_decodable(code),
+        compared_up_to=0,
+    ),
+    "chain": Architecture(
+        partial(chain_core, stream_core, MultiCore),
+        "a standard's whole transmit FEC round stream or multi, as --chain gives",
+        ChainBehaviour,
+        options=("width", "tkeep", "randomizer", "tail"),
+        refusals=dict.fromkeys(
+            ("positions", "whole_blocks", "shorten", "puncture"), "encodes as its standard says"
+        ),
+        several_codes=True,
         compared_up_to=0,
     ),
 }

@@ -39,21 +39,37 @@ class Stimuli(NamedTuple):
     hold: int = 0
 
 
+class PacketMap(NamedTuple):
+    """An affine map that is more than an encoding. `encode` takes rows of `k` bits to rows of `n`.
+
+    With `any_length`, only `tlast` ends the input, so no framing is wrong.
+    """
+
+    name: str
+    n: int
+    k: int
+    encode: Callable[[Bits], Bits]
+    any_length: bool = False
+
+
 class AffineMap(NamedTuple):
     """Frames with this `tuser` get `encoding` in about `clocks`. With None, they are dropped."""
 
-    encoding: Encoding | None
+    encoding: Encoding | PacketMap | None
     clocks: int
     user: int = 0
 
 
 class ProofPlan(NamedTuple):
-    """The kinds of frame for each proof. The handshake's covers `quota` frames after a reset."""
+    """The kinds of frame for each proof. The handshake's covers `quota` frames after a reset.
+
+    `left_out` names what the proofs do not take, each with the reason.
+    """
 
     data: Sequence[AffineMap]
     handshake: Sequence[AffineMap]
     quota: int | None = None
-    codes_left_out: int = 0
+    left_out: Mapping[str, str] = {}
 
 
 class Description(NamedTuple):
@@ -186,6 +202,10 @@ class Behaviour(ABC):
     @classmethod  # noqa: B027 (most kinds have no facts of their own to check)
     def check(cls, facts: Facts) -> None:
         """Raises `ValueError` if a fact of its own is damaged."""
+
+    @property
+    def message_positions(self) -> list[int | None] | None:
+        return self.encoding.message_positions
 
     def agrees(self) -> bool:
         """Whether the facts are those of the encodings."""

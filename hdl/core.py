@@ -45,6 +45,7 @@ class Core(wiring.Component):
     latency: int
     clocks_per_frame: int
     arch = title = name = "ldpc"
+    lengths: tuple[int, int] | None = None  # `n` and `k`, if they are not the encoding's
     decodes: bool = False
     bit_order: str = "lsb"
     tkeep: bool = False
@@ -57,7 +58,7 @@ class Core(wiring.Component):
     passes_ready: bool = False  # whether codeword.ready reaches message.ready combinationally
 
     def __init__(self, encoding: Encoding, in_width: int, out_width: int) -> None:
-        self.encoding, self.n, self.k = encoding, encoding.n, encoding.k
+        self.encoding, (self.n, self.k) = encoding, self.lengths or (encoding.n, encoding.k)
         self.in_width, self.out_width = in_width, out_width
         in_bits, self.out_bits = (8 * self.n, self.k) if self.decodes else (self.k, self.n)
         self.in_beats, self.out_beats = beats(in_bits, in_width), beats(self.out_bits, out_width)
@@ -76,7 +77,7 @@ class Core(wiring.Component):
         return list(range(self.in_beats))
 
     def output_clocks(self) -> list[int]:
-        """When it then offers each beat of the result."""
+        """When it then offers each beat of the result. It is empty if only bounds are known."""
         return list(range(self.latency, self.latency + self.out_beats))
 
     def details(self) -> Details:

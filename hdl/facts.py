@@ -42,6 +42,9 @@ class Details(TypedDict, total=False):
     lanes: int
     clocks_per_iteration: int
     least_clocks_per_frame: int
+    chain: str
+    randomizer: int
+    tail: bool
 
 
 class Facts(Details):

@@ -32,7 +32,10 @@ class Header(Adapter):
 
     def __init__(self, core: Core) -> None:
         if core.user is None:
-            raise InputError("this core has no fields for `header=` to carry. Add `arch='multi'`.")
+            raise InputError(
+                "this core has no fields for `header=` to carry. Leave it out, or for a bare "
+                "encoder add `arch='multi'`."
+            )
         self._beats = beats(core.user.size, core.in_width)
         self._wait = self._beats + core.user_wait
         super().__init__(

@@ -10,6 +10,7 @@ from ..hdl.core import Core
 from ..model.code import Code
 from ..model.encoding.encoding import Encoding
 from ..model.load import CodesLike, load_codes
+from ..runtime.errors import InputError
 from ..runtime.progress import notice, progress
 from ..synth.verilog.names import default_module_name
 from .encode import encoding_for
@@ -28,7 +29,10 @@ def core(code: CodesLike, arch: str | None = None, **options: Unpack[CoreOptions
 def design(code: CodesLike, arch: str | None, options: Mapping[str, Any]) -> tuple[Core, Behaviour]:
     """A core, and what it must do."""
     codes = load_codes(code)
-    chosen = default_architecture(codes) if arch is None else arch
+    if options.get("chain") and arch not in (None, "chain"):
+        raise InputError("a chain picks the encoder within it. Leave out `arch=` or `chain=`.")
+    usual = "chain" if options.get("chain") else default_architecture(codes)
+    chosen = usual if arch is None else arch
     check_options(chosen, options)
 
     def encoding(one: Code) -> Encoding:

@@ -48,7 +48,7 @@ def render(component: Core, behaviour: Behaviour) -> tuple[Manifest, dict[str, s
         "whole_blocks": encoding.is_subcode,
         **behaviour.facts,
         "bundle": [],
-        "message_positions": encoding.message_positions,
+        "message_positions": behaviour.message_positions,
     }
     bundle = {
         "datasheet.md": datasheet(component, behaviour),

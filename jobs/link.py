@@ -108,6 +108,8 @@ def _check_pair(sender: CoreFolder, receiver: CoreFolder) -> None:
         raise InputError(
             "a link takes an encoder's folder, and then one that was built with `arch='decoder'`."
         )
+    if "chain" in sender.manifest:
+        raise InputError(f"{sender.path} sends more than codewords. Build it without `chain=`.")
     if "tuser" in sender.manifest:
         raise InputError(f"{sender.path} takes fields for each frame. Build it for one code alone.")
     if sender.top == receiver.top:

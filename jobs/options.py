@@ -48,6 +48,11 @@ def _check_fold(fold: Any) -> None:
         raise InputError(f"`fold=` is {fold!r}. Use auto, or a whole number from 1 to b.")
 
 
+def _check_randomizer(period: Any) -> None:
+    if not is_whole(period) or period not in (0, 255, 131071):
+        raise InputError(f"`randomizer=` is {period!r}. Use 0, 255 or 131071.")
+
+
 def up_to(parameter: str, most: int, least: int = 1) -> Callable[[Any], object]:
     return lambda value: whole_number(parameter, value, least, most)
 
@@ -165,7 +170,30 @@ class DecoderOptions(DecoderShape, total=False):
     ]
 
 
-class CoreOptions(DecoderOptions, total=False):
+class ChainOptions(TypedDict, total=False):
+    """These change what a transmit chain sends."""
+
+    randomizer: Annotated[
+        int | None,
+        Option(
+            "The period of CCSDS telemetry's randomizer, or 0 for none.",
+            _check_randomizer,
+            shown="255",
+            metavar="0|255|131071",
+        ),
+    ]
+    tail: Annotated[bool, Option("End a CLTU of ccsds-tc-128 with the tail.", default=False)]
+
+
+class EncodeOptions(EncodingOptions, ChainOptions, total=False):
+    """Those of the command `encode`."""
+
+    chain: Annotated[
+        bool, Option("Take the standard's whole transmit FEC, not the bare code.", default=False)
+    ]
+
+
+class CoreOptions(DecoderOptions, EncodeOptions, total=False):
     """These change only the circuit."""
 
     name: Annotated[str | None, Option("The top module's name.", check_module_name, metavar="TOP")]

@@ -7,9 +7,9 @@ from amaranth.lib.wiring import In, Out
 from ..blocks.delay import delay
 from ..blocks.ram import add_ram
 from ..blocks.rom import BLOCK_RAM_LATENCY
+from ..blocks.shifters import first_bits_mask, rotate_down, shift_latency
 from .layouts import write_layout
 from .schedule.engine import Engine
-from .shifters import first_bits_mask, rotate_down, shift_latency
 
 
 def _merge_latency(word_bits: int) -> int:

@@ -7,13 +7,13 @@ from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
+from ..blocks.shifters import first_bits_mask
 from .accumulator import Accumulator
 from .addresses import AddressGenerator
 from .arithmetic import times
 from .block_ram import BlockRam, read_latency
 from .layouts import operation_layout, write_layout
 from .schedule.engine import Engine
-from .shifters import first_bits_mask
 
 _CUT_LATENCY = 1
 

@@ -5,10 +5,10 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
+from ..blocks.shifters import first_bits_mask
 from ..core import beat_stream
 from .layouts import count_shape, user_layout
 from .schedule.engine import Engine
-from .shifters import first_bits_mask
 
 
 class Intake(wiring.Component):

@@ -106,14 +106,6 @@ def word_layout(word_bits: int, chunk_bits: int, count_bits: int = 0) -> data.St
     )
 
 
-def chunk_layout(width: int) -> data.StructLayout:
-    """The first `bits` bits of `data`. On a clock with nothing to pass on, there are 0.
-
-    `last` ends a frame, and `mark` a block on its way to the transposer.
-    """
-    return data.StructLayout({"data": width, "bits": range(width + 1), "last": 1, "mark": 1})
-
-
 def write_layout(engine: Engine) -> data.StructLayout:
     """A write to the engine's RAM."""
     return data.StructLayout(

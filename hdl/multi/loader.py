@@ -8,10 +8,10 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
+from ..blocks.shifters import shift_down, shift_latency
 from .intake import Intake
 from .layouts import load_layout, write_layout
 from .schedule.engine import Engine
-from .shifters import shift_down, shift_latency
 
 
 class Loader(wiring.Component):

@@ -8,9 +8,9 @@ from amaranth.lib.wiring import In, Out
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..blocks.output_queue import OutputQueue
+from ..blocks.packer import Packer
 from ..core import beat_stream
 from .layouts import count_shape, operation_layout
-from .packer import Packer
 from .schedule.engine import Engine
 from .serializer import Serializer
 from .transposer import Transposer

@@ -9,8 +9,8 @@ from amaranth.lib.memory import Memory
 from ..blocks.delay import delay
 from ..blocks.naming import name_ports
 from ..blocks.rom import lookup
+from ..blocks.shifters import select
 from ..logic.size import RAM_SHAPES
-from .shifters import select
 
 # A field's values are listed in LUTs if there are so few, and if the index saves so many bits.
 _MOST_LISTED = 64

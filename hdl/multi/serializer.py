@@ -8,10 +8,11 @@ from amaranth.lib.wiring import In, Out
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..blocks.output_queue import OutputQueue
+from ..blocks.packer import chunk_layout
+from ..blocks.shifters import select
 from .arithmetic import divide, division_steps
-from .layouts import chunk_layout, word_layout
+from .layouts import word_layout
 from .schedule.engine import QUEUE_WORDS
-from .shifters import select
 
 
 class Serializer(wiring.Component):

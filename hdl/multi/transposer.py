@@ -9,13 +9,13 @@ from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks, name_ports
+from ..blocks.packer import chunk_layout
 from ..blocks.ram import add_ram
 from ..blocks.rom import BLOCK_RAM_LATENCY, NO_COLLISIONS
+from ..blocks.shifters import ones_below
 from ..logic.size import RAM_SHAPES
 from .budget import Budget
-from .layouts import chunk_layout
 from .schedule.engine import Engine
-from .shifters import ones_below
 
 _WIDEST_BLOCK_RAM = RAM_SHAPES[0][0]
 

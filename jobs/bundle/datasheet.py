@@ -47,15 +47,7 @@ Bytes start at `tdata[7:0]`, and the {end} bit of each comes first: bit 0 of a f
 Padding in the last beat is ignored on input and zero on output. An early `s_axis_tlast` ends the
 frame, and the rest counts as zeros. A missing one changes nothing in the data.
 
-## Waveform
-
-One frame into an idle core, with `m_axis_tready` high. A number in the data is a beat.
-
-```text
-{waveform}
-```
-
-## Checking it
+{waveform}## Checking it
 
 `ringldpc verify .` runs the full regression, and any proofs that this core has. Only what
 `reports/proof.md` then lists as proved is proved of this Verilog.
@@ -67,6 +59,16 @@ Without ringldpc, run the testbench. It sends `{in_file}`, and expects
 iverilog -g2005 -o tb {top}.v {top}_tb.v && vvp tb
 fusesoc --cores-root . run --target sim {top}      # or --target lint
 ```
+"""
+_WAVEFORM = """\
+## Waveform
+
+One frame into an idle core, with `m_axis_tready` high. A number in the data is a beat.
+
+```text
+{}
+```
+
 """
 
 
@@ -100,7 +102,7 @@ def datasheet(core: Core, behaviour: Behaviour) -> str:
         paths="`m_axis_tready` reaches `s_axis_tready` combinationally."
         if core.passes_ready
         else "Apart from the reset, no combinational path leads from an input to an output.",
-        waveform=waveform(core),
+        waveform=_WAVEFORM.format(waveform(core)) if core.output_clocks() else "",
         **vector_files(core.name, behaviour),
     )
 

@@ -84,8 +84,7 @@ class CoreFolder:
             code = self._parse(CODE_FILE, lambda text: parse_code_file(text, name))
             with _parsing(self.path / MANIFEST):
                 found = kind.behave(manifest, [recover_encoding(code, manifest)])
-        positions = found.encoding.message_positions
-        if not found.agrees() or positions != manifest.get("message_positions"):
+        if not found.agrees() or found.message_positions != manifest.get("message_positions"):
             raise InputError(f"the code and {MANIFEST} in {self.path} disagree. {_REGENERATE}")
         return found
 

@@ -1,6 +1,6 @@
 """The kinds of frame that each proof takes, in beats."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Choice(NamedTuple):
     data: Sequence[Frame]
     handshake: Sequence[Frame]
     quota: int | None
-    codes_left_out: int
+    left_out: Mapping[str, str]
 
 
 def choose_frames(behaviour: Behaviour, seed: int, every: bool) -> Choice:

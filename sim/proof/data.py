@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .bench import SymbolicBench
-from .generator import check_codewords
+from .generator import check_codewords, name_of
 from .protocol import Frame, Ports
 from .report import DataProof
 from .schedules import schedules
@@ -39,7 +39,7 @@ def prove_data(
             "frames": len(codewords),
             "clocks": bench.clocks,
             "seed": seed,
-            "codes": list(dict.fromkeys(encoding.code.name for encoding in encodings)),
+            "codes": list(dict.fromkeys(name_of(one) for one in encodings)),
             "power_up": "initial values" if initial_values else "any",
         }
 

@@ -1,9 +1,14 @@
-"""Holds the formulas of codewords to the generator matrix, and that matrix to H."""
+"""Holds the formulas of codewords to the generator matrix, and that matrix to H.
+
+A `PacketMap` has no H. Its matrix and its constant are taken from the model.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from ...hdl.behaviour import PacketMap
+from ...model.algebra.gf2 import Bits
 from ...model.encoding.encoder import Encoder
 from ...model.encoding.encoding import Encoding, Systematic
 from ...model.encoding.models import fast_model
@@ -17,26 +22,34 @@ from .witness import find_witness, spell
 
 def check_codewords(codewords: Sequence[Received], bit_order: str) -> None:
     """A sum of variables that is right for each variable alone is right for all their values."""
-    by_encoding: dict[Encoding, list[Received]] = {}
+    by_encoding: dict[Encoding | PacketMap, list[Received]] = {}
     for codeword in codewords:
         assert codeword.message.frame.encoding
         by_encoding.setdefault(codeword.message.frame.encoding, []).append(codeword)
     for encoding, group in by_encoding.items():
-        model = fast_model(encoding)
+        model = encoding if isinstance(encoding, PacketMap) else fast_model(encoding)
+        constant = model.encode(np.zeros((1, encoding.k), np.uint8))[0]
         for codeword in group:
-            _check_is_sum(codeword, model, bit_order)
+            _check_is_sum(codeword, model, constant, bit_order)
             _check_strangers(codeword, encoding.k)
         for start in range(0, encoding.k, LANES_AT_ONCE):
-            progress(f"proving {encoding.code.name}, row {start} of {encoding.k}")
-            rows = _generator_rows(encoding, model, start, min(LANES_AT_ONCE, encoding.k - start))
+            progress(f"proving {name_of(encoding)}, row {start} of {encoding.k}")
+            messages = np.eye(min(LANES_AT_ONCE, encoding.k - start), encoding.k, start, np.uint8)
+            if isinstance(model, PacketMap):
+                rows = in_lanes((model.encode(messages) ^ constant).T)
+            else:
+                rows = _generator_rows(model, messages)
             for codeword in group:
                 _check_rows(codeword, start, rows)
 
 
-def _generator_rows(encoding: Encoding, model: Encoder, start: int, count: int) -> np.ndarray:
+def name_of(encoding: Encoding | PacketMap) -> str:
+    return encoding.name if isinstance(encoding, PacketMap) else encoding.code.name
+
+
+def _generator_rows(model: Encoder, messages: Bits) -> np.ndarray:
     """A lane for each row. The model shares its plan with the hardware, so H has the last word."""
-    messages = np.eye(count, encoding.k, start, np.uint8)
-    words = model.words(messages)
+    encoding, words = model.encoding, model.words(messages)
     columns, checks = in_lanes(words.T), encoding.code.H.tocsr()
     starts = checks.indptr[:-1][np.diff(checks.indptr) > 0]
     faults = [np.bitwise_xor.reduceat(columns[checks.indices], starts)] if len(starts) else []
@@ -47,7 +60,9 @@ def _generator_rows(encoding: Encoding, model: Encoder, start: int, count: int) 
     return np.where(encoding.sent[:, None] < 0, 0, columns[encoding.sent])
 
 
-def _check_is_sum(codeword: Received, model: Encoder, bit_order: str) -> None:
+def _check_is_sum(
+    codeword: Received, model: Encoder | PacketMap, constant: Bits, bit_order: str
+) -> None:
     name, bits = codeword.name, codeword.bits
     if UNKNOWN in bits:
         raise Unknown(f"{name}: bit {np.argmax(bits == UNKNOWN)} is unknown")
@@ -61,8 +76,10 @@ def _check_is_sum(codeword: Received, model: Encoder, bit_order: str) -> None:
             f"{name}: bit {_first_product(codeword)} is not a plain sum of message bits. No "
             "message was found that makes it wrong, so the core may be right, but is not proved"
         )
-    if (ones := _alone(codeword, np.arange(0), np.arange(0), 1)).any():
-        raise Refuted(f"{name}: bit {_first_one(ones)[0]} is wrong when every message is zero")
+    wrong = lanes_of(codeword, np.arange(0), one_hot(np.arange(0), 1)).any(axis=1)
+    wrong[: len(constant)] ^= constant == 1
+    if wrong.any():
+        raise Refuted(f"{name}: bit {wrong.argmax()} is wrong when every message is zero")
 
 
 def _first_product(codeword: Received) -> int:
@@ -74,8 +91,9 @@ def _first_product(codeword: Received) -> int:
 
 
 def _alone(codeword: Received, rows: np.ndarray, lanes: np.ndarray, words: int) -> np.ndarray:
-    """The codeword's bits, where the variable in each of `rows` is 1 in its lane alone."""
-    return lanes_of(codeword, rows, one_hot(lanes, words))
+    """What the variable in each of `rows` adds to the codeword's bits, in its lane alone."""
+    constant = lanes_of(codeword, rows[:0], one_hot(lanes[:0], 1))
+    return lanes_of(codeword, rows, one_hot(lanes, words)) ^ constant
 
 
 def _first_one(lanes: np.ndarray) -> tuple[int, int]:

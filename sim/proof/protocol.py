@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from ...hdl.behaviour import PacketMap
 from ...hdl.facts import Facts, last_keep, user_widths
 from ...model.encoding.encoding import Encoding
 from .netlist import ONE, UNKNOWN, ZERO, Netlist
@@ -20,7 +21,7 @@ _CONTROLS = ("aresetn", "s_axis_tvalid", "s_axis_tlast", "m_axis_tready")
 class Frame:
     """A kind of frame, and the `s_axis_tuser` that asks for it. With no encoding it is dropped."""
 
-    encoding: Encoding | None
+    encoding: Encoding | PacketMap | None
     in_beats: int
     out_beats: int
     clocks: int

@@ -61,14 +61,12 @@ def prove_core(
     with part("data"):
         budgeted = not (insist or unrolled)
         proof["data"] = prove_data(ports, frames.data, seed, budgeted=budgeted, may_assume=early)
-        if frames.codes_left_out:
-            findings.not_proved["other codes"] = (
-                f"a spread leaves out {frames.codes_left_out} of the core's "
-                f"{len(behaviour.codes)}. {flag('prove')} takes them all"
-            )
+        findings.not_proved |= frames.left_out
     if findings.failures:
         return findings
     with part("pipeline" if unrolled else "handshake"):
+        if not frames.handshake:
+            raise NotProved("the core's control has too many states")
         if frames.handshake[0].preamble:
             raise NotProved("the core's control reads the data of each packet's first beats")
         try:

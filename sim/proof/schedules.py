@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import cycle, islice, repeat
 
+from ...hdl.behaviour import PacketMap
 from ...hdl.facts import Facts
 from .protocol import Frame
 
@@ -78,9 +79,12 @@ def schedules(frames: Sequence[Frame], facts: Facts, seed: int) -> dict[str, lis
         resets += [Burst([lost, lost], cut, blocked=cut * (moment == 2)), Burst(some(1))]
 
     filled = facts["latency"] + min(2 * clocks, clocks + _CLOCKS) + _CLOCKS
-    return {
+    plan = {
         "back_to_back": [Burst([*whole, *some(max(1, count - len(whole)))])],
         "stalls": [Burst(some(count), blocked=filled, seed=seed)],
         "short_and_long": [Burst([one for packet in broken for one in (packet, *some(1))])],
         "reset": resets,
     }
+    if isinstance(frame.encoding, PacketMap) and frame.encoding.any_length:
+        del plan["short_and_long"]
+    return plan

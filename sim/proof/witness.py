@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from ...hdl.behaviour import PacketMap
 from ...model.algebra import gf2
 from ...model.encoding.encoder import Encoder
 from .bench import Received
@@ -20,7 +21,7 @@ _AIMED, _RANDOM = 192, 64
 _MOST_GOALS = 2000
 
 
-def find_witness(codeword: Received, model: Encoder) -> tuple[int, np.ndarray] | None:
+def find_witness(codeword: Received, model: Encoder | PacketMap) -> tuple[int, np.ndarray] | None:
     """A wrong bit, and the numbers of the variables that are 1: as few as were found."""
     rows, numbers = variables_of(codeword)
     aimer = _Aimer(codeword, rows)

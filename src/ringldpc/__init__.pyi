@@ -1,10 +1,12 @@
 from . import fast as fast
 from . import paper as paper
 from . import reports as reports
+from . import stages as stages
 from .hdl.core import Core as Core
 from .jobs.ber.ber import ber as ber
 from .jobs.bitstream import bitstream as bitstream
 from .jobs.build import build as build
+from .jobs.chain import chain as chain
 from .jobs.compare.compare import compare as compare
 from .jobs.core import core as core
 from .jobs.decode import decoder as decoder
@@ -20,6 +22,7 @@ from .jobs.verify import verify as verify
 from .model.algebra.abelian import AbelianGroup as AbelianGroup
 from .model.algebra.group_ring import GroupRingElement as GroupRingElement
 from .model.algebra.groups import FiniteGroup as FiniteGroup
+from .model.chains.chain import Chain as Chain
 from .model.channel.baseline import random_baseline as random_baseline
 from .model.code import Code as Code
 from .model.decoding.decoder import Decoder as Decoder

@@ -7,10 +7,11 @@ from amaranth.hdl import ClockDomain, Const, Module, Signal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ringldpc.hdl.multi import arithmetic, shifters
+from ringldpc.hdl.blocks import shifters
+from ringldpc.hdl.blocks.packer import Packer
+from ringldpc.hdl.multi import arithmetic
 from ringldpc.hdl.multi.budget import Budget
 from ringldpc.hdl.multi.packed_rom import packed_lookup
-from ringldpc.hdl.multi.packer import Packer
 from support import run_amaranth, seeds
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value
 
-from ..blocks.delay import delay
+from .delay import delay
 
 _LEVELS_A_CLOCK = 2  # of two-way multiplexers
 _GROUP_BITS = 3  # a mask is decoded in groups of 8 bits

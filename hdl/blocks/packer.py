@@ -1,12 +1,19 @@
 """From chunks of any length to full beats."""
 
 from amaranth.hdl import Const, Module, Mux, Signal
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..blocks.delay import delay
-from .layouts import chunk_layout
+from .delay import delay
 from .shifters import first_bits_mask, ones_below, shift_latency, shift_up
+
+
+def chunk_layout(width: int) -> data.StructLayout:
+    """The first `bits` bits of `data`. On a clock with nothing to pass on, there are 0.
+
+    `last` ends a frame, and `mark` a block within one.
+    """
+    return data.StructLayout({"data": width, "bits": range(width + 1), "last": 1, "mark": 1})
 
 
 class Packer(wiring.Component):
@@ -14,7 +21,8 @@ class Packer(wiring.Component):
 
     A frame's `last` chunk ends its last beat, with zeros, and `keep` marks the bytes that hold its
     bits. If it fills one beat and starts another, that follows on the next clock, which must
-    therefore bring no bits. It never stalls.
+    therefore bring no bits. It never stalls. `coming_bits` counts a beat's bits, `latency` − 2
+    clocks before it is valid.
 
         held     a b c . │
         placed   . . . d │ e f . .    the chunk d e f, shifted up by the 3 bits held
@@ -30,6 +38,7 @@ class Packer(wiring.Component):
                 "data": Out(width),
                 "last": Out(1),
                 "keep": Out(width // 8),
+                "coming_bits": Out(range(width + 1)),
             }
         )
 
@@ -59,6 +68,7 @@ class Packer(wiring.Component):
         beat = held | placed[:width]
         m.d.sync += held.eq(Mux(stale, 0, Mux(sends, placed[width : 2 * width], beat)))
         m.d.comb += [
+            self.coming_bits.eq(used),
             self.valid.eq(delay(m, "sent", sends, 1, reset_to=0)),
             self.data.eq(delay(m, "beat", beat, 1)),
             self.last.eq(delay(m, "ends", ends, wait + 1)),

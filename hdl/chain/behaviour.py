@@ -1,0 +1,184 @@
+"""What a chain must do: its model's bits, for the fields in each packet's `tuser`."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import accumulate, islice
+
+import numpy as np
+
+from ...model.chains.chain import Chain, Fields
+from ...model.chains.choose import choose_chain
+from ...model.encoding.encoding import Encoding
+from ...runtime.errors import InputError
+from ...runtime.progress import progress
+from ..behaviour import (
+    AffineMap,
+    Behaviour,
+    Description,
+    Frame,
+    PacketMap,
+    Parse,
+    ProofPlan,
+    Stimuli,
+)
+from ..encoder_behaviour import random_bits
+from ..facts import Facts, beats, pack_user, unpack_user
+from .datasheet import describe_chain
+from .stimuli import field_cases
+
+_BITS_AT_WORK = 1000  # the rest of a packet rests in RAM, and costs a simulator nothing
+_SETTINGS_PROVED = 8
+_PLANNING = 200  # clocks, about
+
+
+def _chain_of(facts: Facts) -> Chain:
+    return choose_chain([facts["chain"]], facts.get("randomizer"), facts.get("tail", False))
+
+
+class ChainBehaviour(Behaviour):
+    """The chain's name and options are all that its folder needs: the codes are a standard's."""
+
+    FILES = ()
+    exact_timing = ()
+
+    def __init__(self, facts: Facts, encodings: Sequence[Encoding]) -> None:
+        self.facts, self._chain = facts, _chain_of(facts)
+        self._cases = field_cases(self._chain.name)
+
+    def _named(self, values: Sequence[int]) -> Fields:
+        return dict(zip(self._chain.fields, values, strict=True))
+
+    def _fields(self, user: int) -> Fields:
+        return unpack_user(self.facts, user) if self._chain.fields else {}
+
+    def _frame(self, random: np.random.Generator, fields: Fields, bits: int = 0) -> Frame:
+        bits = (
+            bits or self._chain.length(fields) or 8 * int(random.integers(1, self.facts["k"] // 2))
+        )
+        return Frame(random_bits(random, bits), pack_user(self.facts, fields))
+
+    def length(self, user: int) -> int | None:
+        return self._chain.length(self._fields(user))
+
+    def accepts(self, user: int) -> bool:
+        return not self._chain.broken_field(self._fields(user))
+
+    def draw(self, random: np.random.Generator) -> Iterator[Frame]:
+        while True:
+            yield self._frame(random, self._named(self._cases.draw(random)))
+
+    def timed(self, random: np.random.Generator, count: int) -> list[Frame]:
+        example, bits = self._chain.example, self.facts["k"]
+        frames = [self._frame(random, example, bits) for _ in range(1 + min(count, 4))]
+        frames[0].bits[:] = 1
+        return frames
+
+    def scenarios(self, random: np.random.Generator, count: int) -> dict[str, Stimuli]:
+        drawn, cases, width = self.draw(random), self._cases, self.facts["in_width"]
+        filled = self.facts["latency"] + 3 * self.facts["clocks_per_frame"]
+        scenarios = {
+            "stalls": Stimuli(list(islice(drawn, 2 * count))),
+            "filled": Stimuli(list(islice(drawn, count + 3)), False, filled),
+        }
+        if self._chain.fields:
+            edges = [self._frame(random, self._named(one)) for one in cases.edges]
+            refused = [
+                self._frame(random, self._named(one), (1 + 2 * (index % 2)) * width)
+                for index, one in enumerate(cases.impossible)
+            ]
+            mixed = [*refused, *islice(drawn, count)]
+            for name, frames, stalls in (("edges", edges, False), ("impossible", mixed, True)):
+                shuffled = [frames[at] for at in random.permutation(len(frames))]
+                scenarios[name] = Stimuli([*shuffled, next(drawn)], stalls)
+        return scenarios
+
+    def respond(self, frames: Sequence[Frame], quick: bool = False) -> list[Frame]:
+        outputs = []
+        for number, (bits, user) in enumerate(frames, 1):
+            progress(f"computing the vectors of packet {number} of {len(frames)}")
+            outputs.append(Frame(self._chain.encode(bits, **self._fields(user)), user))
+        return outputs
+
+    def proof_plan(self, seed: int, most_bits: int | None) -> ProofPlan:
+        """With a budget, as many of the edges as fit: the shortest, and others by the seed."""
+        chain, cases = self._chain, self._cases
+        if not chain.fields:
+            lengths = [self.facts["k"]]
+            if chain.length({}) is None:
+                lengths += [8, lengths[0] - 8, lengths[0] + 8, 3 * lengths[0]]
+            kinds = [self._kind({}, bits) for bits in lengths]
+            others = {"other lengths": "the proof takes packets of five lengths"}
+            return ProofPlan(kinds, [], None, others if lengths[1:] else {})
+        settings = [self._named(one) for one in cases.edges]
+        sizes = [(chain.length(one) or 0) for one in settings]
+        order = [
+            int(np.argmin(sizes)),
+            *np.random.default_rng(seed).permutation(len(sizes)).tolist(),
+        ]
+        kinds = []
+        for index in dict.fromkeys(order):
+            kinds.append(kind := self._kind(settings[index], sizes[index]))
+            if most_bits and sum(_size(one) for one in kinds) > most_bits // 2:
+                kinds.remove(kind)
+            if most_bits and len(kinds) == _SETTINGS_PROVED:
+                break
+        users = ", ".join(f"{kind.user:#x}" for kind in kinds)
+        dropped = AffineMap(
+            None, _PLANNING, pack_user(self.facts, self._named(cases.impossible[0]))
+        )
+        reason = f"the proof takes only the fields that pack as {users}"
+        return ProofPlan([dropped, *kinds], [], None, {"other fields": reason})
+
+    def _kind(self, fields: Fields, bits: int) -> AffineMap:
+        chain, encode = self._chain, partial(self._chain.encode, **fields)
+        n = len(encode(np.zeros(bits, np.uint8)))
+        clocks = _PLANNING * bool(fields) + 2 * beats(bits + n, self.facts["in_width"])
+        packets = PacketMap(chain.name, n, bits, encode, chain.length(fields) is None)
+        return AffineMap(packets, clocks, pack_user(self.facts, fields))
+
+    @property
+    def frame_work(self) -> int:
+        return self.facts["clocks_per_frame"] * _BITS_AT_WORK
+
+    @property
+    def run_work(self) -> int:
+        return self.frame_work * len(self._cases.edges)
+
+    @classmethod
+    def summary(cls, facts: Facts) -> str:
+        return f"{_chain_of(facts).title} transmit chain"
+
+    @classmethod
+    def headline(cls, facts: Facts, arch: str) -> str:
+        return f"{cls.summary(facts)}. A packet of {facts['k']} bits in and {facts['n']} out"
+
+    def describe(self) -> Description:
+        return describe_chain(self._chain, self.facts)
+
+    def files(self) -> dict[str, str]:
+        return {}
+
+    @classmethod
+    def read(cls, parse: Parse, name: str) -> Sequence[Encoding]:
+        return []
+
+    @classmethod
+    def check(cls, facts: Facts) -> None:
+        try:
+            widths = {name: field.bits for name, field in _chain_of(facts).fields.items()}
+        except (TypeError, KeyError, AttributeError, InputError):
+            raise ValueError("'chain', 'randomizer' and 'tail' name no chain") from None
+        places = zip(accumulate(widths.values(), initial=0), widths.values(), strict=False)
+        if facts.get("tuser", {}) != dict(zip(widths, map(list, places), strict=True)):
+            raise ValueError("'tuser' does not have the chain's fields")
+
+    @property
+    def message_positions(self) -> None:
+        return None
+
+    def agrees(self) -> bool:
+        return self._chain.lengths(self._chain.example) == (self.facts["n"], self.facts["k"])
+
+
+def _size(kind: AffineMap) -> int:
+    return kind.encoding.n * kind.encoding.k if kind.encoding else 0

@@ -1,0 +1,40 @@
+# amaranth: UnusedElaboratable=no
+"""The hardware of each chain."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ...model.chains.choose import chain_of_codes
+from ...model.encoding.encoding import Encoding
+from ...runtime.errors import InputError
+from ..core import DEFAULT_WIDTH, Core
+from .ccsds import CcsdsCore
+from .dvb import dvb_chain
+from .nr import nr_chain
+from .wifi import wifi_chain
+
+MAX_WIDTH = 64
+_BY_FAMILY: dict[str, Callable[..., Core]] = {
+    "nr": nr_chain,
+    "dvbs2": dvb_chain,
+    "wifi": wifi_chain,
+}
+
+
+def chain_core(
+    of_one: Callable[[Encoding, int], Core],
+    of_several: Callable[[Sequence[Encoding], int], Core],
+    encodings: Sequence[Encoding],
+    width: int = DEFAULT_WIDTH,
+    tkeep: bool = False,
+    **options: Any,
+) -> Core:
+    """The first two make the encoder within it: of one code, and of several."""
+    if width > MAX_WIDTH:
+        raise InputError(f"a chain takes up to {MAX_WIDTH} bits a beat. Use a smaller `width=`.")
+    chain = chain_of_codes([one.code for one in encodings], **options)
+
+    def make_encoder(bits: int) -> Core:
+        return of_several(encodings, bits) if encodings[1:] else of_one(encodings[0], bits)
+
+    return _BY_FAMILY.get(chain.name, CcsdsCore)(chain, make_encoder, width, tkeep)

@@ -1,0 +1,129 @@
+# amaranth: UnusedElaboratable=no
+"""What all chains share: a row of stages behind a core's ports."""
+
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any, cast
+
+from amaranth.hdl import Module, ResetSignal
+from amaranth.lib import data, stream, wiring
+
+from ...model.chains.chain import Chain
+from ..blocks.naming import add_blocks, name_ports
+from ..blocks.shifters import ones_below
+from ..core import Core, field_places
+from ..facts import Details, beats
+from .encoder_stage import EncoderStage
+from .intake import PacketIntake
+from .planner import Planner
+
+# Makes the encoder of the chain's codes, at a width.
+MakeEncoder = Callable[[int], Core]
+# The clocks that a frame may spend in one stage, beyond those of its beats.
+_STAGE_CLOCKS = 12
+
+
+class ChainCore(Core):
+    """A packet goes in as `message`, through `stages`, and out as `codeword`.
+
+    Its `n`, `k` and timing are those of the chain's `example`, and both times are upper bounds.
+    A stall fills the stages one after another, and then holds `message.ready` low.
+    """
+
+    def __init__(self, chain: Chain, width: int, tkeep: bool, stages: Mapping[str, Any]) -> None:
+        self._chain, self._stages, self.tkeep = chain, stages, tkeep
+        self._encoder: EncoderStage = stages["encoder"]
+        self.lengths = chain.lengths(chain.example)
+        super().__init__(self._encoder.core.encoding, width, width)
+
+    def output_clocks(self) -> list[int]:
+        return []
+
+    def details(self) -> Details:
+        return cast(Details, {"chain": self._chain.name, **self._chain.options})
+
+    def connect(self, m: Module, before: str, after: str) -> None:
+        wiring.connect(m, self._stages[before].output, self._stages[after].input)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        add_blocks(m, **self._stages)
+        for before, after in pairwise(self._stages):
+            self.connect(m, before, after)
+        stages = list(self._stages.values())
+        first, last = stages[0].input, stages[-1].output
+        m.d.comb += [
+            first.p.data.eq(self.message.p.data),
+            first.p.bits.eq(self.in_width),
+            first.p.last.eq(self.message.p.last),
+            first.valid.eq(self.message.valid),
+            self.message.ready.eq(first.ready & ~ResetSignal(allow_reset_less=True)),
+            self.codeword.p.data.eq(last.p.data),
+            self.codeword.p.last.eq(last.p.last),
+            self.codeword.valid.eq(last.valid),
+            last.ready.eq(self.codeword.ready),
+            self.frame_error.eq(self._stages.get("intake", self._encoder).error),
+        ]
+        if self.tkeep:
+            kept = ones_below((last.p.bits + 7)[3:], self.out_width // 8)
+            m.d.comb += self.codeword.p.keep.eq(kept)
+        return m
+
+
+class PlannedChain(ChainCore):
+    """A chain whose packets have fields in `user`. They come out again with the packet.
+
+    Between the port's ends, beats have the largest power of two of bits that the width holds.
+    """
+
+    def __init__(
+        self, chain: Chain, width: int, tkeep: bool, planner: Planner, stages: Mapping[str, Any]
+    ) -> None:
+        self.user, self._planner = planner.fields.shape(), planner
+        self._intake = PacketIntake(width, self.user, 2 ** len(planner.length) - 1)
+        self.frame_ending = self._intake.ending
+        self._fields_out = stream.Signature(self.user).flip().create()
+        name_ports(self._fields_out, "fields_out")
+        planner.for_packet("fields", self._fields_out, planner.fields)
+        super().__init__(chain, width, tkeep, {"intake": self._intake, **stages})
+
+    def state_timing(self, code: int, blocks: int, added: int = 0) -> None:
+        """The example is `blocks` blocks of that `code`. Each has `added` clocks of remainders."""
+        encoder, planner = self._encoder.core, self._planner
+        self.user_wait = 1 + planner.packet.clocks + self._intake.accept_delay
+        inner = encoder.details()["codes"][code]
+        passing = _STAGE_CLOCKS * len(self._stages) + added
+        loading = self.user_wait + passing + blocks * beats(inner["k"], encoder.in_width)
+        sending = beats(self.n, encoder.out_width) + blocks * 2 * _STAGE_CLOCKS
+        self.latency = passing + inner["latency"] + inner["clocks_per_frame"]
+        self.clocks_per_frame = max(loading, blocks * inner["clocks_per_frame"], sending)
+
+    def details(self) -> Details:
+        assert self.user
+        return {**super().details(), "tuser": field_places(self.user)}
+
+    def elaborate(self, platform: object) -> Module:
+        m, intake, planner = super().elaborate(platform), self._intake, self._planner
+        add_blocks(m, planner=planner)
+        codeword = self.codeword
+        m.d.comb += [
+            intake.user.eq(self.message.p.user),
+            planner.start.eq(intake.start),
+            planner.fields.eq(intake.fields),
+            intake.room.eq(planner.room),
+            intake.settled.eq(planner.settled),
+            intake.in_range.eq(planner.in_range),
+            intake.length.eq(planner.length),
+            codeword.p.user.eq(self._fields_out.payload),
+            self._fields_out.ready.eq(codeword.valid & codeword.ready & codeword.p.last),
+        ]
+        return m
+
+
+def fields_layout(chain: Chain) -> data.StructLayout:
+    return data.StructLayout({name: field.bits for name, field in chain.fields.items()})
+
+
+def inner_width(width: int) -> int:
+    """Positions in a `CircularBuffer` need a power of two."""
+    return 1 << width.bit_length() - 1

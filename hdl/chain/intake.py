@@ -1,0 +1,74 @@
+"""The input port's framing rules, for packets whose length follows from their fields."""
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.naming import add_blocks
+from ..stages.beat_counter import BeatCounter
+from ..stages.streams import add_skid_buffer, bit_stream
+
+
+class PacketIntake(wiring.Component):
+    """Given `room`, it copies the `user` of a waiting first beat to `fields`, and pulses `start`.
+
+    With `settled` comes the answer. A packet that is not `in_range` is dropped up to its `last`.
+    Any other becomes a packed frame of `length` bits on `output`, with zeros after an early `last`.
+    `error` pulses for a dropped packet, and for an early or a missing `last`. `ending` marks the
+    beat with which a packet ends, with or without `last`.
+
+    The first beat is taken `accept_delay` clocks after `settled`, and reaches `output` a clock
+    later. A stall reaches `input` after a clock.
+    """
+
+    accept_delay = 2
+
+    def __init__(self, width: int, fields: data.Layout, most_bits: int) -> None:
+        self._counter = BeatCounter(width, most_bits)
+        super().__init__(
+            {
+                "input": In(bit_stream(width)),
+                "output": Out(bit_stream(width)),
+                "user": In(fields),
+                "fields": Out(fields),
+                "length": In(range(most_bits + 1)),
+                **dict.fromkeys(["room", "settled", "in_range"], In(1)),
+                **dict.fromkeys(["start", "ending", "error"], Out(1)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        source, counter, sizes = self.input, self._counter, self._counter.sizes
+        add_blocks(m, counter=counter)
+        beat = add_skid_buffer(m, self.output)
+        fields = Signal(len(self.fields.as_value()), reset_less=True)
+        is_idle = Signal(init=1)
+        dropping = Signal()  # from the refusal to the packet's `last`
+        receiving = Signal()  # from the acceptance to the last beat that comes from the port
+        accept, refuse = self.settled & self.in_range, self.settled & ~self.in_range
+        take = sizes.valid & beat.ready & receiving & source.valid
+        dropped = dropping & source.valid & source.p.last
+        m.d.comb += [
+            self.fields.eq(fields),
+            counter.job.valid.eq(accept),
+            counter.job.p.bits.eq(self.length),
+            source.ready.eq(sizes.valid & beat.ready & receiving | dropping),
+            sizes.ready.eq(beat.ready & (source.valid | ~receiving)),
+            beat.valid.eq(sizes.valid & (source.valid | ~receiving)),
+            beat.p.data.eq(Mux(receiving, source.p.data, 0)),
+            beat.p.bits.eq(sizes.p.bits),
+            beat.p.last.eq(sizes.p.last),
+            self.ending.eq(dropped | take & (sizes.p.last | source.p.last)),
+        ]
+        m.d.sync += [
+            self.start.eq(is_idle & self.room & source.valid),
+            dropping.eq(refuse | dropping & ~dropped),
+            receiving.eq(accept | receiving & ~self.ending),
+            self.error.eq(refuse | take & (source.p.last != sizes.p.last)),
+        ]
+        with m.If(is_idle & self.room):
+            m.d.sync += [fields.eq(self.user), is_idle.eq(~source.valid)]
+        with m.If(dropped | beat.valid & beat.ready & beat.p.last):
+            m.d.sync += is_idle.eq(1)
+        return m

@@ -1,0 +1,62 @@
+# amaranth: UnusedElaboratable=no
+"""5G NR's shared channel."""
+
+from amaranth.hdl import Mux
+
+from ...model.chains.nr import CRC_16, CRC_24A, CRC_24B, MODULATIONS, NrChain
+from ...model.standards import family
+from ..stages.circular_buffer import CircularBuffer
+from ..stages.cutter import Cutter
+from ..stages.interleaver import Interleaver
+from ..stages.joiner import Joiner
+from ..stages.remainder import RemainderAppender
+from .core import MakeEncoder, PlannedChain, fields_layout, inner_width
+from .encoder_stage import EncoderStage
+from .nr_sizes import segment, select_bits
+from .planner import Planner
+
+_MOST_BLOCKS = 550
+
+
+def nr_chain(chain: NrChain, make_encoder: MakeEncoder, width: int, tkeep: bool) -> PlannedChain:
+    inner, most = inner_width(width), 2 ** chain.fields["a"].bits - 1
+    encoder = make_encoder(inner)
+    stages = {
+        "packet_crc": RemainderAppender(width, [CRC_16, CRC_24A], step=8),
+        "packet_joiner": Joiner(width, width),
+        "cutter": Cutter(width, inner, encoder.k),
+        "block_crc": RemainderAppender(inner, [1, CRC_24B]),
+        "block_joiner": Joiner(inner, inner),
+        "encoder": EncoderStage(encoder),
+        "buffer": CircularBuffer(inner, encoder.n, max(MODULATIONS), most + encoder.n),
+        "interleaver": Interleaver(inner, MODULATIONS),
+        "joiner": Joiner(inner, width),
+    }
+    jobs = {name: stage.job for name, stage in stages.items() if hasattr(stage, "job")}
+    planner = Planner(fields_layout(chain), most, _MOST_BLOCKS)
+    core, fields = PlannedChain(chain, width, tkeep, planner, stages), planner.fields
+
+    cut = segment(planner.packet, fields)
+    read = select_bits(planner.packet, fields, cut)
+    is_long = planner.block.let("is_long_block", planner.index >= read.first_long)
+    columns = planner.block.let("block_columns", read.columns + Mux(is_long, fields.layers, 0))
+    planner.for_packet("packet_crc", jobs["packet_crc"], cut.is_long)
+    planner.for_block("cutter", jobs["cutter"], bits=cut.run, closes=planner.closes)
+    planner.for_block("block_crc", jobs["block_crc"], cut.is_cut)
+    planner.for_block(
+        "encoder", jobs["encoder"], code=cut.code, shorten=read.shorten, puncture=read.puncture
+    )
+    planner.for_block(
+        "buffer",
+        jobs["buffer"],
+        size=read.size,
+        start=read.start,
+        rows=fields.qm,
+        stride=columns,
+        columns=columns,
+        closes=planner.closes,
+    )
+    planner.for_packet("interleaver", jobs["interleaver"], fields.qm)
+    planner.finish(cut.in_range & read.in_range, fields.a, cut.count)
+    core.state_timing(list(family("nr")).index("nr-bg1-z384"), blocks=1)
+    return core

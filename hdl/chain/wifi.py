@@ -1,0 +1,51 @@
+# amaranth: UnusedElaboratable=no
+"""Wi-Fi's codewords of a packet."""
+
+from amaranth.hdl import Mux, Value
+
+from ...model.chains.wifi import WifiChain, codewords
+from ...model.standards import family
+from ..stages.circular_buffer import CircularBuffer
+from ..stages.cutter import Cutter
+from ..stages.joiner import Joiner
+from .core import MakeEncoder, PlannedChain, fields_layout, inner_width
+from .encoder_stage import EncoderStage
+from .planner import Planner
+from .wifi_sizes import size_codewords
+
+_MOST_CODEWORDS = 1079
+_MOST_SENT = 2**14 - 1  # of one codeword, with its repeated bits
+
+
+def wifi_chain(
+    chain: WifiChain, make_encoder: MakeEncoder, width: int, tkeep: bool
+) -> PlannedChain:
+    inner = inner_width(width)
+    encoder = make_encoder(inner)
+    stages = {
+        "cutter": Cutter(width, inner, encoder.k),
+        "encoder": EncoderStage(encoder),
+        "buffer": CircularBuffer(inner, encoder.n, 1, _MOST_SENT),
+        "joiner": Joiner(inner, width),
+    }
+    jobs = {name: stage.job for name, stage in stages.items() if hasattr(stage, "job")}
+    planner = Planner(fields_layout(chain), 2 ** chain.fields["npld"].bits - 1, _MOST_CODEWORDS)
+    core, let = PlannedChain(chain, width, tkeep, planner, stages), planner.block.let
+
+    def share(name: str, each: Value, remainder: Value) -> Value:
+        return let(name, each + let(f"{name}_has_more", planner.index < remainder))
+
+    sizes = size_codewords(planner.packet, planner.fields)
+    shorten, excess = share("shorten", *sizes.shortened), share("own_excess", *sizes.excess)
+    puncture = let("puncture", Mux(sizes.punctures, excess, 0))
+    size = let("size", let("unpunctured", sizes.n - shorten) - puncture)
+    sent = let("sent", size + Mux(sizes.punctures, 0, excess))
+    taken, closes = let("taken", sizes.k - shorten), planner.closes
+    planner.for_block("cutter", jobs["cutter"], bits=taken, closes=closes)
+    planner.for_block(
+        "encoder", jobs["encoder"], code=sizes.code, shorten=shorten, puncture=puncture
+    )
+    planner.for_block("buffer", jobs["buffer"], size=size, rows=1, columns=sent, closes=closes)
+    planner.finish(sizes.in_range, planner.fields.npld, sizes.count)
+    core.state_timing(list(family("wifi")).index("wifi-1944-r56"), codewords(**chain.example).count)
+    return core

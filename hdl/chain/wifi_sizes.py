@@ -1,0 +1,94 @@
+"""A Wi-Fi packet's codewords, in the steps of IEEE 802.11's 19.3.11.7.5 and in whole numbers."""
+
+from typing import NamedTuple
+
+from amaranth.hdl import Cat, Const, Mux, Value
+from amaranth.lib import data
+
+from ...model.chains.wifi import RATES
+from ...model.standards import family
+from ..blocks.shifters import select
+from .worksheet import Worksheet
+
+_COUNT_BITS, _SIZE_BITS, _EXCESS_BITS, _TOTAL_BITS = 11, 11, 14, 22
+_LENGTHS = (648, 1296, 1944)
+
+
+class Codewords(NamedTuple):
+    """`count` codewords of one `code`. Each total is given as a share and a remainder.
+
+    The `excess` bits are punctured if the packet `punctures`, and otherwise repeated.
+    """
+
+    in_range: Value
+    count: Value
+    code: Value
+    n: Value
+    k: Value
+    shortened: tuple[Value, Value]
+    excess: tuple[Value, Value]
+    punctures: Value
+
+
+def size_codewords(sheet: Worksheet, fields: data.View) -> Codewords:
+    let, payload = sheet.let, fields.npld
+
+    def by_rate(name: str, values: list[int]) -> Value:
+        return let(name, select([Const(value) for value in values], fields.rate))
+
+    # Every rate is ratio / (ratio + 1): so many message bits go with a parity bit.
+    ratios = [int(rate[0]) for rate in RATES]
+    ratio = by_rate("ratio", ratios)
+    unit = let("unit", Mux(fields.mstbc[1], fields.ncbps << 1, fields.ncbps))
+    last_bit = let("last_bit", payload - 1, len(payload))
+    least_parity, _ = sheet.divide("parity_less_one", last_bit, ratio, len(payload))
+    last_coded = let("last_coded", payload + least_parity)
+    _, part = sheet.divide("symbols", last_coded, unit, len(last_coded))
+    available = let("available", let("last_symbol", last_coded - part) + unit, _TOTAL_BITS)
+
+    spare = let("spare", available - payload, _TOTAL_BITS)
+    above = {most: let(f"is_above_{most}", available > most) for most in (648, 1296, 1944, 2592)}
+    needed = {
+        bits: by_rate(f"needs_{bits}", [bits // (one + 1) for one in ratios])
+        for bits in (912, 1464, 2916)
+    }
+    need = let("need", Mux(above[1944], needed[2916], Mux(above[648], needed[1464], needed[912])))
+    is_longest = above[2592] | above[1296] & ~above[1944]
+    length = let("length", Mux(is_longest, 2, above[648] + let("is_roomy", spare >= need)))
+    code = sheet.look_up("chosen", _codes(), Cat(fields.rate, length))
+    whole, _ = sheet.divide("whole_codewords", last_bit, code["k"], _COUNT_BITS)
+    count = let("count", Mux(above[2592], whole, above[1944]) + 1, _COUNT_BITS)
+
+    parity = sheet.multiply("parity", code["parity"], count, _TOTAL_BITS)
+    room = sheet.multiply("room", code["k"], count, _TOTAL_BITS)
+    shortened = let("shortened", room - payload, _SIZE_BITS + 1)
+    excess = let("first_excess", parity - spare)
+    punctured = let("first_punctured", Mux(excess[-1], 0, excess), _SIZE_BITS + 1)
+    tenfold = let("tenfold", (punctured << 3) + (punctured << 1))
+    is_heavy = let("is_heavy", tenfold > let("threefold", (parity << 1) + parity))
+    weighed = sheet.multiply("weighed", let("sixfold", tenfold - (punctured << 2), 15), ratio, 18)
+    is_full = let("is_full", let("fivefold", (shortened << 2) + shortened) < weighed)
+    extends = let("extends", is_heavy | is_full & let("is_notable", tenfold > parity))
+    excess = let("excess", excess - Mux(extends, unit, 0))
+    amount = let("amount", Mux(excess[-1], -excess, excess), _EXCESS_BITS)
+
+    is_bytes = let("is_bytes", (payload[:3] == 0) & (payload[4:] != 0))
+    return Codewords(
+        is_bytes & let("has_symbols", fields.ncbps != 0) & fields.mstbc.matches(1, 2),
+        count,
+        code["index"],
+        code["n"],
+        code["k"],
+        sheet.divide("shortened_each", shortened, count, _SIZE_BITS),
+        sheet.divide("excess_each", amount, count, _EXCESS_BITS),
+        ~excess[-1],
+    )
+
+
+def _codes() -> list[dict[str, int]]:
+    codes = family("wifi")
+    entries = [codes[f"wifi-{n}-r{rate}"] for n in _LENGTHS for rate in RATES]
+    return [
+        {"index": list(codes).index(one.name), "n": one.n, "k": one.k, "parity": one.n - one.k}
+        for one in entries
+    ]

@@ -1,0 +1,156 @@
+"""Rate matching, and the memory of a block interleaver."""
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+from amaranth.utils import ceil_log2
+
+from ...runtime.errors import InputError
+from ..blocks.delay import delay
+from ..blocks.naming import add_blocks
+from ..blocks.ram import add_ram
+from ..blocks.shifters import first_bits_mask, shift_down, shift_latency
+from .beat_counter import BeatCounter
+from .streams import add_queue, bit_stream
+
+
+class CircularBuffer(wiring.Component):
+    """Stores each packed frame of `input`, of up to `size` bits, and reads it round and round.
+
+    A frame's `job` asks for `rows` rows of `columns` bits. Bit j of row i is the frame's bit
+    (`start` + i·`stride` + j) mod `size`, where `size` is now the job's. The rows take turns, with
+    up to `width` bits each. The very last beat has `last` if the job `closes`. The job is taken
+    once it is done. `start` + (`rows` − 1)·`stride` must not pass `reach`, nor must `columns`.
+
+    One frame is stored while the one before is read. The first beat is offered `latency` + `rows`
+    clocks after the frame's last. A beat then leaves on each clock, and a clock is lost whenever a
+    row passes the frame's end. A stall fills a queue and then stops the reading.
+    """
+
+    def __init__(self, width: int, size: int, rows: int, reach: int) -> None:
+        if width.bit_count() != 1 or min(size, rows, reach) < 1:
+            raise InputError("give a power of two as `width`, and `size`, `rows`, `reach` from 1.")
+        self._width, self._rows, self._reach = width, rows, max(reach, size, width)
+        self._address_bits = max(1, ceil_log2(size) - ceil_log2(width) - 1)  # in a bank's half
+        self._flight = shift_latency(width) + 6
+        self.latency = self._flight + 5
+        job = {"size": range(size + 1), "rows": range(rows + 1), "closes": 1}
+        job |= dict.fromkeys(["start", "stride", "columns"], range(reach + 1))
+        super().__init__(
+            {
+                "input": In(bit_stream(width)),
+                "job": In(stream.Signature(data.StructLayout(job))),
+                "output": Out(bit_stream(width)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        job, width = self.job, self._width
+        add_blocks(m, counter=(counter := BeatCounter(width, self._reach)))
+        queue, pushed = add_queue(m, self.output, self._flight, lag=1)
+        is_full = Signal(2)  # each half of the RAM
+        half = Signal()  # the one that is read
+        # Each row's slack: how far its next beat ends before the frame does. The rows move down
+        # this list, and the first has its turn.
+        shape = signed(self._reach.bit_length() + 2)
+        slacks = [Signal(shape, name=f"slack_{row}", reset_less=True) for row in range(self._rows)]
+        seeded = Signal(shape, reset_less=True)
+        renewed = Signal(shape)
+        limit = delay(m, "limit", job.p.size - width, 1).as_signed()
+        size = delay(m, "size", job.p.size, 1)
+        stride = delay(m, "stride", job.p.stride, 1)
+        last_row = delay(m, "last_row", (1 << job.p.rows)[1 : self._rows + 1], 1)  # one-hot
+        row = Signal(self._rows, init=1)  # one-hot
+        is_last_row = Signal(reset_less=True)
+        wraps = Signal()  # the beat passes the frame's end, so the row is read again
+        reads = Signal()
+        turns = Signal()
+        m.d.comb += [
+            counter.job.p.bits.eq(job.p.columns),
+            counter.job.p.closes.eq(job.p.closes),
+            renewed.eq(slacks[0] + Mux(slacks[0][-1], size, -width)),
+        ]
+        with m.FSM():
+            with m.State("idle"), m.If(job.valid & is_full.bit_select(half, 1)):
+                m.next = "start"
+            with m.State("start"):
+                m.d.comb += counter.job.valid.eq(1)
+                m.d.sync += [seeded.eq(limit - job.p.start), is_last_row.eq(last_row[0])]
+                m.next = "seed"
+            with m.State("seed"):
+                m.d.comb += [turns.eq(1), renewed.eq(seeded)]
+                m.d.sync += seeded.eq(seeded - stride)
+                with m.If(is_last_row):
+                    m.next = "read"
+            with m.State("read"):  # the counter has a size ready on every clock
+                m.d.comb += [
+                    wraps.eq(slacks[0][-1]),
+                    reads.eq(queue.room & ~wraps),
+                    turns.eq(reads),
+                    counter.sizes.ready.eq(reads & is_last_row),
+                ]
+                with m.If(counter.sizes.ready & counter.sizes.p.last):
+                    m.next = "done"
+            with m.State("done"):
+                m.d.comb += job.ready.eq(1)
+                m.d.sync += [is_full.bit_select(half, 1).eq(0), half.eq(~half)]
+                m.next = "idle"
+        with m.If(turns):
+            following = Mux(is_last_row, 1, row << 1)
+            m.d.sync += [row.eq(following), is_last_row.eq((following & last_row).any())]
+            for index, (slack, above) in enumerate(
+                zip(slacks, [*slacks[1:], renewed], strict=True)
+            ):
+                m.d.sync += slack.eq(Mux(last_row[index], renewed, above))
+        with m.If(wraps):
+            m.d.sync += slacks[0].eq(renewed)
+
+        sizes = counter.sizes.p
+        beat = Cat(sizes.bits, sizes.closes & is_last_row)
+        m.d.comb += [
+            queue.reserve.eq(delay(m, "started", reads, 1, reset_to=0)),
+            queue.beat.valid.eq(delay(m, "arrives", queue.reserve, self._flight - 1, reset_to=0)),
+            pushed.data.eq(self._read(m, limit - slacks[0], half, self._write(m, is_full))),
+            Cat(pushed.bits, pushed.last).eq(delay(m, "late_size", beat, self._flight)),
+        ]
+        return m
+
+    def _write(self, m: Module, is_full: Signal) -> list[tuple[Value, Value, Value]]:
+        """The write ports of two banks: for the even beats, and for the odd."""
+        source, beat = self.input, Signal(self._address_bits + 1, name="beats_stored")
+        filling = Signal()  # the half
+        take = source.valid & source.ready
+        m.d.comb += source.ready.eq(~is_full.bit_select(filling, 1))
+        with m.If(take):
+            m.d.sync += beat.eq(Mux(source.p.last, 0, beat + 1))
+        with m.If(take & source.p.last):
+            m.d.sync += [is_full.bit_select(filling, 1).eq(1), filling.eq(~filling)]
+        enables = delay(m, "stores", Cat(take & ~beat[0], take & beat[0]), 1, reset_to=0)
+        address = delay(m, "store_address", Cat(beat[1:], filling), 1)
+        stored = delay(m, "stored", source.p.data, 1)
+        return [(enable, address, stored) for enable in enables]
+
+    def _read(
+        self, m: Module, position: Value, half: Value, writes: list[tuple[Value, Value, Value]]
+    ) -> Value:
+        """The beat from `position` on, `_flight` clocks later.
+
+        After a wrap the position is negative. The bits before 0 then stay as they were just read.
+        """
+        bits, count = ceil_log2(self._width), self._address_bits
+        position = delay(m, "position", position[: bits + count + 2], 1)
+        offset, word, half = position[:bits], position[bits:-1], delay(m, "late_half", half, 1)
+        banks = []
+        for name, first, write in zip(("even", "odd"), (word + 1, word), writes, strict=True):
+            address = delay(m, f"{name}_address", Cat(first[1 : count + 1], half), 1)
+            read = add_ram(m, name, 2 << count, write, address, latency=1)
+            banks.append(delay(m, f"{name}_word", read, 1))
+        is_odd = delay(m, "is_odd", word[0], 3)
+        pair = delay(m, "pair", Mux(is_odd, Cat(banks[::-1]), Cat(banks)), 1)
+        fresh = shift_down(m, "fresh", pair, delay(m, "late_offset", offset, 4), self._width)
+        before = delay(m, "before", Mux(position[-1], -offset, 0)[:bits], self._flight - 3)
+        kept = first_bits_mask(m, "kept", before, self._width)
+        merged = Signal(self._width, reset_less=True)
+        m.d.sync += merged.eq(merged & kept | fresh & ~kept)
+        return merged

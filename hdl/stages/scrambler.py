@@ -1,0 +1,48 @@
+"""An additive scrambler, which CCSDS calls a randomizer."""
+
+from collections.abc import Sequence
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.algebra import gf2
+from ...model.chains.polynomials import Recurrence
+from ...runtime.errors import InputError
+from ..blocks.bits import bits_of, sums
+from .streams import add_skid_buffer, bit_stream
+
+
+class Scrambler(wiring.Component):
+    """Adds a sequence to each packed frame of `input`, afresh.
+
+    The sequence `starts` with these bits, as "1101". Each later one is the sum of those that came
+    `delays` before it. A beat reaches `output` after a clock. A stall reaches `input` after one.
+    """
+
+    def __init__(self, width: int, starts: str, delays: Sequence[int]) -> None:
+        if starts.strip("01") or not delays or not all(0 < one <= len(starts) for one in delays):
+            raise InputError("give `starts` as 0s and 1s, and `delays` from 1 to their number.")
+        self._width, self._sequence = width, Recurrence(starts, tuple(delays))
+        super().__init__({"input": In(bit_stream(width)), "output": Out(bit_stream(width))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        width, (starts, delays) = self._width, self._sequence
+        size = max(width, len(starts))
+        first = gf2.to_ints(self._sequence.bits(size)[None])[0]
+        coming = Signal(size, init=first)  # the sequence, from this beat's first bit on
+        terms = [{bit} for bit in range(size)]
+        while len(terms) < size + width:
+            term = set[int]()
+            for delay in delays:
+                term ^= terms[-delay]
+            terms.append(term)
+        following = sums(bits_of(coming), [tuple(sorted(term)) for term in terms[width:]])
+
+        beat = add_skid_buffer(m, self.output)
+        wiring.connect(m, wiring.flipped(self.input), wiring.flipped(beat))
+        m.d.comb += beat.p.data.eq(self.input.p.data ^ coming)
+        with m.If(beat.valid & beat.ready):
+            m.d.sync += coming.eq(Mux(beat.p.last, first, following))
+        return m

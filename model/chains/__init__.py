@@ -1,0 +1,1 @@
+"""The standards' transmit chains, from a payload to the bits on air. See docs/chains.md."""

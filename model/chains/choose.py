@@ -1,0 +1,47 @@
+"""Which chain goes round which codes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...runtime.errors import InputError
+from ...runtime.progress import notice
+from ..code import Code
+from ..standards import family
+from .ccsds import TelecommandChain, TelemetryChain
+from .chain import Chain
+from .dvb import DvbChain
+from .nr import NrChain
+from .wifi import WifiChain
+
+DEFAULT_RANDOMIZER = 255
+_FAMILY_CHAINS = (NrChain, DvbChain, WifiChain)
+_TELECOMMAND = ("ccsds-tc-128", "ccsds-tc-512")
+
+
+def chain_of_codes(codes: Sequence[Code], **options: Any) -> Chain:
+    return choose_chain([code.name if code.standard else "" for code in codes], **options)
+
+
+def choose_chain(names: Sequence[str], randomizer: int | None = None, tail: bool = False) -> Chain:
+    """`names` are those of standards' codes, or of a family."""
+    names = [name for given in names for name in family(given) or [given]]
+    only = names[0] if len(names) == 1 else ""
+    is_telemetry = only in ("ccsds-c2-8160", *family("ccsds-ar4ja"))
+    if randomizer is not None and not is_telemetry:
+        raise InputError("only CCSDS telemetry can pick a randomizer. Leave out `randomizer=`.")
+    if tail and only != _TELECOMMAND[0]:
+        raise InputError(f"only {_TELECOMMAND[0]} may have a tail. Leave out `tail=`.")
+    if is_telemetry:
+        if randomizer is None:
+            notice(f"the randomizer's period is {DEFAULT_RANDOMIZER}. `randomizer=` picks another.")
+        return TelemetryChain(only, DEFAULT_RANDOMIZER if randomizer is None else randomizer)
+    if only in _TELECOMMAND:
+        return TelecommandChain(only, tail)
+    for kind in _FAMILY_CHAINS:
+        if names == list(family(kind.name)):
+            return kind()
+    raise InputError(
+        f"there is no chain for {only or ('these codes' if names[1:] else 'this code')}. Name "
+        f"a whole family (nr, dvbs2 or wifi), "
+        f"ccsds-c2-8160, an AR4JA code, {' or '.join(_TELECOMMAND)}."
+    )

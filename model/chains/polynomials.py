@@ -1,0 +1,52 @@
+"""Remainders and scrambling sequences. A polynomial has the coefficient of x^i in bit i."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra import gf2
+from ..algebra.gf2 import Bits
+
+
+def hex_bits(text: str) -> Bits:
+    """The top bit of each byte first."""
+    return np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8))
+
+
+def degree(polynomial: int) -> int:
+    return polynomial.bit_length() - 1
+
+
+def product(polynomials: Sequence[int]) -> int:
+    result = 1
+    for polynomial in polynomials:
+        factor, result = result, 0
+        for power in range(polynomial.bit_length()):
+            result ^= (polynomial >> power & 1) * factor << power
+    return result
+
+
+def append_remainder(rows: Bits, polynomial: int) -> Bits:
+    """A CRC, or the parity of a cyclic code. The first bit is the highest power, in both."""
+    size, powers = degree(polynomial), []
+    power = polynomial ^ 1 << size
+    for _ in range(rows.shape[1]):
+        powers.append(power)
+        power = power << 1 ^ (power >> size - 1) * polynomial
+    terms = np.packbits(gf2.from_ints(powers[::-1], size)[:, ::-1], axis=1)
+    sums = np.array([np.bitwise_xor.reduce(terms[row == 1]) for row in rows])
+    return np.hstack([rows, np.unpackbits(sums, axis=1, count=size)])
+
+
+class Recurrence(NamedTuple):
+    """A sequence that `starts` with these bits. Each later one is the sum of those at `delays`."""
+
+    starts: str
+    delays: tuple[int, ...]
+
+    def bits(self, count: int) -> Bits:
+        bits = [int(bit) for bit in self.starts]
+        while len(bits) < count:
+            bits.append(sum(bits[-delay] for delay in self.delays) % 2)
+        return np.array(bits[:count], np.uint8)

@@ -1,0 +1,85 @@
+"""Wi-Fi's LDPC encoding of a packet: IEEE 802.11-2020, 19.3.11.7.5."""
+
+from fractions import Fraction
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.gf2 import Bits
+from .chain import Chain, Field, Fields, first_broken, standard_encoder
+
+RATES = ("12", "23", "34", "56")
+
+
+class Codewords(NamedTuple):
+    """A packet's `count` codewords, and the bits that they shorten, puncture and repeat in all."""
+
+    count: int
+    n: int
+    shortened: int
+    punctured: int
+    repeated: int
+
+
+def codewords(npld: int, rate: int, ncbps: int, mstbc: int) -> Codewords:
+    """In exact fractions: floating point adds a symbol to some packets."""
+    r, unit = Fraction(*map(int, RATES[rate])), ncbps * mstbc
+    available = unit * ceil(npld / (unit * r))
+    spare = (available - npld) / (1 - r)
+    if available <= 648:
+        count, n = 1, 1296 if spare >= 912 else 648
+    elif available <= 1296:
+        count, n = 1, 1944 if spare >= 1464 else 1296
+    elif available <= 1944:
+        count, n = 1, 1944
+    elif available <= 2592:
+        count, n = 2, 1944 if spare >= 2916 else 1296
+    else:
+        count, n = ceil(npld / (1944 * r)), 1944
+    parity, shortened = int(count * n * (1 - r)), int(count * n * r) - npld
+    punctured = max(0, npld + parity - available)
+    few_shortened = shortened < Fraction(12, 10) * punctured * r / (1 - r)
+    if 10 * punctured > 3 * parity or (10 * punctured > parity and few_shortened):
+        available += unit
+    excess = npld + parity - available
+    return Codewords(count, n, shortened, max(0, excess), max(0, -excess))
+
+
+class WifiChain(Chain):
+    name, title, length_field = "wifi", "Wi-Fi (802.11n)", "npld"
+    steps = "shortening, LDPC, puncturing and repetition"
+    example = {"npld": 12016, "rate": 3, "ncbps": 648, "mstbc": 1}
+    fields = {
+        "npld": Field(
+            20,
+            "The scrambled bits: 16 of service, and the PSDU.",
+            "It is a multiple of 8 from 16 to 1,048,568.",
+        ),
+        "rate": Field(
+            2, "The code's rate.", "It is 0 to 3, for 1/2, 2/3, 3/4 and 5/6.", None, RATES
+        ),
+        "ncbps": Field(12, "The coded bits of an OFDM symbol.", "It is from 1 to 4095."),
+        "mstbc": Field(2, "The symbols that go together.", "It is 2 with STBC, and 1 without.", 1),
+    }
+
+    def broken_field(self, fields: Fields) -> str | None:
+        return first_broken(
+            npld=fields["npld"] >= 16 and not fields["npld"] % 8,
+            ncbps=fields["ncbps"],
+            mstbc=fields["mstbc"] in (1, 2),
+        )
+
+    def length(self, fields: Fields) -> int:
+        return fields["npld"]
+
+    def _encode(self, packets: Bits, fields: Fields) -> Bits:
+        count, n, *totals = codewords(**fields)
+        encoder, sent = standard_encoder(f"wifi-{n}-r{RATES[fields['rate']]}"), []
+        for index in range(count):
+            shortened, punctured, repeated = (x // count + (index < x % count) for x in totals)
+            taken, packets = np.hsplit(packets, [encoder.k - shortened])
+            parity = encoder.encode(np.pad(taken, ((0, 0), (0, shortened))))[:, encoder.k :]
+            once = np.hstack([taken, parity[:, : n - encoder.k - punctured]])
+            sent.append(once[:, np.arange(once.shape[1] + repeated) % once.shape[1]])
+        return np.hstack(sent)
