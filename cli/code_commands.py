@@ -9,7 +9,15 @@ from typer import Argument, Option
 
 import ringldpc
 
-from ..jobs.options import BIT_ORDERS, EncodingOptions, one_of
+from ..jobs.options import (
+    BIT_ORDERS,
+    ChainOptions,
+    EncodeOptions,
+    EncodingOptions,
+    declared,
+    one_of,
+)
+from ..runtime.arguments import flag
 from ..runtime.errors import InputError
 from ..runtime.progress import notice
 from .options import CodeArgument, CodesArgument, Json, ReadOptions, with_flags
@@ -132,11 +140,11 @@ def encode(
     ] = "lsb",
     *,
     reading: ReadOptions,
-    **options: Unpack[EncodingOptions],
+    **options: Unpack[EncodeOptions],
 ) -> None:
     """Encode a file of frames in software, as the core would."""
     from ..jobs.encode import mixed_encoder
-    from ..jobs.frames import encode_file, encode_mixed_file
+    from ..jobs.frames import encode_file, encode_mixed_file, encode_packet_file
     from ..model.formats.frames import FORMS, PACKED_FORMS
     from ..model.load import load_codes
 
@@ -144,16 +152,23 @@ def encode(
     one_of("bit_order", BIT_ORDERS)(bit_order)
     with showing_progress():
         loaded = load_codes(code, **reading)
-        if fields or len(loaded) > 1:
+        given: dict[str, Any] = dict(options)
+        own = {name: given.pop(name) for name in declared(ChainOptions) if name in given}
+        if given.pop("chain", False) or arch == "chain":
+            others = {"recover": recover, "arch": arch not in (None, "chain")}
+            for name in [*given, *filter(others.get, others)]:
+                raise InputError(f"a chain encodes as its standard says. Leave out {flag(name)}.")
+            run = partial(encode_packet_file, ringldpc.chain(loaded, **own))
+        elif own:
+            raise InputError(f"{flag(min(own))} is for a chain. Add --chain, or leave it out.")
+        elif fields or len(loaded) > 1:
             if recover or frames_as not in ("bits", "hex", "words"):
                 raise InputError(
                     "lines with fields are encoded as text. Name one code for the rest."
                 )
             run = partial(encode_mixed_file, mixed_encoder(loaded, arch, options))
         else:
-            run = partial(
-                encode_file, ringldpc.encoder(loaded[0], arch, **options), recover=recover
-            )
+            run = partial(encode_file, ringldpc.encoder(loaded[0], arch, **given), recover=recover)
         if bit_order != "lsb" and frames_as not in PACKED_FORMS:
             notice("--bit-order changes nothing here. It is for --frames-as hex and bytes.")
     typing_frames = source is None and sys.stdin.isatty()

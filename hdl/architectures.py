@@ -153,9 +153,8 @@ def check_options(name: str, given: Mapping[str, Any]) -> None:
             raise InputError(f"{name} {chosen.refusals[option]}. {cure}")
         others = [other for other, entry in ARCHITECTURES.items() if option in entry.options]
         if others and name not in others and option not in _FOR_EVERY_CORE:
-            raise InputError(
-                f"{name} has no {flag(option)}. Leave it out, or add --arch {' or '.join(others)}."
-            )
+            cure = "--chain" if others == ["chain"] else f"--arch {' or '.join(others)}"
+            raise InputError(f"{name} has no {flag(option)}. Leave it out, or add {cure}.")
 
 
 def make_core(

@@ -8,11 +8,14 @@ from functools import partial
 from typing import BinaryIO, TypeVar
 
 from ..model.algebra.gf2 import Bits
+from ..model.chains.chain import Chain, Fields
 from ..model.encoding.encoder import Encoder, NotACodeword
 from ..model.encoding.frame_fields import FrameFields
 from ..model.encoding.mixed import MixedEncoder
 from ..model.encoding.systematic import SystematicEncoder
 from ..model.formats.frames import format_frames, read_frames, read_labelled_frames
+from ..model.formats.packets import read_packets
+from ..runtime.errors import InputError
 from ..runtime.files import PathLike, explained, replacing
 from ..runtime.progress import notice, progress
 
@@ -74,6 +77,32 @@ def encode_mixed_file(
                 sink.write(format_frames(codeword[None], form, bit_order))
             done += len(batch)
             progress(f"{done:,} frames")
+
+
+def encode_packet_file(
+    chain: Chain, source: PathLike | None, output: PathLike | None, form: str, bit_order: str
+) -> None:
+    """The same for a chain. Where its packets differ in length, each is a line."""
+    length = None if chain.fields else chain.length({})
+    if not length and form not in ("bits", "hex"):
+        raise InputError(
+            f"packets of {chain.title} differ in length, so each is a line. "
+            "Use `frames_as='bits'` or hex."
+        )
+
+    def read(file: BinaryIO) -> Iterator[tuple[Bits, Fields]]:
+        if length:
+            return ((frames, {}) for frames in read_frames(file, length, form, bit_order))
+        return ((bits[None], fields) for bits, fields in read_packets(file, chain, form, bit_order))
+
+    done = 0
+    with replacing(output) if output else nullcontext(sys.stdout.buffer) as sink:
+        for packets, fields in read_batches(source, read):
+            sink.write(format_frames(chain.encode(packets, **fields), form, bit_order))
+            done += len(packets)
+            progress(f"{done:,} packets")
+    if not done:
+        notice("the input holds no packets.")
 
 
 def read_batches(

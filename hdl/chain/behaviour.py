@@ -1,11 +1,11 @@
 """What a chain must do: its model's bits, for the fields in each packet's `tuser`."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import accumulate, islice
 
 import numpy as np
 
+from ...model.algebra.gf2 import Bits
 from ...model.chains.chain import Chain, Fields
 from ...model.chains.choose import choose_chain
 from ...model.encoding.encoding import Encoding
@@ -27,6 +27,7 @@ from .datasheet import describe_chain
 from .stimuli import field_cases
 
 _BITS_AT_WORK = 1000  # the rest of a packet rests in RAM, and costs a simulator nothing
+_MOST_BYTES = 100  # of a packet that may have any length
 _SETTINGS_PROVED = 8
 _PLANNING = 200  # clocks, about
 
@@ -52,9 +53,7 @@ class ChainBehaviour(Behaviour):
         return unpack_user(self.facts, user) if self._chain.fields else {}
 
     def _frame(self, random: np.random.Generator, fields: Fields, bits: int = 0) -> Frame:
-        bits = (
-            bits or self._chain.length(fields) or 8 * int(random.integers(1, self.facts["k"] // 2))
-        )
+        bits = bits or self._chain.length(fields) or 8 * int(random.integers(1, _MOST_BYTES))
         return Frame(random_bits(random, bits), pack_user(self.facts, fields))
 
     def length(self, user: int) -> int | None:
@@ -100,37 +99,40 @@ class ChainBehaviour(Behaviour):
         return outputs
 
     def proof_plan(self, seed: int, most_bits: int | None) -> ProofPlan:
-        """With a budget, as many of the edges as fit: the shortest, and others by the seed."""
-        chain, cases = self._chain, self._cases
-        if not chain.fields:
-            lengths = [self.facts["k"]]
-            if chain.length({}) is None:
-                lengths += [8, lengths[0] - 8, lengths[0] + 8, 3 * lengths[0]]
-            kinds = [self._kind({}, bits) for bits in lengths]
-            others = {"other lengths": "the proof takes packets of five lengths"}
-            return ProofPlan(kinds, [], None, others if lengths[1:] else {})
-        settings = [self._named(one) for one in cases.edges]
-        sizes = [(chain.length(one) or 0) for one in settings]
-        order = [
-            int(np.argmin(sizes)),
-            *np.random.default_rng(seed).permutation(len(sizes)).tolist(),
-        ]
-        kinds = []
-        for index in dict.fromkeys(order):
-            kinds.append(kind := self._kind(settings[index], sizes[index]))
-            if most_bits and sum(_size(one) for one in kinds) > most_bits // 2:
-                kinds.remove(kind)
+        chain, k = self._chain, self.facts["k"]
+        if chain.fields:
+            kinds = self._edges_within(most_bits, np.random.default_rng(seed))
+            users = ", ".join(f"{kind.user:#x}" for kind in kinds)
+            impossible = pack_user(self.facts, self._named(self._cases.impossible[0]))
+            left_out = {"other fields": f"the proof takes only those that pack as {users}"}
+            return ProofPlan([AffineMap(None, _PLANNING, impossible), *kinds], [], None, left_out)
+        if chain.length({}):
+            return ProofPlan([self._kind({}, k)], [])
+        lengths = (8, k - 8, k, k + 8, 3 * k)
+        reason = f"the proof takes only packets of {', '.join(map(str, lengths))} bits"
+        return ProofPlan(
+            [self._kind({}, bits) for bits in lengths], [], None, {"other lengths": reason}
+        )
+
+    def _edges_within(self, most_bits: int | None, random: np.random.Generator) -> list[AffineMap]:
+        """All, or else the shortest and a few more whose generators fit `most_bits` twice."""
+        settings = [self._named(one) for one in self._cases.edges]
+        lengths = [self._chain.length(one) or 0 for one in settings]
+        kinds, spent = list[AffineMap](), 0
+        for at in dict.fromkeys([np.argmin(lengths), *random.permutation(len(lengths))]):
+            size = lengths[at] * self._chain.lengths(settings[at])[0]
+            if not most_bits or 2 * (spent + size) <= most_bits:
+                kinds, spent = [*kinds, self._kind(settings[at], lengths[at])], spent + size
             if most_bits and len(kinds) == _SETTINGS_PROVED:
                 break
-        users = ", ".join(f"{kind.user:#x}" for kind in kinds)
-        dropped = AffineMap(
-            None, _PLANNING, pack_user(self.facts, self._named(cases.impossible[0]))
-        )
-        reason = f"the proof takes only the fields that pack as {users}"
-        return ProofPlan([dropped, *kinds], [], None, {"other fields": reason})
+        return kinds
 
     def _kind(self, fields: Fields, bits: int) -> AffineMap:
-        chain, encode = self._chain, partial(self._chain.encode, **fields)
+        chain = self._chain
+
+        def encode(packets: Bits) -> Bits:
+            return chain.encode(packets, **fields)
+
         n = len(encode(np.zeros(bits, np.uint8)))
         clocks = _PLANNING * bool(fields) + 2 * beats(bits + n, self.facts["in_width"])
         packets = PacketMap(chain.name, n, bits, encode, chain.length(fields) is None)
@@ -178,7 +180,3 @@ class ChainBehaviour(Behaviour):
 
     def agrees(self) -> bool:
         return self._chain.lengths(self._chain.example) == (self.facts["n"], self.facts["k"])
-
-
-def _size(kind: AffineMap) -> int:
-    return kind.encoding.n * kind.encoding.k if kind.encoding else 0

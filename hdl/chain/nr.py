@@ -57,6 +57,6 @@ def nr_chain(chain: NrChain, make_encoder: MakeEncoder, width: int, tkeep: bool)
         closes=planner.closes,
     )
     planner.for_packet("interleaver", jobs["interleaver"], fields.qm)
-    planner.finish(cut.in_range & read.in_range, fields.a, cut.count)
+    planner.finish(cut.in_range & read.in_range, fields.a, cut.blocks)
     core.state_timing(list(family("nr")).index("nr-bg1-z384"), blocks=1)
     return core

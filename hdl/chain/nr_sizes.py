@@ -14,13 +14,13 @@ _COUNT_BITS, _BLOCK_BITS, _CODEWORD_BITS, _Z_BITS = 10, 14, 15, 9
 
 
 class Segmentation(NamedTuple):
-    """`count` code blocks. Each takes `run` bits, and has `block` bits with its own CRC."""
+    """So many code `blocks`. Each takes `run` bits, and has `block` bits with its own CRC."""
 
     in_range: Value
     is_long: Value  # the transport block's CRC has 24 bits
     is_bg2: Value
     is_cut: Value  # there are several blocks
-    count: Value
+    blocks: Value
     run: Value
     block: Value
     code: Value
@@ -81,9 +81,9 @@ def select_bits(sheet: Worksheet, fields: data.View, cut: Segmentation) -> Selec
     let, wide = sheet.let, len(fields.g)
     unit = sheet.multiply("unit", fields.qm, fields.layers, 7)
     symbols, odd = sheet.divide("symbols", fields.g, unit, wide)
-    share, longer = sheet.divide("share", symbols, cut.count, wide)
+    share, longer = sheet.divide("share", symbols, cut.blocks, wide)
     columns = sheet.multiply("columns", share, fields.layers, wide)
-    first_long = let("first_long", cut.count - longer, _COUNT_BITS)
+    first_long = let("first_long", cut.blocks - longer, _COUNT_BITS)
     longest = sheet.multiply("longest", let("long_columns", columns + fields.layers), fields.qm, 22)
 
     k = sheet.multiply("k", cut.z, Mux(cut.is_bg2, 10, 22), _BLOCK_BITS)

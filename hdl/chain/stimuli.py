@@ -23,10 +23,10 @@ def _spread(random: np.random.Generator, least: int, most: int) -> int:
 
 def _draw_nr(random: np.random.Generator) -> Sequence[int]:
     a, rate = 8 * _spread(random, 3, 2400), _spread(random, 100, 1023)
-    while (cut := nr.segments(a, rate)).bits % cut.count:
+    while (cut := nr.segments(a, rate)).bits % cut.blocks:
         a += 8
     qm, layers = int(random.choice(nr.MODULATIONS)), int(random.integers(1, 5))
-    units = max(cut.count, _spread(random, a // 2, min(12 * a, 30000)) // (qm * layers))
+    units = max(cut.blocks, _spread(random, a // 2, min(12 * a, 30000)) // (qm * layers))
     nref = _spread(random, a // 4, 6 * a) * int(random.integers(2))
     return a, rate, units * qm * layers, qm, layers, int(random.integers(4)), nref
 

@@ -46,6 +46,8 @@ def wifi_chain(
         "encoder", jobs["encoder"], code=sizes.code, shorten=shorten, puncture=puncture
     )
     planner.for_block("buffer", jobs["buffer"], size=size, rows=1, columns=sent, closes=closes)
-    planner.finish(sizes.in_range, planner.fields.npld, sizes.count)
-    core.state_timing(list(family("wifi")).index("wifi-1944-r56"), codewords(**chain.example).count)
+    planner.finish(sizes.in_range, planner.fields.npld, sizes.blocks)
+    core.state_timing(
+        list(family("wifi")).index("wifi-1944-r56"), codewords(**chain.example).blocks
+    )
     return core

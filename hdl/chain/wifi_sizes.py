@@ -15,13 +15,13 @@ _LENGTHS = (648, 1296, 1944)
 
 
 class Codewords(NamedTuple):
-    """`count` codewords of one `code`. Each total is given as a share and a remainder.
+    """`blocks` codewords of one `code`. Each total is given as a share and a remainder.
 
     The `excess` bits are punctured if the packet `punctures`, and otherwise repeated.
     """
 
     in_range: Value
-    count: Value
+    blocks: Value
     code: Value
     n: Value
     k: Value

@@ -134,15 +134,13 @@ class MultiBehaviour(EncoderBehaviour):
         lengths = {random_fields(encodings, code, random) for code in codes * max(1, rounds)}
         data = [dropped, *map(kind, codes), *(kind(*fields) for fields in sorted(lengths))]
         shortest = kind(smallest, most, encodings[smallest].n - most - 1)
-        left_out = len(sizes) - len(codes)
-        reason = (
-            f"a spread leaves out {left_out} of the core's {len(sizes)}. --prove takes them all"
-        )
+        others = len(sizes) - len(codes)
+        reason = f"a spread leaves out {others} of the core's {len(sizes)}. --prove takes them all"
         return ProofPlan(
             [data[index] for index in random.permutation(len(data))],
             [kind(smallest), shortest, dropped],
             _HANDSHAKE_FRAMES,
-            {"other codes": reason} if left_out else {},
+            {"other codes": reason} if others else {},
         )
 
     @property

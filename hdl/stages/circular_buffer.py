@@ -99,10 +99,8 @@ class CircularBuffer(wiring.Component):
         with m.If(turns):
             following = Mux(is_last_row, 1, row << 1)
             m.d.sync += [row.eq(following), is_last_row.eq((following & last_row).any())]
-            for index, (slack, above) in enumerate(
-                zip(slacks, [*slacks[1:], renewed], strict=True)
-            ):
-                m.d.sync += slack.eq(Mux(last_row[index], renewed, above))
+            for slack, above, is_top in zip(slacks, [*slacks[1:], renewed], last_row, strict=True):
+                m.d.sync += slack.eq(Mux(is_top, renewed, above))
         with m.If(wraps):
             m.d.sync += slacks[0].eq(renewed)
 

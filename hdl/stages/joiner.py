@@ -12,7 +12,7 @@ from .streams import add_queue, bit_stream
 
 
 class Joiner(wiring.Component):
-    """Packs each frame of `input` into beats of `out_width`, which is no narrower. Zeros fill it up.
+    """Packs each frame of `input` into beats of `out_width`, no narrower, and ends it with zeros.
 
     It takes a beat on each clock, but for one after a frame that was not packed. A beat is offered
     `latency` clocks after its last bit came. A stall fills a queue, and then stops `input`.

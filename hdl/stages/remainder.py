@@ -7,6 +7,7 @@ from amaranth.lib import crc, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.chains.polynomials import degree
+from ...runtime.arguments import whole_number
 from ...runtime.errors import InputError
 from ..blocks.bits import bits_of, sums
 from ..blocks.shifters import select
@@ -26,11 +27,10 @@ class RemainderAppender(wiring.Component):
     """
 
     def __init__(self, width: int, polynomials: Sequence[int], step: int = 1) -> None:
-        if min(polynomials, default=0) < 1 or max(polynomials) < 2 or not 0 < step <= width:
-            raise InputError(
-                "give `polynomials` from 1, one of them more, and `step` up to `width`."
-            )
-        self._width, self._polynomials, self._step = width, polynomials, step
+        if min(polynomials, default=0) < 1 or max(polynomials) < 2:
+            raise InputError("give `polynomials` from 1, and at least one with a degree.")
+        self._width, self._polynomials = width, polynomials
+        self._step = whole_number("step", step, 1, width)
         super().__init__(
             {
                 "input": In(bit_stream(width)),

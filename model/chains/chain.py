@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,10 +41,10 @@ class Chain(ABC):
     name: str  # of its code, or of its family of codes
     title: str
     steps: str
-    fields: Mapping[str, Field] = {}
+    fields: ClassVar[Mapping[str, Field]] = {}
     length_field: str | None = None  # the one that counts the packet's bits
     options: Mapping[str, Any] = {}  # as `choose_chain` takes them
-    example: Fields = {}  # the packet for which a core's timing is stated
+    example: ClassVar[Fields] = {}  # the packet for which a core's timing is stated
 
     def encode(self, bits: ArrayLike, **fields: int | str) -> Bits:
         """One packet, or each row of a batch with the same fields."""
@@ -52,13 +52,22 @@ class Chain(ABC):
             size = np.shape(bits)[-1]
         except (IndexError, ValueError):
             raise InputError("give a packet as a row of bits, or rows of one length.") from None
-        counted = {self.length_field: size} if self.length_field else {}
-        values = self.checked({**counted, **fields})
-        if (length := self.length(values)) is None and (size % 8 or not size):
-            raise InputError(f"the packet has {size} bits. Give one or more whole bytes.")
-        packets = as_frames(bits, length or size, "packet")
+        values = self.checked(self.with_length(fields, size))
+        packets = as_frames(bits, self.packet_length(values, size), "packet")
+        if not len(packets):
+            raise InputError("the batch is empty. Give at least one packet.")
         sent = self._encode(np.atleast_2d(packets), values)
-        return sent.reshape(*packets.shape[:-1], -1)
+        return sent if packets.ndim > 1 else sent[0]
+
+    def with_length(self, given: Mapping[str, Any], bits: int) -> Mapping[str, Any]:
+        """The field that counts a packet's `bits` may be left out."""
+        return {self.length_field: bits, **given} if self.length_field else given
+
+    def packet_length(self, fields: Fields, bits: int) -> int:
+        """What a packet that has `bits` bits should have."""
+        if (length := self.length(fields)) is None and (bits % 8 or not bits):
+            raise InputError(f"the packet has {bits} bits. Give one or more whole bytes.")
+        return length or bits
 
     def checked(self, given: Mapping[str, Any]) -> Fields:
         """Every field as a number. Raises `InputError` with the rule that they break."""

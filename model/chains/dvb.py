@@ -1,6 +1,6 @@
 """DVB-S2's FEC: ETSI EN 302 307-1, 5.2.2 and 5.3."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from ..algebra.gf2 import Bits
 from ..standards import family
@@ -50,8 +50,8 @@ def mode(modcod: int, frame: int) -> Mode | None:
 class DvbChain(Chain):
     name, title = "dvbs2", "DVB-S2"
     steps = "BB scrambling, BCH, LDPC and bit interleaving"
-    example = {"modcod": 4, "frame": 0}
-    fields = {
+    example: ClassVar = {"modcod": 4, "frame": 0}
+    fields: ClassVar = {
         "modcod": Field(
             5,
             "The modulation and the rate.",

@@ -1,6 +1,6 @@
 """5G NR's shared channel: 3GPP TS 38.212, 5.1 to 5.5 and 7.2."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,11 +16,11 @@ STARTS = {1: (0, 17, 33, 56), 2: (0, 13, 25, 43)}
 
 
 class Segments(NamedTuple):
-    """`count` code blocks of base `graph`, for a transport block of `bits` with its CRC."""
+    """So many code `blocks` of base `graph`, for a transport block of `bits` with its CRC."""
 
     graph: int
     bits: int
-    count: int
+    blocks: int
 
 
 def segments(a: int, r1024: int) -> Segments:
@@ -33,15 +33,23 @@ def segments(a: int, r1024: int) -> Segments:
 def lifting_size(cut: Segments) -> int:
     columns = 22 if cut.graph == 1 else 10 if cut.bits > 640 else 9 if cut.bits > 560 else 8
     columns = 6 if cut.bits <= 192 else columns
-    block = cut.bits // cut.count + 24 * (cut.count > 1)
+    block = cut.bits // cut.blocks + 24 * (cut.blocks > 1)
     return min(z for sizes in numbers("nr", "sets") for z in sizes if columns * z >= block)
 
 
 class NrChain(Chain):
     name, title, length_field = "nr", "5G NR", "a"
     steps = "CRCs, segmentation, LDPC, rate matching and interleaving"
-    example = {"a": 8424, "r1024": 340, "g": 25344, "qm": 2, "layers": 1, "rv": 0, "nref": 0}
-    fields = {
+    example: ClassVar = {
+        "a": 8424,
+        "r1024": 340,
+        "g": 25344,
+        "qm": 2,
+        "layers": 1,
+        "rv": 0,
+        "nref": 0,
+    }
+    fields: ClassVar = {
         "a": Field(
             21,
             "The bits of the transport block.",
@@ -68,10 +76,10 @@ class NrChain(Chain):
         cut = segments(a, fields["r1024"])
         return first_broken(
             r1024=fields["r1024"],
-            a=a >= 24 and not a % 8 and not cut.bits % cut.count,
+            a=a >= 24 and not a % 8 and not cut.bits % cut.blocks,
             qm=fields["qm"] in MODULATIONS,
             layers=1 <= fields["layers"] <= 4,
-            g=not g % unit and g // unit >= cut.count,
+            g=not g % unit and g // unit >= cut.blocks,
         )
 
     def length(self, fields: Fields) -> int:
@@ -80,8 +88,8 @@ class NrChain(Chain):
     def _encode(self, packets: Bits, fields: Fields) -> Bits:
         cut = segments(fields["a"], fields["r1024"])
         blocks = append_remainder(packets, CRC_24A if fields["a"] > 3824 else CRC_16)
-        blocks = blocks.reshape(len(packets) * cut.count, -1)
-        if cut.count > 1:
+        blocks = blocks.reshape(len(packets) * cut.blocks, -1)
+        if cut.blocks > 1:
             blocks = append_remainder(blocks, CRC_24B)
         z, used = lifting_size(cut), blocks.shape[1]
         encoder = standard_encoder(f"nr-bg{cut.graph}-z{z}")
@@ -92,9 +100,9 @@ class NrChain(Chain):
         order = np.roll(np.arange(size), -start)
         order = order[(order < used - 2 * z) | (order >= encoder.k - 2 * z)]
         unit = fields["qm"] * fields["layers"]
-        symbols, longer = divmod(fields["g"] // unit, cut.count)
+        symbols, longer = divmod(fields["g"] // unit, cut.blocks)
         sent = []
-        for block in range(cut.count):
-            chosen = np.resize(order, unit * (symbols + (block >= cut.count - longer)))
-            sent.append(interleave(codewords[block :: cut.count, chosen], fields["qm"]))
+        for block in range(cut.blocks):
+            chosen = np.resize(order, unit * (symbols + (block >= cut.blocks - longer)))
+            sent.append(interleave(codewords[block :: cut.blocks, chosen], fields["qm"]))
         return np.hstack(sent)

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from math import ceil
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,9 @@ RATES = ("12", "23", "34", "56")
 
 
 class Codewords(NamedTuple):
-    """A packet's `count` codewords, and the bits that they shorten, puncture and repeat in all."""
+    """A packet's `blocks` are its codewords. The bits are those of all of them together."""
 
-    count: int
+    blocks: int
     n: int
     shortened: int
     punctured: int
@@ -49,8 +49,8 @@ def codewords(npld: int, rate: int, ncbps: int, mstbc: int) -> Codewords:
 class WifiChain(Chain):
     name, title, length_field = "wifi", "Wi-Fi (802.11n)", "npld"
     steps = "shortening, LDPC, puncturing and repetition"
-    example = {"npld": 12016, "rate": 3, "ncbps": 648, "mstbc": 1}
-    fields = {
+    example: ClassVar = {"npld": 12016, "rate": 3, "ncbps": 648, "mstbc": 1}
+    fields: ClassVar = {
         "npld": Field(
             20,
             "The scrambled bits: 16 of service, and the PSDU.",

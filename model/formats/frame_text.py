@@ -85,6 +85,17 @@ def parse_bits(batches: Iterable[Lines], length: int, shortened: int = 0) -> Ite
         raise refusal
 
 
+def count_bits(line: str, form: str) -> int:
+    """How many a line of bits or of hexadecimal digits seems to hold."""
+    if form == "bits":
+        return len(_bits_of(line))
+    return 4 * sum(len(word.lower().removeprefix("0x")) for word in _hex_words(line))
+
+
+def _hex_words(line: str) -> list[str]:
+    return _SEPARATORS.sub(" ", line.replace(":", " ").replace("_", "")).split()
+
+
 def _bits_of(line: str) -> str:
     if any(mark in line for mark in ".eE"):
         line = _TRUTH.sub(lambda word: "1" if word[1] else "0", _FLOAT_TAIL.sub("", line))
@@ -120,7 +131,7 @@ def parse_hex(batches: Iterable[Lines], length: int, as_words: bool = False) -> 
     for lines in batches:
         frames = []
         for number, line in lines:
-            words = _SEPARATORS.sub(" ", line.replace(":", " ").replace("_", "")).split()
+            words = _hex_words(line)
             for word in [word for word in words if not _HEX.fullmatch(word)][:1]:
                 raise InputError(f"line {number} holds {word[:20]!r}. Write hexadecimal digits.")
             if not (digits := "".join(word.lower().removeprefix("0x") for word in words)):

@@ -29,11 +29,11 @@ def read_frames(
         batches = _unpack(batches, length, bit_order) if form == "bytes" else batches
     else:
         lines = numbered_lines(chunks, length + shortened)
-        batches = _from_lines(lines, length, form, bit_order, shortened)
+        batches = frames_of_lines(lines, length, form, bit_order, shortened)
     return (frames for frames in batches if len(frames))
 
 
-def _from_lines(
+def frames_of_lines(
     lines: Iterable[Lines], length: int, form: str, bit_order: str, shortened: int = 0
 ) -> Iterator[Bits]:
     if form == "bits":
@@ -100,7 +100,9 @@ def read_labelled_frames(
                 length = length_of(words[:3])
             except InputError as error:
                 raise InputError(f"line {number}: {error}") from None
-            frames = np.vstack(list(_from_lines([[(number, words[3])]], length, form, bit_order)))
+            frames = np.vstack(
+                list(frames_of_lines([[(number, words[3])]], length, form, bit_order))
+            )
             if not len(frames):
                 raise InputError(f"line {number} holds no message. Give {length} bits.")
             batch.append((words[:3], frames[0]))

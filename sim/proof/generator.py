@@ -35,10 +35,10 @@ def check_codewords(codewords: Sequence[Received], bit_order: str) -> None:
         for start in range(0, encoding.k, LANES_AT_ONCE):
             progress(f"proving {name_of(encoding)}, row {start} of {encoding.k}")
             messages = np.eye(min(LANES_AT_ONCE, encoding.k - start), encoding.k, start, np.uint8)
-            if isinstance(model, PacketMap):
-                rows = in_lanes((model.encode(messages) ^ constant).T)
+            if isinstance(encoding, Encoding) and isinstance(model, Encoder):
+                rows = _generator_rows(encoding, model, messages)
             else:
-                rows = _generator_rows(model, messages)
+                rows = in_lanes((model.encode(messages) ^ constant).T)
             for codeword in group:
                 _check_rows(codeword, start, rows)
 
@@ -47,9 +47,9 @@ def name_of(encoding: Encoding | PacketMap) -> str:
     return encoding.name if isinstance(encoding, PacketMap) else encoding.code.name
 
 
-def _generator_rows(model: Encoder, messages: Bits) -> np.ndarray:
+def _generator_rows(encoding: Encoding, model: Encoder, messages: Bits) -> np.ndarray:
     """A lane for each row. The model shares its plan with the hardware, so H has the last word."""
-    encoding, words = model.encoding, model.words(messages)
+    words = model.words(messages)
     columns, checks = in_lanes(words.T), encoding.code.H.tocsr()
     starts = checks.indptr[:-1][np.diff(checks.indptr) > 0]
     faults = [np.bitwise_xor.reduceat(columns[checks.indices], starts)] if len(starts) else []
@@ -76,7 +76,7 @@ def _check_is_sum(
             f"{name}: bit {_first_product(codeword)} is not a plain sum of message bits. No "
             "message was found that makes it wrong, so the core may be right, but is not proved"
         )
-    wrong = lanes_of(codeword, np.arange(0), one_hot(np.arange(0), 1)).any(axis=1)
+    wrong = lanes_of(codeword, np.arange(0), one_hot(np.arange(0), 1))[:, 0] != 0
     wrong[: len(constant)] ^= constant == 1
     if wrong.any():
         raise Refuted(f"{name}: bit {wrong.argmax()} is wrong when every message is zero")
