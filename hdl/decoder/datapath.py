@@ -10,15 +10,18 @@ from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
-from ..blocks.ram import add_ram
 from ..blocks.repeated import add_repeated
 from ..blocks.rom import registered_lookup
+from ..facts import beats
+from .fan_out import copies
 from .lane import Lane
 from .memory import add_counter, add_delay_line, add_ring_counter, add_wide_ram
 from .schedule.design import SAID_BITS, Design
 from .schedule.memories import ram_latency
-from .schedule.pipeline import SUM_LATENCY
+from .schedule.pipeline import ADDRESS_LATENCY, SUM_LATENCY
 from .shifter import Shifter
+
+_LANES_A_COPY = 16
 
 
 class _Delayed:
@@ -40,9 +43,9 @@ class Datapath(wiring.Component):
         belief RAM ─► shifter ─┬─► lanes ─► FIFO ─► lanes ─► belief RAM
                                └─► `signs`  ▲ said RAM ◄┘  ▲ `llrs`
 
-    In an exchange it gives out the message's `signs`, which `keeps` marks. It `has_room` for a word
-    of `llrs` then, or with two banks whenever the lanes write nothing, and the loader `brings` it.
-    The other ports are the `Sequencer`'s. It never stalls.
+    In an exchange it gives out the message's `signs`, each a clock after `keeps`. It `has_room` for
+    a word of `llrs` then, or with two banks whenever the lanes write nothing, and the loader
+    `brings` it. The other ports are the `Sequencer`'s. It never stalls.
     """
 
     def __init__(self, design: Design, instruction: data.StructLayout) -> None:
@@ -98,19 +101,19 @@ class Datapath(wiring.Component):
             m.d.comb += self.has_room.eq(~at("writes", offered))
         else:
             m.d.comb += self.has_room.eq(at("exchanges", offered) & self.loading)
-        stores = delay(m, "stores", self.brings | at("writes", due) & ~self.halted, 1)
-        address = delay(m, "stored_word", Mux(self.brings, loads, updates), 1)
-        return add_ram(m, "beliefs", design.belief_depth, (stores, address, updated), read, latency)
+        write = self.brings | at("writes", due) & ~self.halted, Mux(self.brings, loads, updates)
+        return add_wide_ram(m, "beliefs", design.belief_depth, (*write, updated), read, latency)
 
     def _recall(self, m: Module, at: _Delayed, records: Value) -> Value:
         """Each read's `records`, on the clock of its write."""
         program = self._design.program
-        depth, pushes = program.fifo.depth, program.pipeline.heard + program.fifo.length
-        pops = program.pipeline.heard - ram_latency(depth)
+        depth, pushes = program.fifo.depth, program.pipeline.heard + program.fifo.length - 1
+        latency = ram_latency(depth)
+        pops = program.pipeline.heard - latency - 1
         tail = add_counter(m, "fifo_tail", depth, at("reads", pushes), at("begins", pushes))
         head = add_counter(m, "fifo_head", depth, at("writes", pops), at("begins", pops))
         late = add_delay_line(m, "records", program.fifo, Const(1), records)
-        return add_wide_ram(m, "fifo", depth, (at("reads", pushes), tail, late), head)
+        return add_wide_ram(m, "fifo", depth, (at("reads", pushes), tail, late), head, latency)
 
     def _said_before(self, m: Module, at: _Delayed, said: Value) -> Value:
         """Each write's `said`, for the same visit's read in the next iteration."""
@@ -120,12 +123,13 @@ class Datapath(wiring.Component):
         def place(name: str, counted: str, clock: int, first: int = 0) -> Value:
             return add_ring_counter(m, name, depth, at(counted, clock), at("begins", clock), first)
 
-        asks, writes = pipeline.said_address(depth), at("writes", pipeline.said)
+        asks, tells = pipeline.said_address(depth) - 1, pipeline.said - 1
+        writes = at("writes", tells)
         head, again = place("said_head", "reads", asks), place("said_again", "writes", asks)
-        tail = place("said_tail", "writes", pipeline.said, visits - program.said.length)
+        tail = place("said_tail", "writes", tells, visits - program.said.length)
         late = add_delay_line(m, "said_line", program.said, writes, said)
         head = Mux(at("revisits", asks), again, head)
-        return add_wide_ram(m, "said", depth, (writes, tail, late), head)
+        return add_wide_ram(m, "said", depth, (writes, tail, late), head, ram_latency(depth))
 
     def elaborate(self, platform: Any) -> Module:
         m, design = Module(), self._design
@@ -139,13 +143,13 @@ class Datapath(wiring.Component):
 
         fetched = ram_latency(layout.words) - 1  # The shifter starts with a register.
         beliefs = self._beliefs(m, at, Cat(updated), fetched)
-        shifter = Shifter(layout.spread.shape, bits, pipeline.belief - fetched)
+        shifter = Shifter(layout.spread.shape, bits, pipeline.belief - fetched - ADDRESS_LATENCY)
         add_blocks(m, shifter=shifter)
         m.d.comb += [
             shifter.word.eq(beliefs),
             shifter.rotation.eq(at("rotation", fetched)),
             self.signs.eq(shifter.rotated[bits - 1 :: bits]),
-            self.keeps.eq(at("keeps", pipeline.belief)),
+            self.keeps.eq(at("keeps", pipeline.belief - 1)),
         ]
         llrs = delay(m, "channel", Mux(self.brings, self.llrs, 0), 1)
 
@@ -163,23 +167,22 @@ class Datapath(wiring.Component):
         for index, lane in enumerate(masked):
             was_absent[lane] = recalled[layout.lanes * (bits + 2) + index]
 
-        shared = {
-            "fresh": at("fresh", heard - 2),
-            "opens": at("opens", heard + 1),
-            "read_index": at("read_index", heard + 1),
-            "closes": at("closes", heard + 2),
-            "write_index": at("write_index", heard - 1),
-            "revisits": at("revisits", heard),
-            "loads": self.brings,
-            "writes": at("writes", summed),
+        clocks = {"fresh": heard - 2, "write_index": heard - 1, "revisits": heard, "idles": heard}
+        clocks |= {"opens": heard + 1, "read_index": heard + 1, "closes": heard + 2}
+        controls = {
+            name: copies(m, f"lanes_{name}", at(name, clock - 1), beats(len(lanes), _LANES_A_COPY))
+            for name, clock in clocks.items()
         }
-        make = partial(Lane, arithmetic, len(shared["read_index"]))
+        make = partial(Lane, arithmetic, len(controls["read_index"][0]))
         for lane in lanes:
+            shared = {name: some[lane // _LANES_A_COPY] for name, some in controls.items()}
             own = {
+                "loads": self.brings,
+                "writes": at("writes", summed),
                 "said_before": said_before.word_select(lane, SAID_BITS),
                 "belief": shifter.rotated.word_select(lane, bits),
                 "record": records[lane],
-                "skips": at("idles", heard) | absent[lane],
+                "skips": shared.pop("idles") | absent[lane],
                 "recalled": recalled.word_select(lane, bits + 2),
                 "absent": was_absent[lane],
                 "said": said[lane],

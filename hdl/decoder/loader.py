@@ -79,7 +79,7 @@ class Loader(wiring.Component):
             add_blocks(m, gatherer=gatherer)
             m.d.comb += [
                 gatherer.claims.eq(player.go & player.step.emits),
-                gatherer.stores.eq(stores),
+                gatherer.stores.eq(delay(m, "tile_is_due", stores, 1, reset_to=0)),
                 gatherer.tile.eq(word),
                 gatherer.has_room.eq(self.has_room),
                 is_full.eq(gatherer.is_full),
@@ -97,21 +97,22 @@ class Loader(wiring.Component):
         return m
 
     def _tile_words(self, m: Module, emits: Value, chunk: Value) -> tuple[Value, Value]:
-        """A flag, and the word that it marks. A tile's words leave while the next tile enters."""
+        """A flag, and a clock later its word. A tile's words leave while the next tile enters."""
         tiling, bits = self._design.tiling, self._design.arithmetic.kept_bits
         tile = Signal(tiling.chunks * len(chunk), reset_less=True)
         with m.If(emits):
             m.d.sync += tile.eq(Cat(tile[len(chunk) :], chunk))
         chunks = add_ring_counter(m, "chunks", tiling.chunks, emits)
-        is_whole = delay(m, "is_whole", emits & (chunks == tiling.chunks - 1), 1, reset_to=0)
+        completes = emits & (chunks == tiling.chunks - 1)
         places = product(range(tiling.turns), range(tiling.lanes))
         by_turns = Cat(tile.word_select(tiling.place(*place), bits) for place in places)
         if not tiling.latency:
-            return is_whole, by_turns
+            return completes, by_turns
         words, width = Signal(len(by_turns), reset_less=True), tiling.lanes * bits
+        is_whole = delay(m, "is_whole", completes, 1)
         left = Signal(tiling.turns)
         m.d.sync += [
             words.eq(Mux(is_whole, by_turns, Cat(words[width:], by_turns[-width:]))),
-            left.eq(Mux(is_whole, 2**tiling.turns - 1, left >> 1)),
+            left.eq(Mux(completes, 2**tiling.turns - 1, left >> 1)),
         ]
         return left[0], words[:width]

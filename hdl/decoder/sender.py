@@ -20,8 +20,9 @@ class Sender(wiring.Component):
 
         `signs` ─► frame buffer ─► shift register of a block ─► regrouper ─► queue ─► `message`
 
-    `keeps` marks each word of `signs`. After the last, `start` pulses, with the frame's `status`.
-    It is then `busy` until it has emptied the buffer. A stall of `message` holds its steps back.
+    `keeps` comes a clock before each word of `signs`. After the last, `start` pulses, with the
+    frame's `status`. It is then `busy` until it has emptied the buffer. A stall of `message` holds
+    its steps back.
     """
 
     def __init__(self, design: Design, status: data.StructLayout) -> None:

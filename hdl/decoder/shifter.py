@@ -2,19 +2,20 @@
 
 from math import prod
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
+from .fan_out import copies, parts, wide_mux
 from .schedule.shifts import shifter_stages
 
 
 class Shifter(wiring.Component):
     """Lane i of `rotated` is lane i + r of `word`, `latency` clocks later. It never stalls.
 
-    The lanes form an array of `shape`, and each axis wraps round. `rotation` comes with the word,
-    and is the `steering` for r.
+    The lanes form an array of `shape`, and each axis wraps round. `rotation` comes a clock before
+    the word, and is the `steering` for r.
 
     Three ways would take a LUT of five inputs. With two registers, of which one is always cleared,
     four will do, and a lane has more flip-flops than LUTs to spare:
@@ -38,16 +39,22 @@ class Shifter(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, word, bit = Module(), self.word, 0
+        zeros = Const(0, len(word))
+
+        def steering(name: str, bit: int, clock: int) -> list[Signal]:
+            early = delay(m, f"{name}_early", self.rotation[bit], clock)
+            return copies(m, name, early, len(parts(zeros)))
+
         for clock, stage in enumerate(self._stages):
             far = None
             if stage and stage[0].ways == 3:
-                is_far = delay(m, f"is_far{clock}", self.rotation[bit + 1], clock)
-                far = delay(m, f"far{clock}", Mux(is_far, word, 0), 1)
-                word = Mux(is_far, 0, word)
+                is_far = steering(f"is_far{clock}", bit + 1, clock)
+                far = delay(m, f"far{clock}", wide_mux(is_far, word, zeros), 1)
+                word = wide_mux(is_far, zeros, word)
             word = delay(m, f"near{clock}", word, 1)
             for shift in stage:
-                select = delay(m, f"select{bit}", self.rotation[bit], clock + 1)
-                moved = Mux(select, self._moved(word, shift.axis, shift.step), word)
+                select = steering(f"select{bit}", bit, clock + 1)
+                moved = wide_mux(select, self._moved(word, shift.axis, shift.step), word)
                 if far is not None and shift.ways == 3:
                     moved |= self._moved(far, shift.axis, 2 * shift.step)
                 word = Signal(len(word), name=f"shifted{bit}")

@@ -32,8 +32,8 @@ def _if(condition: str, then: list[str], otherwise: list[str]) -> list[str]:
     return lines + (_under("else", otherwise) if otherwise else [])
 
 
-def _always(text: Expressions, node: Node, body: list[str]) -> list[str]:
-    head = f"always @({node.cell.clk_edge}edge {text.value(node.inputs[1])})"
+def _always(text: Expressions, node: Node, body: list[str], hints: str = "") -> list[str]:
+    head = f"{hints}always @({node.cell.clk_edge}edge {text.value(node.inputs[1])})"
     return [head, *indented(body)] if len(body) == 1 else _under(head, body)
 
 
@@ -52,7 +52,7 @@ def register(text: Expressions, node: Node, wire: Wire, own: Bits) -> list[str]:
     start = number(node.cell.init % (1 << node.width), node.width)
     body = update(node.inputs[0]) or [f"{wire.name} <= {wire.name};"]
     # New Verilators warn of a value in the declaration.
-    return [f"initial {wire.name} = {start};", *_always(text, node, body)]
+    return [f"initial {wire.name} = {start};", *_always(text, node, body, _hints(node.cell))]
 
 
 def _hints(cell: Any) -> str:

@@ -18,7 +18,7 @@ def ram_latency(depth: int) -> int:
 
 
 def buffer_latency(words: int) -> int:
-    return 1 if words <= MOST_WORDS_IN_A_LINE else ram_latency(words)
+    return 1 if words <= MOST_WORDS_IN_A_LINE else 1 + ram_latency(words)
 
 
 def line_stages(length: int) -> tuple[list[int], int]:

@@ -2,8 +2,8 @@
 
 Times count from the clock on which an instruction stands in the sequencer's register:
 
-    0 ── RAM ── shifter ──► belief ─► heard ─► class ─► least ─► held       the visit's read
-                                      heard ─► said ─► sum ─► RAM           the visit's write
+    0 ─► 1 ── RAM ── shifter ──► belief ─► heard ─► class ─► least ─► held  the visit's read
+                                           heard ─► said ─► sum ─► RAM      the visit's write
 
 So an instruction's write starts on the clock on which its read has `heard`.
 """
@@ -12,6 +12,8 @@ from dataclasses import dataclass
 
 from .memories import ram_latency
 
+# From an instruction until its address has spread over the belief RAM.
+ADDRESS_LATENCY = 1
 # From the `heard` of a layer's last read until the lanes hold its result.
 HOLD_LATENCY = 3
 # From the start of a write until its sum stands at the RAM.
@@ -36,7 +38,7 @@ class Pipeline:
     def belief(self) -> int:
         """When the rotated beliefs reach the lanes."""
         shifted = ram_latency(self.words) + self.stages
-        return max(shifted, ram_latency(self.visits) + _SAID_LATENCY)
+        return ADDRESS_LATENCY + max(shifted, ram_latency(self.visits) + _SAID_LATENCY)
 
     def said_address(self, depth: int) -> int:
         """When a RAM of that depth is asked what the checks said."""
@@ -54,4 +56,4 @@ class Pipeline:
     @property
     def written(self) -> int:
         """How many instructions after a write its word may be read."""
-        return self.heard + SUM_LATENCY + 1
+        return self.heard + SUM_LATENCY + 1 - ADDRESS_LATENCY
