@@ -104,5 +104,5 @@ class EncoderBehaviour(Behaviour):
             f"\n## {standard.title}\n\nThe standard is {standard.clause}.\n\n"
             f"- The standard takes the {'top' if standard.bit_order == 'msb' else 'lowest'} bit of "
             f"each byte first, and {verdict}.\n"
-            f"- These stay outside the core: {standard.outside}.\n"
+            f"- These stay outside this core: {standard.outside}.\n"
         )

@@ -46,7 +46,8 @@ class Header(Adapter):
         )
 
     def input_clocks(self) -> list[int]:
-        return [*range(self._beats), *(clock + self._wait for clock in super().input_clocks())]
+        later = [clock + self._wait for clock in super().input_clocks()]
+        return later and [*range(self._beats), *later]
 
     def output_clocks(self) -> list[int]:
         return [clock + self._wait for clock in super().output_clocks()]

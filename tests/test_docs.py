@@ -56,7 +56,7 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]
 
 
-@pytest.mark.parametrize("module", ["", ".fast", ".paper", ".reports"])
+@pytest.mark.parametrize("module", ["", ".fast", ".paper", ".reports", ".stages"])
 def test_the_reference_has_every_public_name(module):
     reference = PAGES[ROOT / "docs" / "api.md"]
     section = reference.split(f"\n## `ringldpc{module}`\n")[1].split("\n## ")[0]

@@ -41,6 +41,7 @@ class ChainBehaviour(Behaviour):
 
     FILES = ()
     exact_timing = ()
+    model = "chain"
 
     def __init__(self, facts: Facts, encodings: Sequence[Encoding]) -> None:
         self.facts, self._chain = facts, _chain_of(facts)

@@ -36,6 +36,9 @@ class ChainCore(Core):
         self.lengths = chain.lengths(chain.example)
         super().__init__(self._encoder.core.encoding, width, width)
 
+    def input_clocks(self) -> list[int]:
+        return []
+
     def output_clocks(self) -> list[int]:
         return []
 
