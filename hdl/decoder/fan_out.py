@@ -4,7 +4,7 @@ One flip-flop with such a load takes over 4 ns to cross the core. So each part o
 of its own, which is why the decoder works out its controls a clock early.
 """
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Module, Signal, Value
 
 from ..facts import beats
 
@@ -24,8 +24,3 @@ def copies(m: Module, name: str, value: Value, count: int) -> list[Signal]:
     made = [Signal(len(value), name=one, attrs=attrs, reset_less=True) for one in names]
     m.d.sync += [one.eq(value) for one in made]
     return made
-
-
-def wide_mux(selects: list[Signal], chosen: Value, other: Value) -> Value:
-    """A multiplexer with a select for each of the `parts`."""
-    return Cat(map(Mux, selects, parts(chosen), parts(other)))

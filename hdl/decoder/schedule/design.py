@@ -123,7 +123,7 @@ class Design:
         waiting = Store([], 0, 2 * tiling.turns) if self.banked else frame_buffer(layout.words)
         belief_bits, llr_bits = self.arithmetic.belief_bits, self.arithmetic.kept_bits
         stages = shifter_stages(layout.spread.shape)
-        shifter = Size(sum(map(len, stages)), sum(stage[0].bits for stage in stages if stage))
+        shifter = Size(sum(map(len, stages)), len(stages))
         return (
             _REST
             + (_LANE + shifter * belief_bits) * lanes

@@ -35,7 +35,7 @@ def test_the_known_answers_shuffled_and_under_stalls(answers, tmp_path):
     ringldpc.generate(code, tmp_path, chain=True, width=width, bit_order="msb", **options)
     answers = [answers[at] for at in random.permutation(len(answers))] * (1 + (not answers[1:]))
     packets = [(one.bits, ringldpc.chain(code, **options).checked(one.fields)) for one in answers]
-    simulator = "verilator" if code in ("nr", "dvbs2") else "icarus"
+    simulator = "icarus" if code == "wifi" or "tc" in code else "verilator"
     for one, sent in zip(answers, send_packets(tmp_path, packets, simulator), strict=True):
         assert one.holds_for(sent), one.case
 
