@@ -48,9 +48,9 @@ def shift_up(m: Module, name: str, data: Value, amount: Value) -> Value:
     return _staged(m, name, data, amount, range(len(amount)), level)
 
 
-def rotate_down(m: Module, name: str, data: Value, amount: Value) -> Value:
+def rotate_down(m: Module, name: str, data: Value, amount: Value, unit: int = 1) -> Value:
     def level(value: Value, chosen: Value, step: int) -> Value:
-        return Mux(chosen, value.rotate_right(step), value)
+        return Mux(chosen, value.rotate_right(step * unit), value)
 
     return _staged(m, name, data, amount, range(len(amount)), level)
 

@@ -34,16 +34,16 @@ class AddressGenerator(wiring.Component):
                 "operation": In(operation_layout(engine)),
                 "size": In(range(engine.largest + 1)),
                 "slot": In(range(engine.slots)),
-                "address": Out(range(engine.ram_words(engine.slots))),
+                "address": Out(range(engine.ram_words)),
                 "bit": Out(range(engine.word_bits)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        engine, operation = self._engine, self.operation
+        engine, operation, term = self._engine, self.operation, self.operation.terms[0]
         # A shared program has the shifts of its largest code.
-        shift = modulo(m, "modulo", operation.shift, self.size, engine.reduction_steps)
+        shift = modulo(m, "modulo", term.shift, self.size, engine.reduction_steps)
         shift = delay(m, "shift", shift, self._reducing - engine.reduction_steps)
 
         # Positions count from the start of the wrap word.
@@ -65,8 +65,8 @@ class AddressGenerator(wiring.Component):
         # The scratch blocks come first, and are the same for every slot.
         slots = [slot * engine.message_blocks for slot in range(engine.slots)]
         slot = lookup(m, "slots", slots, slots[-1].bit_length(), self.slot)
-        in_slot = Mux(operation.source < engine.scratch, 0, slot) if engine.scratch else slot
-        block = delay(m, "source", operation.source, 1) + delay(m, "in_slot", in_slot, 1)
+        in_slot = Mux(term.source < engine.scratch, 0, slot) if engine.scratch else slot
+        block = delay(m, "source", term.source, 1) + delay(m, "in_slot", in_slot, 1)
         base = times(delay(m, "block", block, self.latency - 3), engine.stride)
         address = delay(m, "base", base[: len(self.address)], 1) + offset
         m.d.comb += [

@@ -34,7 +34,7 @@ class BlockRam(wiring.Component):
     """
 
     def __init__(self, engine: Engine) -> None:
-        self._words = engine.ram_words(engine.slots)
+        self._words = engine.ram_words
         self.latency = read_latency(engine.word_bits)
         super().__init__(
             {

@@ -14,18 +14,24 @@ from ..blocks.naming import add_blocks
 from ..core import DEFAULT_WIDTH, Core, field_places
 from ..facts import CodeFacts, Details
 from .behaviour import lead_code
-from .datapath import Datapath, store_wait
+from .block_ram import read_latency
+from .datapath import CUT_LATENCY
 from .frame_queue import FrameQueue
 from .header import HeaderDecoder
 from .intake import Intake
+from .lane import lane_latency
+from .lane_datapath import LaneDatapath
+from .lane_loader import LaneLoader
 from .layouts import user_layout
 from .loader import Loader
 from .output import OutputPath
 from .program_rom import ProgramRom
 from .schedule.engine import Engine, schedule_engine
+from .schedule.shape import Shape
 from .sequencer import Sequencer
 from .timing import Parts, Timing
 from .trimmer import Trimmer
+from .word_datapath import WordDatapath
 
 MAX_WIDTH = 128
 
@@ -45,7 +51,7 @@ class MultiCore(Core):
     ) -> None:
         if width > MAX_WIDTH:
             raise Unsuited(f"multi takes up to {MAX_WIDTH} bits a beat, not {width}.")
-        self._engine = engine = schedule_engine(encodings, width, store_wait)
+        self._engine = engine = schedule_engine(encodings, width, _store_wait)
         self.tkeep, self.user = tkeep, user_layout(engine)
         self._lead = lead_code(encodings)
         super().__init__(encodings[self._lead], width, width)
@@ -82,6 +88,7 @@ class MultiCore(Core):
             "codes": codes,
             "tuser": field_places(user_layout(self._engine)),
             "word_bits": self._engine.word_bits,
+            "lanes": self._engine.shape.terms,
             "instructions": sum(map(len, self._engine.programs.values())),
         }
 
@@ -137,9 +144,17 @@ class MultiCore(Core):
         return m
 
 
+def _store_wait(shape: Shape, cuts: bool) -> int:
+    """The clocks from an operation that stores a word to the first that may read it."""
+    reading = lane_latency(shape) if shape.lanes else read_latency(shape.word_bits)
+    return reading + 2 + CUT_LATENCY * cuts  # the sum and the write take a clock each
+
+
 def _parts(engine: Engine, tkeep: bool) -> Parts:
-    rom, loader = ProgramRom(engine), Loader(engine)
-    header, datapath = HeaderDecoder(engine, rom.starts), Datapath(engine, warning=loader.latency)
+    loader = LaneLoader(engine) if engine.shape.lanes else Loader(engine)
+    datapath = (LaneDatapath if engine.shape.lanes else WordDatapath)(engine, loader.latency)
+    rom = ProgramRom(engine)
+    header = HeaderDecoder(engine, rom.starts)
     # A program may start, and a slot be filled again, once no write or read can be overtaken.
     reading = Sequencer.latency + datapath.read_delay
     commit = max(1, loader.latency - Sequencer.fetching - reading)

@@ -22,7 +22,7 @@ class HeaderDecoder(wiring.Component):
 
     def __init__(self, engine: Engine, starts: dict[Recipe, dict[str, int]]) -> None:
         self._engine, self._starts = engine, starts
-        divisors = (engine.width, engine.word_bits)
+        divisors = (engine.shape.chunk_bits, engine.word_bits)
         # The look-up takes 3 clocks. Then come 3 for `in_range`, or a division and 1 more.
         self.latency = max(6, *(4 + division_steps(engine.largest - 1, one) for one in divisors))
         super().__init__(
@@ -38,7 +38,9 @@ class HeaderDecoder(wiring.Component):
         m = Module()
         engine, user, load, job = self._engine, self.user, self.load, self.job
         code = {key: delay(m, key, value, 1) for key, value in self._look_up(m).items()}
-        last_beat, last_bit = divide(m, "beats", code["last"], engine.largest - 1, engine.width)
+        last_chunk, last_bit = divide(
+            m, "beats", code["last"], engine.largest - 1, engine.shape.chunk_bits
+        )
         last_word, word_end = divide(m, "words", code["last"], engine.largest - 1, engine.word_bits)
 
         def less(name: str, value: Value, amount: Value) -> Value:
@@ -54,7 +56,7 @@ class HeaderDecoder(wiring.Component):
         m.d.comb += [
             load.last_taken.eq(taken),
             load.last_block.eq(code["last_block"]),
-            load.last_beat.eq(last_beat),
+            load.last_chunk.eq(last_chunk),
             load.last_bit.eq(last_bit),
             job.first_action.eq(code["first_action"]),
             job.first_shift.eq(code["first_shift"]),

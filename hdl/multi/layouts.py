@@ -21,21 +21,21 @@ def user_layout(engine: Engine) -> data.StructLayout:
 def count_shape(engine: Engine) -> Shape:
     """For the number of a frame's last bit, which is counted down until it is negative."""
     most = max(max(member.encoding.n, member.encoding.k) for member in engine.members)
-    return signed(max(most, engine.word_bits).bit_length() + 1)
+    return signed(max(most, engine.word_bits, engine.width).bit_length() + 1)
 
 
 def load_layout(engine: Engine) -> data.StructLayout:
     """The message's bits 0 to `last_taken` fill the blocks 0 to `last_block`, with zeros after
     them.
 
-    A block is the beats 0 to `last_beat`, of which that one ends with bit `last_bit`.
+    A block is the chunks 0 to `last_chunk`, of which that one ends with bit `last_bit`.
     """
     return data.StructLayout(
         {
             "last_taken": count_shape(engine),
             "last_block": range(max(2, engine.message_blocks)),
-            "last_beat": range(max(2, -(-engine.largest // engine.width))),
-            "last_bit": range(engine.width),
+            "last_chunk": range(max(2, -(-engine.largest // engine.shape.chunk_bits))),
+            "last_bit": range(engine.shape.chunk_bits),
         }
     )
 
@@ -64,23 +64,26 @@ def job_layout(engine: Engine) -> data.StructLayout:
 def action_layout(engine: Engine) -> data.StructLayout:
     """An `Action`. If it `cuts`, its length ends after `cut_bits` bits of word `cut_word`."""
     flags = ["clears", "wraps", "stores", "closes", "halts", "pauses", "drains", "cuts"]
+    lanes = engine.shape.lanes
     return data.StructLayout(
         {
             **dict.fromkeys([*flags, "sends", "is_message", "transposes"], 1),
             "target": range(max(2, engine.scratch)),
             "cut_word": range(engine.stride),
             "cut_bits": range(engine.word_bits),
+            **({"adds": lanes, "lane": range(max(2, lanes)), "copies": 1} if lanes else {}),
         }
     )
 
 
 def operation_layout(engine: Engine) -> data.StructLayout:
     """One word of one instruction. With `is_wrap`, the result's wrap word."""
+    sources = max(2, engine.scratch + engine.shape.slot_blocks)
+    term = {"source": range(sources), "shift": range(max(2, engine.largest))}
     return data.StructLayout(
         {
             "action": action_layout(engine),
-            "source": range(max(2, engine.scratch + engine.message_blocks)),
-            "shift": range(max(2, engine.largest)),
+            "terms": data.ArrayLayout(data.StructLayout(term), engine.shape.terms),
             "word": range(engine.stride),
             "is_last_word": 1,
             "is_wrap": 1,
@@ -97,7 +100,7 @@ def word_layout(word_bits: int, chunk_bits: int, count_bits: int = 0) -> data.St
     return data.StructLayout(
         {
             "data": max(word_bits, count_bits),
-            "last_chunk": range(max(2, word_bits // chunk_bits)),
+            "last_chunk": range(max(2, -(-word_bits // chunk_bits))),
             "bits": range(chunk_bits + 1),
             "last": 1,
             "mark": 1,
@@ -107,7 +110,8 @@ def word_layout(word_bits: int, chunk_bits: int, count_bits: int = 0) -> data.St
 
 
 def write_layout(engine: Engine) -> data.StructLayout:
-    """A write to the engine's RAM."""
+    """A write to the engine's RAM. `valid` has a bit for each lane."""
+    address = range(max(2, engine.ram_words))
     return data.StructLayout(
-        {"valid": 1, "address": range(engine.ram_words(engine.slots)), "data": engine.word_bits}
+        {"valid": engine.shape.terms, "address": address, "data": engine.word_bits}
     )

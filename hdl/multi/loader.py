@@ -14,6 +14,19 @@ from .layouts import load_layout, write_layout
 from .schedule.engine import Engine
 
 
+def loader_ports(engine: Engine) -> dict[str, wiring.Member]:
+    return {
+        "start": In(1),
+        "load": In(load_layout(engine)),
+        "blocked": In(1),
+        "wants": Out(1),
+        "has_beat": In(1),
+        "data": In(engine.width),
+        "done": Out(1),
+        "write": Out(write_layout(engine)),
+    }
+
+
 class Loader(wiring.Component):
     """After `start`, fills the next slot of the RAM from an `Intake`, as `load` says.
 
@@ -31,18 +44,7 @@ class Loader(wiring.Component):
     def __init__(self, engine: Engine) -> None:
         self._engine, self._shifting = engine, shift_latency(engine.width)
         self.latency = Intake.latency + 2 + 2 * self._shifting
-        super().__init__(
-            {
-                "start": In(1),
-                "load": In(load_layout(engine)),
-                "blocked": In(1),
-                "wants": Out(1),
-                "has_beat": In(1),
-                "data": In(engine.width),
-                "done": Out(1),
-                "write": Out(write_layout(engine)),
-            }
-        )
+        super().__init__(loader_ports(engine))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -54,13 +56,13 @@ class Loader(wiring.Component):
         ends_block = Signal(reset_less=True)
         wraps = Signal(reset_less=True)
         is_last_block = Signal(reset_less=True)
-        beat = Signal.like(load.last_beat, reset_less=True)
+        beat = Signal.like(load.last_chunk, reset_less=True)
         block = Signal.like(load.last_block, reset_less=True)
         # The next chunk starts at bit `skip` + 1 of the beat that came last.
         skip = Signal(range(width), reset_less=True)
         further = Signal(len(skip) + 2)  # the same after this block's last chunk
         carries = Signal()  # and so that chunk reaches into a new beat
-        single = delay(m, "single", load.last_beat == 0, 1)
+        single = delay(m, "single", load.last_chunk == 0, 1)
         m.d.comb += [
             further.eq(skip + load.last_bit + 1),
             carries.eq(further >= width),
@@ -76,7 +78,7 @@ class Loader(wiring.Component):
             m.d.sync += [needs_beat.eq(1), ends_block.eq(single), wraps.eq(0)]
             m.d.sync += [beat.eq(1), block.eq(0), skip.eq(width - 1)]
         with m.Elif(step):
-            ends_next = Mux(wraps, single, ~ends_block & (beat == load.last_beat))
+            ends_next = Mux(wraps, single, ~ends_block & (beat == load.last_chunk))
             m.d.sync += [
                 needs_beat.eq(~ends_block & (~ends_next | carries)),
                 ends_block.eq(ends_next),

@@ -11,10 +11,13 @@ from ..blocks.output_queue import OutputQueue
 from ..blocks.packer import Packer
 from ..core import beat_stream
 from .layouts import count_shape, operation_layout
+from .narrow_transposer import NarrowTransposer
+from .narrower import Narrower
 from .schedule.engine import Engine
 from .serializer import Serializer
 from .transposer import Transposer
 from .trimmer import Trimmer
+from .wide_transposer import WideTransposer
 
 
 class OutputPath(wiring.Component):
@@ -25,8 +28,9 @@ class OutputPath(wiring.Component):
 
     `sends` and `transposes` take a place in one of the two serializers, on a clock with `room`. The
     `valid` operation follows a clock later, `bits`, `sent`, `last` and `rest` as a `Trimmer` gives
-    them, and the result `summing` clocks after the operation. A beat is offered `latency` clocks
-    after the chunk that fills it.
+    them, and the result `summing` clocks after the operation. A beat reaches the queue `packing`
+    clocks after the chunk that fills it. A packer that is wider than the port takes whole blocks,
+    and a `Narrower` then follows the queue.
 
     A stall fills the last queue, which stops the serializer and the transposer. `room` falls
     `room_delay` clocks after either serializer has none.
@@ -35,18 +39,22 @@ class OutputPath(wiring.Component):
     room_delay = 1
 
     def __init__(self, engine: Engine, summing: int, keep: bool) -> None:
-        self._summing, self._keep, width = summing, keep, engine.width
+        self._summing, width = summing, engine.width
         count_bits = count_shape(engine).width - 1
-        self._packer, self._transposer = Packer(width), None
-        self.direct = Serializer(engine.word_bits, width, count_bits * bool(engine.transposed))
+        self._narrower = Narrower(width, engine.packed_beats) if engine.packed_beats > 1 else None
+        self._marks_bytes, packed = keep or bool(self._narrower), width * engine.packed_beats
+        self._packer, self.transposer = Packer(packed), None
+        self.direct = Serializer(engine.word_bits, packed, count_bits * bool(engine.transposed))
         # Only the packer knows if a chunk fills a beat, so the queue's credit is taken that late.
         lag = self._packer.latency + 2
         if engine.transposed:
-            self._transposer = Transposer(engine, count_bits)
+            self.transposer = (WideTransposer if engine.has_wide_transposer else NarrowTransposer)(
+                engine, count_bits
+            )
             self._across = Serializer(engine.word_bits, engine.transposer_chunk)
-            lag += self._transposer.latency
-        self._queue = OutputQueue(width + keep * width // 8, lag + 3, lag)
-        self.latency = bool(engine.transposed) + self._packer.latency + self._queue.latency
+            lag += self.transposer.latency
+        self.queue = OutputQueue(packed + self._marks_bytes * packed // 8, lag + 3, lag)
+        self.packing = bool(engine.transposed) + self._packer.latency
         super().__init__(
             {
                 **dict.fromkeys(["sends", "transposes", "valid", "last"], In(1)),
@@ -61,12 +69,13 @@ class OutputPath(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        direct, packer, queue, codeword = self.direct, self._packer, self._queue, self.codeword
+        direct, packer, queue, codeword = self.direct, self._packer, self.queue, self.codeword
         add_blocks(m, direct=direct, packer=packer, queue=queue)
+        packed = self._narrower.wide if self._narrower else codeword
         in_block = self.valid & ~self.operation.is_wrap
         sends = in_block & self.operation.action.sends
         wait = self._summing - direct.notice - Trimmer.latency
-        room = direct.room & self._across.room if self._transposer else direct.room
+        room = direct.room & self._across.room if self.transposer else direct.room
         m.d.comb += [
             self.room.eq(delay(m, "has_room", room, self.room_delay, reset_to=1)),
             direct.reserve.eq(self.sends),
@@ -80,13 +89,20 @@ class OutputPath(wiring.Component):
             queue.beat.valid.eq(packer.valid),
             queue.beat.p.data.eq(Cat(packer.data, packer.keep)),
             queue.beat.p.last.eq(packer.last),
-            queue.codeword.ready.eq(codeword.ready),
-            codeword.valid.eq(queue.codeword.valid),
-            Cat(codeword.p.data, codeword.p.keep if self._keep else []).eq(queue.codeword.p.data),
-            codeword.p.last.eq(queue.codeword.p.last),
+            queue.codeword.ready.eq(packed.ready),
+            packed.valid.eq(queue.codeword.valid),
+            Cat(packed.p.data, packed.p.keep if self._marks_bytes else []).eq(
+                queue.codeword.p.data
+            ),
+            packed.p.last.eq(queue.codeword.p.last),
         ]
-        if self._transposer:
-            self._add_transposer(m, self._transposer, in_block)
+        if self._narrower:
+            add_blocks(m, narrower=self._narrower)
+            narrow = self._narrower.narrow
+            m.d.comb += [codeword.valid.eq(narrow.valid), narrow.ready.eq(codeword.ready)]
+            m.d.comb += [codeword.p[key].eq(narrow.p[key]) for key, _ in codeword.p.shape()]
+        if self.transposer:
+            self._add_transposer(m, self.transposer, in_block)
         return m
 
     def _add_transposer(self, m: Module, transposer: Transposer, in_block: Value) -> None:
@@ -111,7 +127,7 @@ class OutputPath(wiring.Component):
             transposer.incoming.eq(across.chunk),
             transposer.draining.eq(direct.draining),
             transposer.count.eq(direct.count),
-            transposer.allow.eq(self._queue.room),
+            transposer.allow.eq(self.queue.room),
             direct.drained.eq(transposer.drained),
         ]
         # At most one of the two has bits on any clock.

@@ -77,7 +77,7 @@ class Sequencer(wiring.Component):
         one_word = delay(m, "one_word", job.last_word == 0, 1)
         last_but_one = delay(m, "last_but_one", (job.last_word - 1)[: len(now.word)], 1)
         with m.If(advance):
-            m.d.sync += [now[key].eq(getattr(rom, key)) for key in ("action", "source", "shift")]
+            m.d.sync += [now[key].eq(getattr(rom, key)) for key in ("action", "terms")]
             m.d.sync += [now.word.eq(0), now.is_last_word.eq(one_word), now.is_wrap.eq(0)]
             takes_one_clock = rom.action.pauses | rom.action.drains | one_word & ~rom.action.wraps
             m.d.sync += ends.eq(takes_one_clock)

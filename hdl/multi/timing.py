@@ -6,21 +6,24 @@ means the next clock, or the one before. The tests hold the hardware to the resu
 """
 
 from bisect import bisect_right
-from itertools import cycle, pairwise
+from collections.abc import Iterator
+from itertools import count, cycle, pairwise
 from typing import NamedTuple
 
+from ..blocks.output_queue import OutputQueue
 from .datapath import Datapath
 from .frame_queue import FrameQueue
 from .header import HeaderDecoder
 from .intake import Intake
+from .lane_loader import LaneLoader
 from .loader import Loader
+from .narrower import Narrower
 from .output import OutputPath
 from .schedule.blocks import Route
 from .schedule.code_set import Member
 from .schedule.engine import Engine
 from .sequencer import Sequencer
 from .serializer import Serializer
-from .transposer import Transposer
 from .trimmer import Trimmer
 
 
@@ -29,7 +32,7 @@ class Parts(NamedTuple):
 
     intake: Intake
     header: HeaderDecoder
-    loader: Loader
+    loader: Loader | LaneLoader
     frames: FrameQueue
     sequencer: Sequencer
     datapath: Datapath
@@ -38,24 +41,26 @@ class Parts(NamedTuple):
 
 
 class _Queue:
-    """The words in a `Serializer`: when each took its credit, and when it gave that back."""
+    """The entries of an `OutputQueue`: when each took its credit, and when it gave that back.
 
-    def __init__(self, parts: Parts) -> None:
-        self._queue = queue = parts.sender.direct.queue
-        self._flight = parts.sequencer.latency + parts.datapath.latency + queue.latency
-        self._lag = queue.room_delay + parts.sender.room_delay
+    One is offered `flight` clocks after its credit at the earliest. `room` is seen `lag` late.
+    """
+
+    def __init__(self, queue: OutputQueue, flight: int, lag: int) -> None:
+        self._queue, self._flight, self._lag = queue, flight + queue.latency, lag + queue.room_delay
         self._reserved, self._returned = list[int](), list[int]()
-        self.free = 0  # the first clock on which the next word can be offered
+        self.free = 0  # the first clock on which the next can be offered
 
     def room_from(self, clock: int) -> int:
-        """`clock` if the sequencer sees room then, or else the next one on which it might."""
+        """The first clock from `clock` on which room is seen, if nothing more is added."""
         oldest = bisect_right(self._reserved, clock - self._lag) - self._queue.credits
-        return clock if oldest < 0 else max(clock, self._returned[oldest] + self._lag)
+        later = clock if oldest < 0 else max(clock, self._returned[oldest] + self._lag)
+        return self.room_from(later) if later > clock else clock
 
-    def add(self, issued: int) -> int:
-        """Returns the clock on which the word is offered. It left the RAM on the one before."""
-        offered = max(issued + self._flight, self.free)
-        self._reserved.append(issued)
+    def add(self, reserved: int) -> int:
+        """Returns the clock on which it is offered. It left the RAM on the one before."""
+        offered = max(reserved + self._flight, self.free)
+        self._reserved.append(reserved)
         self._returned.append(offered - 1)
         return offered
 
@@ -68,13 +73,16 @@ class Timing:
 
     def __init__(self, engine: Engine, member: Member, parts: Parts) -> None:
         self._engine, self._member, self._parts = engine, member, parts
-        self._direct, self._across = _Queue(parts), _Queue(parts)
+        sender, flight = parts.sender, parts.sequencer.latency + parts.datapath.latency
+        self._direct = _Queue(sender.direct.queue, flight, sender.room_delay)
+        self._across = _Queue(sender.direct.queue, flight, sender.room_delay)
+        self._packed = _Queue(sender.queue, 0, 0)
         self._blocked: set[int] = set()  # the clocks on which the loader must wait
         self._slot_free = [0] * engine.slots
         self._loaded = self._finished = -1
         self._direct_from = self._filling_from = self._filled = 0
         # So many frames fill the slots, and then go round them.
-        frames = [(self._load(), self._pack(self._run())) for _ in range(2 * engine.slots + 2)]
+        frames = [(self._load(), self._run()) for _ in range(2 * engine.slots + 2)]
         taken, offered = frames[0]
         self.input_clocks = [clock - taken[0] for clock in taken]
         self.output_clocks = [clock - taken[0] for clock in offered]
@@ -84,24 +92,31 @@ class Timing:
         """The intake and the loader. Returns the clocks of the message's beats."""
         width, member = self._engine.width, self._member
         clock = max(self._loaded + 1, self._slot_free.pop(0)) + self._parts.intake.accept_delay
-        beats, bits = list[int](), 0
-        for chunk in [*_pieces(member.size, width), 0] * len(member.recipe.message):
+        beats = list[int]()
+        for takes_a_beat in self._loader_steps():
             clock += 1
             while clock in self._blocked:
                 clock += 1
-            bits += chunk
-            if len(beats) * width < min(bits, member.encoding.k):
+            if takes_a_beat and len(beats) * width < member.encoding.k:
                 beats.append(clock)
         self._loaded = clock
         return beats
 
-    def _run(self) -> list[tuple[int, int]]:
-        """The sequencer. Returns the clock and the bits of each chunk of the codeword."""
+    def _loader_steps(self) -> Iterator[bool]:
+        shape, member, held = self._engine.shape, self._member, 0
+        wrap = [] if shape.lanes else [0]
+        for chunk in [*_pieces(member.size, shape.chunk_bits), *wrap] * len(member.recipe.message):
+            needed = -(-((shape.chunk_bits if shape.lanes else chunk) - held) // shape.width)
+            yield from [True] * needed or [False]
+            held += max(0, needed) * shape.width - chunk
+
+    def _run(self) -> list[int]:
+        """The sequencer. Returns the clocks of the codeword's beats."""
         engine, parts, size = self._engine, self._parts, self._member.size
         clock = max(self._finished + 1, self._loaded + parts.frames.latency) + Sequencer.fetching
         warning = parts.sequencer.latency + parts.datapath.blocked_delay
-        words, chunks = engine.words(size), list[tuple[int, int]]()
-        self._left = self._member.encoding.n
+        words = engine.words(size)
+        self._left, self._held, self._beats = self._member.encoding.n, 0, list[int]()
         for action, *_ in engine.programs[self._member.recipe]:
             for word in range(1 if action.pauses or action.drains else words + action.wraps):
                 while (later := self._across.room_from(self._direct.room_from(clock))) > clock:
@@ -111,22 +126,25 @@ class Timing:
                 if action.target is not None:
                     self._blocked.add(clock + warning)
                 if action.drains:
-                    chunks += self._drain(self._direct.add(clock))
+                    self._drain(self._direct.add(clock))
                 elif action.route is Route.TRANSPOSER and word < words:
                     self._fill(self._across.add(clock), bits)
                 elif action.route and word < words:
-                    chunks += self._send(self._direct.add(clock), bits)
+                    self._send(self._direct.add(clock), bits)
                 self._finished, clock = clock, clock + 1
         self._slot_free.append(self._finished + parts.frames.room_delay)
-        return chunks
+        return self._beats
 
-    def _send(self, offered: int, bits: int) -> list[tuple[int, int]]:
+    def _send(self, offered: int, bits: int) -> None:
         """The serializer that feeds the packer. It rests for a clock after a frame."""
-        start, sizes = max(offered, self._direct_from), _pieces(bits, self._engine.width) or [0]
-        self._direct.free, self._left = start + len(sizes), self._left - bits
+        clock = max(offered, self._direct_from)
+        for size in _pieces(bits, self._engine.width * self._engine.packed_beats) or [0]:
+            clock = self._packed.room_from(clock)
+            self._pack(clock + Serializer.latency, size)
+            clock += 1
+        self._direct.free = clock
         if bits and not self._left:
-            self._direct_from = self._direct.free + 1
-        return list(enumerate(sizes, start + Serializer.latency))
+            self._direct_from = clock + 1
 
     def _fill(self, offered: int, bits: int) -> None:
         """The serializer that feeds the transposer."""
@@ -134,30 +152,32 @@ class Timing:
         self._across.free = start + len(_pieces(bits, self._engine.transposer_chunk))
         self._filled = self._across.free + Serializer.latency
 
-    def _drain(self, offered: int) -> list[tuple[int, int]]:
+    def _drain(self, offered: int) -> None:
         """The transposer, which sends all that the frame has left."""
-        reads = cycle(_pieces(self._member.recipe.transposed, self._engine.transposer_lanes))
-        start, sizes = max(offered, self._filled) + Transposer.start_delay, []
+        transposer, blocks = self._parts.sender.transposer, self._member.recipe.transposed
+        assert transposer
+        ready = self._filled + (transposer.lead and 1 + transposer.lead_steps(blocks))
+        start, reads = (
+            max(offered, ready) + transposer.start_delay,
+            cycle(_pieces(blocks, self._engine.width)),
+        )
+        drained, clocks = start + transposer.drained_delay, count(start + transposer.latency)
         while self._left:
-            sizes.append(min(self._left, next(reads)))
-            self._left -= sizes[-1]
-        chunks = list(enumerate(sizes, start + Transposer.latency))
-        drained = chunks[-1][0] if chunks else start + Transposer.drained_delay
+            self._pack(drained := next(clocks), min(self._left, next(reads)))
         self._direct.free = self._filling_from = drained + 1
-        return chunks
 
-    def _pack(self, chunks: list[tuple[int, int]]) -> list[int]:
-        """The packer. Returns the clocks of the codeword's beats."""
-        width, latency = self._engine.width, self._parts.sender.latency
-        beats, fill, last = [], 0, 0
-        for clock, bits in chunks:
-            fill += bits
-            if bits:
-                last = clock + latency + (fill > width)
-            if fill >= width:
-                beats.append(clock + latency)
-                fill -= width
-        return beats + [last] * bool(fill)
+    def _pack(self, clock: int, bits: int) -> None:
+        """The packer, its queue and the narrower."""
+        width, parts = self._engine.width, self._engine.packed_beats
+        self._left, self._held = self._left - bits, self._held + bits
+        clock += self._parts.sender.packing
+        while self._held >= width * parts or (self._held and not self._left):
+            sent = min(self._held, width * parts)
+            offered = self._packed.add(clock)
+            self._packed.free = offered + len(_pieces(sent, width))
+            delay = Narrower.latency * (parts > 1)
+            self._beats += range(offered + delay, self._packed.free + delay)
+            self._held, clock = self._held - sent, clock + 1
 
 
 def _pieces(total: int, most: int) -> list[int]:

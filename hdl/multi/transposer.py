@@ -1,26 +1,37 @@
 """DVB's order of parity: across the blocks, as a running sum."""
 
-from typing import Any
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
-from ..blocks.naming import add_blocks, name_ports
+from ..blocks.naming import add_blocks
 from ..blocks.packer import chunk_layout
-from ..blocks.ram import add_ram
-from ..blocks.rom import BLOCK_RAM_LATENCY, NO_COLLISIONS
+from ..blocks.rom import BLOCK_RAM_LATENCY
 from ..blocks.shifters import ones_below
-from ..logic.size import RAM_SHAPES
 from .budget import Budget
 from .schedule.engine import Engine
 
-_WIDEST_BLOCK_RAM = RAM_SHAPES[0][0]
+
+class Walk(NamedTuple):
+    """The block that is written is `lane` of `group`. Each `step` reads `bit` of the word `row`.
+
+    That is while it is `reading`. With `ends_chunk` it is the last step in these words.
+    """
+
+    lane: Signal
+    group: Signal
+    reading: Signal
+    step: Signal
+    row: Signal
+    bit: Signal
+    ends_chunk: Signal
 
 
-class Transposer(wiring.Component):
+class Transposer(wiring.Component, ABC):
     """Stores a frame's blocks of checks, and sends bit 0 of each, then bit 1, and so on.
 
         block 0   0 3 6 9
@@ -31,47 +42,54 @@ class Transposer(wiring.Component):
     Then `draining` asks for the first `count` bits of the running sum. Each clock with `allow`
     reads a group of blocks, one in each lane, whose bits are on `chunk` `latency` clocks later.
     Without `allow` it waits. `drained` pulses with the last, and it fills again.
+
+    A kind of transposer has `lead` chunks to fetch, by steps of their own, before the first read.
     """
 
     latency = BLOCK_RAM_LATENCY + 4
+    lead = 0
     start_delay = 2  # from `draining` to the first read
     drained_delay = latency - 1 - Budget.latency  # from the budget's running out
 
-    def __init__(self, engine: Engine, count_bits: int) -> None:
-        self._lanes = lanes = engine.transposer_lanes
-        self._chunk_bits = chunk_bits = engine.transposer_chunk
-        blocks, size = engine.transposed, engine.largest
-        # A word of the RAM has one chunk of each block of a group.
-        self._groups, self._chunks = -(-blocks // lanes), -(-size // chunk_bits)
-        # Lanes that are written apart cannot share a block RAM, so narrow ones go in pairs.
-        self._together = 2 if 2 * chunk_bits <= _WIDEST_BLOCK_RAM and lanes % 2 == 0 else 1
+    def __init__(self, engine: Engine, count_bits: int, chunk_bits: int, chunks: int) -> None:
+        """It reads words with `chunk_bits` of each block of a group. A group has `chunks` words."""
+        self._lanes, self._groups = engine.width, -(-engine.transposed // engine.width)
+        self._chunk_bits, self._chunks = chunk_bits, chunks
+        self._depth = max(2, self._groups * chunks)
         super().__init__(
             {
                 "filling": Out(1, init=1),
-                "incoming": In(chunk_layout(chunk_bits)),
+                "incoming": In(chunk_layout(engine.transposer_chunk)),
                 "draining": In(1),
                 "count": In(count_bits),
                 "allow": In(1),
-                "chunk": Out(chunk_layout(lanes)),
+                "chunk": Out(chunk_layout(self._lanes)),
                 "drained": Out(1),
             }
         )
 
+    def lead_steps(self, blocks: int) -> int:
+        return self.lead * self._chunk_bits * -(-blocks // self._lanes)
+
+    @abstractmethod
+    def _store(self, m: Module, walk: Walk) -> Value:
+        """Keeps what is `incoming`. Returns the word `walk.row`, `BLOCK_RAM_LATENCY` later."""
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
         lanes, chunk_bits = self._lanes, self._chunk_bits
-        depth = max(2, self._groups * self._chunks)
-        m.submodules.ram = ram = Memory(
-            shape=lanes * chunk_bits, depth=depth, init=[], attrs=NO_COLLISIONS
+        walk = Walk(
+            Signal(range(lanes), name="lane"),
+            Signal(range(max(2, self._groups)), name="group"),
+            Signal(name="reading"),
+            Signal(name="step"),
+            Signal(range(self._depth), name="row", reset_less=True),
+            Signal(range(chunk_bits), name="bit", reset_less=True),
+            Signal(name="ends_chunk"),
         )
-        writer, reader = ram.write_port(granularity=self._together * chunk_bits), ram.read_port()
-        name_ports(writer, "ram_write")
-        name_ports(reader, "ram_read")
-        last_group, last_lanes = self._fill(m, writer)
-        starting, bit, budget = self._read(m, reader.addr, last_group, last_lanes)
-
-        word = delay(m, "word", reader.data, BLOCK_RAM_LATENCY - 1)
-        bit = delay(m, "late_bit", bit, BLOCK_RAM_LATENCY)
+        self._count_blocks(m, walk)
+        starting, budget = self._read(m, walk)
+        word, bit = self._store(m, walk), delay(m, "late_bit", walk.bit, BLOCK_RAM_LATENCY)
         column = Cat((word.word_select(lane, chunk_bits) >> bit)[0] for lane in range(lanes))
         bits = delay(m, "bits", budget.granted, BLOCK_RAM_LATENCY - 1, reset_to=0)
         checks = delay(m, "checks", delay(m, "column", column, 1) & ones_below(bits, lanes), 1)
@@ -86,74 +104,40 @@ class Transposer(wiring.Component):
         ]
         return m
 
-    def _fill(self, m: Module, writer: Any) -> tuple[Value, Value]:
-        """Returns the number of the last group, and how many blocks that has."""
-        incoming, lanes = self.incoming, self._lanes
-        lane = Signal(range(lanes))
-        group = Signal(range(max(2, self._groups)))
-        address = Signal.like(writer.addr)
-        base = Signal.like(writer.addr)  # of the group
-        valid = incoming.bits.any()
-        data, part, parts = delay(m, "write_data", incoming.data, 1), lane[:], len(writer.en)
-        written: Value = data
-        if self._together == 2:
-            written, part = Cat(self._even_chunk(m, valid, lane[0], data), data), lane[1:]
-        m.d.comb += [
-            writer.en.eq(delay(m, "writes", (valid << part)[:parts], 1, reset_to=0)),
-            writer.addr.eq(delay(m, "write_address", address, 1)),
-            writer.data.eq(written.replicate(parts)),
-        ]
+    def _count_blocks(self, m: Module, walk: Walk) -> None:
+        """It stops at the last."""
+        incoming, lane, group = self.incoming, walk.lane, walk.group
         with m.If(self.drained):
-            m.d.sync += [self.filling.eq(1), lane.eq(0), group.eq(0), address.eq(0), base.eq(0)]
+            m.d.sync += [self.filling.eq(1), lane.eq(0), group.eq(0)]
         with m.Elif(incoming.last):
             m.d.sync += self.filling.eq(0)
-        with m.Elif(incoming.mark & (lane == lanes - 1)):
+        with m.Elif(incoming.mark & (lane == self._lanes - 1)):
             m.d.sync += [lane.eq(0), group.eq(group + 1)]
-            m.d.sync += [address.eq(base + self._chunks), base.eq(base + self._chunks)]
         with m.Elif(incoming.mark):
-            m.d.sync += [lane.eq(lane + 1), address.eq(base)]
-        with m.Elif(valid):
-            m.d.sync += address.eq(address + 1)
-        return group, delay(m, "last_lanes", lane + 1, 1)
+            m.d.sync += lane.eq(lane + 1)
 
-    def _even_chunk(self, m: Module, valid: Value, is_odd: Value, data: Value) -> Value:
-        """The lower half of a pair, in step with `data`, which is `incoming` a clock later.
-
-        An even block is kept, and written again beside the odd one that follows it.
-        """
-        depth = max(2, self._chunks)
-        place = Signal(range(depth))
-        with m.If(self.drained | self.incoming.mark):
-            m.d.sync += place.eq(0)
-        with m.Elif(valid):
-            m.d.sync += place.eq(place + 1)
-        kept = add_ram(m, "kept", depth, (valid & ~is_odd, place, self.incoming.data), place, 1)
-        even = Signal.like(data, name="even_data")
-        m.d.comb += even.eq(Mux(delay(m, "was_odd", is_odd, 1), kept, data))
-        return even
-
-    def _read(
-        self, m: Module, address: Value, last_group: Value, last_lanes: Value
-    ) -> tuple[Value, Value, Budget]:
-        """Returns the pulse that starts a frame, the bit of each chunk, and the count."""
+    def _read(self, m: Module, walk: Walk) -> tuple[Value, Budget]:
+        """Returns the pulse that starts a frame's output, and the count."""
         budget = Budget(2 ** len(self.count) - 1, self._lanes)
         add_blocks(m, budget=budget)
+        _, last_group, reading, step, row, bit, ends_chunk = walk
         start = Signal()
         busy = Signal()  # from `start` to `drained`
-        reading = Signal()
-        step = Signal()
+        sending = Signal()
         starting = delay(m, "starting", start, self.start_delay - 1, reset_to=0)
         group = Signal.like(last_group, name="read_group", reset_less=True)  # the one after `row`'s
-        row = Signal.like(address, reset_less=True)
         first = Signal.like(row, name="first_row")  # of this column
-        bit = Signal(range(self._chunk_bits), reset_less=True)
         ends_column = Signal(reset_less=True)
-        wanted = Mux(step, Mux(ends_column, last_lanes, self._lanes), 0)
-        finished = reading & budget.spent
+        last_lanes = delay(m, "last_lanes", walk.lane + 1, 1)
+        wanted = Mux(sending & self.allow, Mux(ends_column, last_lanes, self._lanes), 0)
+        finished = sending & budget.spent
+        is_last_bit = bit == self._chunk_bits - 1
+        leading, has_led = self._lead(m, ends_chunk)
         m.d.comb += [
-            start.eq(self.draining & ~self.filling & ~busy),
-            step.eq(reading & self.allow),
-            address.eq(row),
+            start.eq(self.draining & ~self.filling & has_led & ~busy),
+            reading.eq(~self.filling if self.lead else sending),
+            step.eq(sending & self.allow | leading),
+            ends_chunk.eq(step & ends_column & is_last_bit),
             budget.load.eq(starting),
             budget.last_bit.eq(delay(m, "last_bit", self.count - 1, 1).as_signed()),
             budget.wanted.eq(delay(m, "wanted", wanted, 1)),
@@ -161,17 +145,33 @@ class Transposer(wiring.Component):
         ]
         m.d.sync += [
             busy.eq(start | busy & ~self.drained),
-            reading.eq(starting | reading & ~budget.spent),
+            sending.eq(starting | sending & ~budget.spent),
         ]
-        ends_chunk = bit == self._chunk_bits - 1
+        # With a lead, the words go round a ring.
+        is_round = is_last_bit & (first == self._chunks - 1) if self.lead else 0
+        following = Mux(is_round, 0, first + is_last_bit)
         with m.If(~reading):
             m.d.sync += [group.eq(1), ends_column.eq(last_group == 0)]
             m.d.sync += [row.eq(0), first.eq(0), bit.eq(0)]
         with m.Elif(step & ends_column):
             m.d.sync += [group.eq(1), ends_column.eq(last_group == 0)]
-            m.d.sync += [row.eq(first + ends_chunk), first.eq(first + ends_chunk)]
-            m.d.sync += bit.eq(Mux(ends_chunk, 0, bit + 1))
+            m.d.sync += [row.eq(following), first.eq(following)]
+            m.d.sync += bit.eq(Mux(is_last_bit, 0, bit + 1))
         with m.Elif(step):
             m.d.sync += [group.eq(group + 1), ends_column.eq(group == last_group)]
             m.d.sync += row.eq(row + self._chunks)
-        return starting, bit, budget
+        return starting, budget
+
+    def _lead(self, m: Module, ends_chunk: Value) -> tuple[Value, Value]:
+        """Whether it is fetching its first chunks, and whether it has."""
+        if not self.lead:
+            return Const(0), Const(1)
+        fetched = Signal(self.lead)  # a 1 for each
+        leading = Signal()
+        ends = ends_chunk & fetched[-2]
+        m.d.sync += leading.eq(~self.filling & ~fetched[-1] & ~ends)
+        with m.If(self.filling):
+            m.d.sync += fetched.eq(0)
+        with m.Elif(ends_chunk):
+            m.d.sync += fetched.eq(Cat(1, fetched))
+        return leading, fetched[-1]
