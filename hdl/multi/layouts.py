@@ -94,13 +94,14 @@ def operation_layout(engine: Engine) -> data.StructLayout:
 def word_layout(word_bits: int, chunk_bits: int, count_bits: int = 0) -> data.StructLayout:
     """A word that leaves as the chunks 0 to `last_chunk`, of which that one has `bits` bits.
 
-    `last` ends a frame, and `mark` goes with it. With `drains`, it stands for the transposer's
-    bits instead, and `data` counts those.
+    It `is_single` if that is chunk 0. `last` ends a frame, and `mark` goes with it. With `drains`,
+    it stands for the transposer's bits instead, and `data` counts those.
     """
     return data.StructLayout(
         {
             "data": max(word_bits, count_bits),
             "last_chunk": range(max(2, -(-word_bits // chunk_bits))),
+            "is_single": 1,
             "bits": range(chunk_bits + 1),
             "last": 1,
             "mark": 1,

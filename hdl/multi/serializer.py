@@ -62,18 +62,27 @@ class Serializer(wiring.Component):
         word = self._layout(words.p.data)
         number = Signal.like(word.last_chunk)  # of the chunk that is due
         passes = Signal()
+        # `is_final` steers the queue, so it is worked out a chunk ahead.
+        is_first = Signal(init=1)
+        ends_later = Signal()
         is_final = Signal()
         pausing = Signal()  # the packer may need this clock for a frame's last beat
         m.d.comb += [
             passes.eq(words.valid & ~word.drains & self.allow & ~pausing),
-            is_final.eq(number == word.last_chunk),
+            is_final.eq(is_first & word.is_single | ends_later),
             words.ready.eq(passes & is_final | self.drained),
             self.draining.eq(words.valid & word.drains),
             self.count.eq(word.data),
         ]
+        if self._word_bits <= self._chunk_bits:
+            m.d.comb += is_final.eq(1)
         m.d.sync += pausing.eq(passes & is_final & word.last)
         with m.If(passes):
-            m.d.sync += number.eq(Mux(is_final, 0, number + 1))
+            m.d.sync += [
+                number.eq(Mux(is_final, 0, number + 1)),
+                is_first.eq(is_final),
+                ends_later.eq(number + 1 == word.last_chunk),
+            ]
         size = self._chunk_bits
         chunks = [word.data[start : start + size] for start in range(0, self._word_bits, size)]
         bits, marks = Mux(passes, Mux(is_final, word.bits, size), 0), passes & is_final & word.mark
@@ -93,6 +102,7 @@ class Serializer(wiring.Component):
         m.d.comb += [
             entry.data.eq(self.data),
             entry.last_chunk.eq(delay(m, "last_chunk", chunks, 1)),
+            entry.is_single.eq(delay(m, "is_single", chunks == 0, 1)),
             entry.bits.eq(delay(m, "last_bits", Mux(has_bits, rest + 1, 0), 1)),
         ]
         for key in ("last", "mark", "drains"):
