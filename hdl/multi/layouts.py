@@ -95,7 +95,7 @@ def word_layout(word_bits: int, chunk_bits: int, count_bits: int = 0) -> data.St
     """A word that leaves as the chunks 0 to `last_chunk`, of which that one has `bits` bits.
 
     It `is_single` if that is chunk 0. `last` ends a frame, and `mark` goes with it. With `drains`,
-    it stands for the transposer's bits instead, and `data` counts those.
+    it has no chunk: it stands for the transposer's bits instead, and `data` counts those.
     """
     return data.StructLayout(
         {

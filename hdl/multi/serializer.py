@@ -63,25 +63,27 @@ class Serializer(wiring.Component):
         number = Signal.like(word.last_chunk)  # of the chunk that is due
         passes = Signal()
         # `is_final` steers the queue, so it is worked out a chunk ahead.
-        is_first = Signal(init=1)
+        is_first = Signal(init=1)  # and it is not pausing
         ends_later = Signal()
         is_final = Signal()
         pausing = Signal()  # the packer may need this clock for a frame's last beat
         m.d.comb += [
             passes.eq(words.valid & ~word.drains & self.allow & ~pausing),
             is_final.eq(is_first & word.is_single | ends_later),
-            words.ready.eq(passes & is_final | self.drained),
+            words.ready.eq(self.allow & is_final | self.drained),
             self.draining.eq(words.valid & word.drains),
             self.count.eq(word.data),
         ]
-        if self._word_bits <= self._chunk_bits:
-            m.d.comb += is_final.eq(1)
         m.d.sync += pausing.eq(passes & is_final & word.last)
+        with m.If(pausing):
+            m.d.sync += is_first.eq(1)
         with m.If(passes):
             m.d.sync += [
                 number.eq(Mux(is_final, 0, number + 1)),
-                is_first.eq(is_final),
-                ends_later.eq(number + 1 == word.last_chunk),
+                is_first.eq(is_final & ~word.last),
+                ends_later.eq(
+                    (number + 1 == word.last_chunk) & (self._word_bits > self._chunk_bits)
+                ),
             ]
         size = self._chunk_bits
         chunks = [word.data[start : start + size] for start in range(0, self._word_bits, size)]
@@ -98,13 +100,16 @@ class Serializer(wiring.Component):
         last_bit = delay(m, "last_bit", Mux(self.bits.any(), self.bits - 1, 0)[: len(self.bits)], 1)
         chunks, rest = divide(m, "in_chunk", last_bit, self._word_bits - 1, self._chunk_bits)
         has_bits = delay(m, "has_bits", self.bits.any(), self.notice - 1)
+        flags = {
+            key: delay(m, f"late_{key}", getattr(self, key), self.notice)
+            for key in ("last", "mark", "drains")
+        }
         entry = Signal(self._layout)
         m.d.comb += [
             entry.data.eq(self.data),
             entry.last_chunk.eq(delay(m, "last_chunk", chunks, 1)),
-            entry.is_single.eq(delay(m, "is_single", chunks == 0, 1)),
+            entry.is_single.eq(delay(m, "is_single", chunks == 0, 1) & ~flags["drains"]),
+            *(entry[key].eq(flag) for key, flag in flags.items()),
             entry.bits.eq(delay(m, "last_bits", Mux(has_bits, rest + 1, 0), 1)),
         ]
-        for key in ("last", "mark", "drains"):
-            m.d.comb += entry[key].eq(delay(m, f"late_{key}", getattr(self, key), self.notice))
         return entry.as_value()

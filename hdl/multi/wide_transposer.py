@@ -42,28 +42,32 @@ class WideTransposer(Transposer):
         slot = Signal(range(self._chunks), reset_less=True)
         row = Signal.like(walk.row, name="filled_row")
         part = Signal(_BYTE, reset_less=True)  # one-hot: the eighth of that word
-        with m.If(~walk.reading):
+        # A clock behind the walk, by when the last beat is written.
+        step, ends_stripe = (
+            delay(m, "fetch", walk.step, 1),
+            delay(m, "ends_stripe", walk.ends_chunk, 1),
+        )
+        with m.If(delay(m, "is_idle", ~walk.reading, 1)):
             m.d.sync += [stripe.eq(0), skew.eq(0), address.eq(0), part.eq(1)]
             m.d.sync += [slot.eq(self.lead), row.eq(self.lead)]
-        with m.Elif(walk.ends_chunk):
+        with m.Elif(ends_stripe):
             following = Mux(slot == self._chunks - 1, 0, slot + 1)
             m.d.sync += [stripe.eq(stripe + 1), address.eq(stripe + 1), part.eq(1)]
             m.d.sync += [skew.eq(self._next_bank(skew)), slot.eq(following), row.eq(following)]
-        with m.Elif(walk.step):
+        with m.Elif(step):
             m.d.sync += [address.eq(address + self._stripes), part.eq(part.rotate_left(1))]
             m.d.sync += row.eq(Mux(part[-1], row + self._chunks, row))
 
-        read = delay(m, "read_address", address, 1)  # by when the last beat is written
         stored = Cat(
-            add_ram(m, f"bank{bank}", self._bank_depth, write, read, latency=1)
+            add_ram(m, f"bank{bank}", self._bank_depth, write, address, latency=1)
             for bank, write in enumerate(self._writes(m))
         )
         stored = delay(m, "stored", stored, BLOCK_RAM_LATENCY - 1)
-        skew = delay(m, "late_skew", skew, 1 + BLOCK_RAM_LATENCY)
+        skew = delay(m, "late_skew", skew, BLOCK_RAM_LATENCY)
         ordered = rotate_down(m, "ordered", stored, skew, _BYTE)
-        clocks = 1 + BLOCK_RAM_LATENCY + shift_latency(self._banks)
+        clocks = BLOCK_RAM_LATENCY + shift_latency(self._banks)
         row = delay(m, "late_row", row, clocks)
-        parts = delay(m, "parts", Mux(walk.step, part, 0), clocks)
+        parts = delay(m, "parts", Mux(step, part, 0), clocks)
         read = delay(m, "read_row", walk.row, 1)
         return Cat(
             add_ram(m, f"stripe{index}", self._depth, (is_due, row, ordered), read, latency=1)

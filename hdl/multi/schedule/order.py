@@ -159,7 +159,7 @@ class _Order:
                 alone = [Step(self._steps(one.terms, [])[0].terms, one) for one in copies[:pauses]]
                 steps, pauses = [*alone, *steps], pauses - len(alone)
             else:
-                steps = self._steps(terms, [one for one in copies if one not in self._late])
+                steps = self._steps(terms, [*takewhile(lambda one: one not in self._late, copies)])
         return Turn(block, pauses, steps, continues, wraps, len(self._homes) % self._lanes)
 
     def _is_copy(self, block: Block) -> bool:
