@@ -25,7 +25,7 @@ from .encoder_behaviour import EncoderBehaviour
 from .facts import Facts
 from .header import Header, with_header
 from .multi.behaviour import MultiBehaviour
-from .multi.core import MultiCore
+from .multi.core import MultiCore, multi_core
 from .parallel.behaviour import ParallelBehaviour
 from .parallel.core import ParallelCore
 from .pmc.behaviour import PmcBehaviour
@@ -99,7 +99,7 @@ ARCHITECTURES = {
         bit_serial=True,
     ),
     "multi": Architecture(
-        MultiCore,
+        multi_core,
         "many codes in one core, chosen for each frame",
         MultiBehaviour,
         smaller="fewer codes or a smaller `width=`",

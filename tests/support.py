@@ -225,7 +225,7 @@ unstructured_codes = block_codes(st.just(AbelianGroup((1,))))
 @st.composite
 def dvb_like_codes(draw):
     """As DVB's codes, but with small groups of bits."""
-    size, rows, groups = draw(st.sampled_from([5, 12, 20])), draw(st.integers(1, 19)), 3
+    size, rows, groups = draw(st.sampled_from([5, 12, 20])), draw(st.integers(1, 45)), 3
     random, k, checks = np.random.default_rng(draw(seeds)), groups * size, rows * size
     terms = [(j, k + j - back, 0) for j in range(checks) for back in (0, 1) if j >= back]
     for group in range(groups):

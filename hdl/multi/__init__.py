@@ -8,5 +8,11 @@ Then follow a frame:
          datapath.py, trimmer.py            add shifted blocks, and count the bits to send
     out  output.py                          cut the sums into chunks, and pack those into beats
 
-`schedule/` writes the programs, and `timing.py` works out each code's clocks.
+The loader, the datapath and the transposer each have a form for narrow ports and one for wide:
+
+    loader.py, word_datapath.py, narrow_transposer.py
+    lane_loader.py, lane_datapath.py with lane.py, wide_transposer.py
+
+`schedule/shape.py` chooses the form, the rest of `schedule/` writes the programs, and `timing.py`
+works out each code's clocks.
 """

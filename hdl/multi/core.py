@@ -1,7 +1,9 @@
 # amaranth: UnusedElaboratable=no
 """The `multi` core: one engine for a set of codes, with the code chosen for each frame."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from typing import Any
 
 from amaranth.hdl import Module
 from amaranth.lib import wiring
@@ -9,7 +11,7 @@ from amaranth.lib import wiring
 from ...model.encoding.encoding import Encoding
 from ...model.encoding.frame_fields import most_shortened
 from ...runtime.errors import Unsuited
-from ...runtime.progress import progress
+from ...runtime.progress import notice, progress
 from ..blocks.naming import add_blocks
 from ..core import DEFAULT_WIDTH, Core, field_places
 from ..facts import CodeFacts, Details
@@ -26,6 +28,7 @@ from .layouts import user_layout
 from .loader import Loader
 from .output import OutputPath
 from .program_rom import ProgramRom
+from .schedule.code_set import members_of
 from .schedule.engine import Engine, schedule_engine
 from .schedule.shape import Shape
 from .sequencer import Sequencer
@@ -34,6 +37,8 @@ from .trimmer import Trimmer
 from .word_datapath import WordDatapath
 
 MAX_WIDTH = 128
+# With a beat on fewer of the clocks, the user is told. So much slower still counts as fast.
+_BUSY, _AS_FAST = 2 / 3, 1.05
 
 
 class MultiCore(Core):
@@ -51,7 +56,7 @@ class MultiCore(Core):
     ) -> None:
         if width > MAX_WIDTH:
             raise Unsuited(f"multi takes up to {MAX_WIDTH} bits a beat, not {width}.")
-        self._engine = engine = schedule_engine(encodings, width, _store_wait)
+        self._engine = engine = schedule_engine(members_of(encodings), width, _store_wait)
         self.tkeep, self.user = tkeep, user_layout(engine)
         self._lead = lead_code(encodings)
         super().__init__(encodings[self._lead], width, width)
@@ -91,6 +96,20 @@ class MultiCore(Core):
             "lanes": self._engine.shape.terms,
             "instructions": sum(map(len, self._engine.programs.values())),
         }
+
+    def least_width(self) -> int:
+        """One at which the longest code is about as fast as at this one."""
+        members, most = self._engine.members, self.clocks_per_frame * _AS_FAST
+
+        def serves(width: int) -> bool:
+            progress(f"trying a width of {width}")
+            engine = schedule_engine(members, width, _store_wait)
+            return (
+                Timing(engine, members[self._lead], _parts(engine, False)).clocks_per_frame <= most
+            )
+
+        widths = [one for one in range(8, self.in_width, 8) if self.n <= most * one]
+        return [*widths, self.in_width][bisect_left(widths, True, key=serves)]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -142,6 +161,20 @@ class MultiCore(Core):
         for key, _ in output.codeword.p.shape():
             m.d.comb += self.codeword.p[key].eq(output.codeword.p[key])
         return m
+
+
+def multi_core(encodings: Sequence[Encoding], **options: Any) -> MultiCore:
+    """It says so if its width is more than it can use."""
+    core = MultiCore(encodings, **options)
+    if (busy := core.out_beats / core.clocks_per_frame) < _BUSY:
+        width, name = core.least_width(), core.encoding.code.name
+        cure = f"`width={width}` would serve as well"
+        cure = cure if width < core.in_width else "No narrower one is as fast"
+        notice(
+            f"multi cannot keep a width of {core.in_width} busy: {name} has a beat on {busy:.0%} "
+            f"of the clocks. {cure}."
+        )
+    return core
 
 
 def _store_wait(shape: Shape, cuts: bool) -> int:

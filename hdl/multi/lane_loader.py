@@ -44,7 +44,9 @@ class LaneLoader(wiring.Component):
         is_last_block = Signal(reset_less=True)
         single = delay(m, "single", load.last_chunk == 0, 1)
         last_bits = delay(m, "last_bits", load.last_bit + 1, 1)
-        used = Mux(is_whole, Mux(ends_block, last_bits, size), 0)
+        last_change = delay(m, "last_change", load.last_bit + 1 - width, 1).as_signed()
+        with_beat = Mux(is_whole, Mux(ends_block, last_change, size - width), -width)
+        change = Mux(needs_beat, with_beat, Mux(ends_block, last_bits, size))
         m.d.comb += [
             self.wants.eq(running & needs_beat & ~self.blocked),
             step.eq(running & ~self.blocked & (self.has_beat | ~needs_beat)),
@@ -56,7 +58,7 @@ class LaneLoader(wiring.Component):
             m.d.sync += [lacks.eq(size - 1), chunk.eq(1), ends_block.eq(single)]
             m.d.sync += [block.eq(1), is_last_block.eq(load.last_block == 0)]
         with m.Elif(step):
-            m.d.sync += lacks.eq(Mux(needs_beat, lacks - width, lacks) + used)
+            m.d.sync += lacks.eq(lacks + change)
         with m.If(cuts & ends_block):
             m.d.sync += [chunk.eq(1), ends_block.eq(single)]
             m.d.sync += [block.eq(block + 1), is_last_block.eq(block == load.last_block)]

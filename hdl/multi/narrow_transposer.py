@@ -21,7 +21,7 @@ class NarrowTransposer(Transposer):
 
     def __init__(self, engine: Engine, count_bits: int) -> None:
         chunk_bits = engine.transposer_chunk
-        # Lanes that are written apart cannot share a block RAM, so narrow ones go in pairs.
+        # Blocks that are written apart cannot share a block RAM, so narrow chunks go in pairs.
         self._together = 2 if 2 * chunk_bits <= _WIDEST_BLOCK_RAM else 1
         super().__init__(engine, count_bits, chunk_bits, -(-engine.largest // chunk_bits))
 

@@ -82,7 +82,7 @@ def test_the_check_of_equivalence_sees_a_fault_behind_a_ram(good, tmp_path):
 @pytest.mark.slow
 def test_the_stalls_fill_every_queue_of_multi(good, tmp_path):
     core = shutil.copytree(good("multi"), tmp_path / "core")
-    edit(core / "core.v", r"(queue_codeword_ready = \(?passes) &", r"\1 |")
+    edit(core / "core.v", r"(queue_codeword_ready = \(?\w*allow) &", r"\1 |")
     assert "of stalls" in findings(core).failures["data"]
 
 

@@ -21,7 +21,7 @@ from hypothesis import given
 import ringldpc
 from ringldpc.hdl.axi import AxiShell
 from ringldpc.hdl.blocks.rom import NO_COLLISIONS, lookup, registered_lookup
-from ringldpc.hdl.multi.transposer import Transposer
+from ringldpc.hdl.multi.narrow_transposer import NarrowTransposer
 from ringldpc.sim.simulators import verilator_environment
 from ringldpc.synth.fpga import map_to_fpga
 from ringldpc.synth.gates import count_gates, summarize
@@ -321,13 +321,13 @@ def test_a_ram_with_initial_values_is_refused():
         to_verilog(ram(4, 4, init=[1]), "dut")
 
 
-DVB = SimpleNamespace(transposed=135, largest=360, transposer_lanes=8, transposer_chunk=18)
+DVB = SimpleNamespace(transposed=135, largest=360, width=8, transposer_chunk=18)
 # As many as these took when a ROM was an array, and the transposer one RAM with byte enables.
 BLOCK_RAMS = {
     "program": (lambda: table(registered_lookup, 1282, 9)[1], {"ecp5": 1, "ice40": 5, "xc7": 1}),
     "odd depth": (lambda: table(registered_lookup, 1100, 144)[1], {"ecp5": 12}),
     "nearly block RAM": (lambda: table(registered_lookup, 353, 5)[1], {"ecp5": 0}),
-    "transposer": (lambda: Transposer(DVB, 16), {"ecp5": 4, "xc7": 4}),
+    "transposer": (lambda: NarrowTransposer(DVB, 16), {"ecp5": 4, "xc7": 4}),
 }
 
 

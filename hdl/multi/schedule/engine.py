@@ -1,23 +1,21 @@
 """The size of the engine that a set of codes needs, and each code's program for it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
 
-from ....model.encoding.encoding import Encoding
 from ....runtime.errors import InputError
 from ...facts import beats
-from .code_set import Member, Recipe, members_of
+from .code_set import Member, Recipe
 from .order import Pace, best_order
 from .program import Action, Instruction, assemble
-from .shape import Shape, choose_shape
+from .shape import MOST_NARROW_WIDTH, Shape, choose_shape
 
 MAX_RAM_BITS = 2**21
 QUEUE_WORDS = 16  # in a serializer: the depth of a LUT RAM
 _ADDRESSING = 10  # about the clocks that a credit is out for, besides those in the RAM and after it
 _MOST_SLOTS = 4
-_MOST_NARROW_TRANSPOSER = 16
 
 
 @dataclass(frozen=True)
@@ -94,7 +92,7 @@ class Engine:
 
     @property
     def has_wide_transposer(self) -> bool:
-        return self.width > _MOST_NARROW_TRANSPOSER
+        return self.width > MOST_NARROW_WIDTH
 
     @property
     def transposer_chunk(self) -> int:
@@ -102,8 +100,7 @@ class Engine:
         if self.has_wide_transposer:
             return self.width
         most = 9 * self.width // 4
-        fitting = (bits for bits in range(most, 0, -1) if self.word_bits % bits == 0)
-        return most if self.shape.lanes else next(fitting)
+        return next(bits for bits in range(most, 0, -1) if self.word_bits % bits == 0)
 
     @property
     def packed_beats(self) -> int:
@@ -113,10 +110,9 @@ class Engine:
 
 
 def schedule_engine(
-    encodings: Sequence[Encoding], width: int, wait: Callable[[Shape, bool], int]
+    members: list[Member], width: int, wait: Callable[[Shape, bool], int]
 ) -> Engine:
     """`wait` gives the clocks until a stored block can be read, from the shape and `cuts`."""
-    members = members_of(encodings)
     shape = choose_shape(members, width)
     cuts = any(one.length and not one.route for member in members for one in member.recipe.blocks)
     programs, waiting = {}, wait(shape, cuts)

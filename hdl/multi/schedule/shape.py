@@ -11,6 +11,8 @@ from ...logic.size import CELLS_A_BLOCK_RAM, RAM_SHAPES, Size, lut_ram_size
 from .blocks import Route
 from .code_set import Member, Recipe
 
+# Up to here a port gains too little from lanes, or from the wide transposer.
+MOST_NARROW_WIDTH = 16
 # Where the search ends. 5G's largest block has 384 bits.
 _MOST_WORD_BITS, _MOST_BEATS_A_WORD, _MOST_LANES = 384, 16, 6
 _MOST_WORDS_IN_LUTS = 48
@@ -19,8 +21,6 @@ _SCRATCH_GUESS = 8  # blocks, which only the programs will tell
 _BIT_CELLS, _BEAT_CELLS, _OTHER_CELLS = 16, 25, 3500
 # About the clocks of a frame in which no lane works, and in which the loader takes no beat.
 _IDLE_CLOCKS, _ACCEPTING_CLOCKS = 16, 14
-# The estimates are no better than this. Among those so near the best, the fastest wins.
-_NEAR = 0.9
 
 
 @dataclass(frozen=True)
@@ -134,13 +134,9 @@ def choose_shape(members: Sequence[Member], width: int) -> Shape:
 
     most = max(width, min(sizes[-1] + width - 1, _MOST_WORD_BITS, _MOST_BEATS_A_WORD * width))
     by_words = (Shape(width, sizes, blocks, bits) for bits in range(width, most + 1, width))
-    shapes = [min(by_words, key=lambda shape: clocks(shape) * shape.cells())]
-    if sizes[-1] <= _MOST_WORD_BITS:
-        with_lanes = [Shape(width, sizes, blocks, sizes[-1], 1 + one) for one in range(_MOST_LANES)]
-        shapes += [
-            one
-            for one in with_lanes
-            if clocks(one) <= clocks(shapes[0]) and cost(one) < _NEAR * cost(shapes[0])
-        ]
-    near = [one for one in shapes if _NEAR * cost(one) <= min(map(cost, shapes))]
-    return min(near, key=lambda one: (clocks(one) * cost(one), one.cells()))
+    plain = min(by_words, key=lambda shape: clocks(shape) * shape.cells())
+    if width <= MOST_NARROW_WIDTH or sizes[-1] > _MOST_WORD_BITS:
+        return plain
+    counts = range(1, min(_MOST_LANES, _MOST_BEATS_A_WORD * width // sizes[-1]) + 1)
+    with_lanes = (Shape(width, sizes, blocks, sizes[-1], lanes) for lanes in counts)
+    return min([plain, *(one for one in with_lanes if clocks(one) <= clocks(plain))], key=cost)

@@ -1,21 +1,25 @@
 """The whole `multi` component, in Amaranth's own simulator."""
 
 import random
+from dataclasses import replace
 from itertools import pairwise
+from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import ringldpc
 from ringldpc import AbelianGroup
 from ringldpc.hdl.multi.core import MultiCore
+from ringldpc.hdl.multi.schedule import engine
+from ringldpc.hdl.multi.schedule.shape import choose_shape
 from ringldpc.model.algebra import gf2
 from ringldpc.model.encoding.choose import choose_encoding
 from ringldpc.model.encoding.frame_fields import FrameFields, frame_encoding, most_shortened
 from ringldpc.model.encoding.plain import plain_words
-from support import block_codes, dvb_like_codes, random_bits, run_amaranth, seeds, trimmed
+from support import block_codes, dvb_like_codes, few, random_bits, run_amaranth, seeds, trimmed
 
 circulants = st.sampled_from([2, 3, 7, 8, 15, 16, 21, 33, 50]).map(
     lambda size: AbelianGroup((size,))
@@ -24,7 +28,7 @@ plain_codes = block_codes(circulants) | dvb_like_codes()
 encodings = plain_codes.map(choose_encoding) | trimmed(block_codes(circulants)).map(
     lambda case: choose_encoding(case[0], **case[1])
 )
-widths = st.sampled_from([8, 8, 16, 24, 40])
+widths = st.sampled_from([8, 16, 24, 32, 40])
 
 
 def run(core, frames, stalls=None):
@@ -79,10 +83,14 @@ def assert_right(core, frames, received):
         assert sum(beat.keep.bit_count() for beat in beats) == -(-len(expected) // 8)
 
 
-@settings(max_examples=12)
+@few(10)
 @given(st.lists(encodings, min_size=1, max_size=3), widths, seeds)
 def test_codes_and_lengths_change_on_every_frame(chosen, width, seed):
-    core, draw, frames = MultiCore(chosen, width, tkeep=True), random.Random(seed), []
+    assert_changing_frames(MultiCore(chosen, width, tkeep=True), seed)
+
+
+def assert_changing_frames(core, seed):
+    chosen, draw, frames = core._encodings, random.Random(seed), []
     for index in range(8):
         encoding = chosen[code := draw.randrange(len(chosen))]
         shorten = draw.choice([0, most := most_shortened(encoding), draw.randint(0, most)])
@@ -106,10 +114,43 @@ def assert_on_time(core, code):
         assert [clock - taken[0] for clock in offered[:beats]] == core.output_clocks()
 
 
-@settings(max_examples=6)
+@few(5)
 @given(st.lists(encodings, min_size=1, max_size=2), widths)
 def test_the_stated_timing_is_exact(chosen, width):
     assert_on_time(MultiCore(chosen, width, tkeep=True), 0)
+
+
+def with_lanes(chosen, width, lanes):
+    """An engine that these codes might not choose. With 0 lanes it takes two beats a word."""
+
+    def shape(members, width):
+        usual = choose_shape(members, width)
+        return replace(usual, word_bits=usual.sizes[-1] if lanes else 2 * width, lanes=lanes)
+
+    with mock.patch.object(engine, "choose_shape", shape):
+        return MultiCore(chosen, width, tkeep=True)
+
+
+@few(10)
+@given(
+    st.lists(encodings, min_size=1, max_size=3), st.sampled_from([24, 32]), st.integers(0, 4), seeds
+)
+def test_any_number_of_lanes(chosen, width, lanes, seed):
+    core = with_lanes(chosen, width, lanes)
+    assert_changing_frames(core, seed)
+    assert_on_time(core, 0)
+
+
+@pytest.mark.parametrize("lanes", [1, 3])
+def test_blocks_of_many_beats_load_a_beat_at_a_time(lanes):
+    chosen = [choose_encoding(ringldpc.load_code(name)) for name in ("wifi-1944-r56", "ex-21")]
+    assert_changing_frames(with_lanes(chosen, 24, lanes), seed=1)
+
+
+def test_copies_keep_their_order_when_a_parity_block_is_one_too():
+    terms = [(0, 0, 2), (0, 1, 0), (1, 0, 1), (1, 0, 3), (1, 0, 4), (1, 2, 0), (2, 2, 1), (2, 3, 0)]
+    chosen = [choose_encoding(ringldpc.Code(AbelianGroup((7,)), (3, 4), terms))]
+    assert_on_time(with_lanes(chosen, 24, 2), 0)
 
 
 def test_a_change_of_code_leaves_no_gap():
@@ -136,7 +177,8 @@ def test_smaller_codes_share_a_program():
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
+@few(40)
 @given(st.lists(encodings, min_size=1, max_size=3), st.integers(1, 16), seeds)
 def test_many_more_sets_at_every_width(chosen, width, seed):
-    test_codes_and_lengths_change_on_every_frame.hypothesis.inner_test(chosen, 8 * width, seed)
+    assert_changing_frames(core := MultiCore(chosen, 8 * width, tkeep=True), seed)
+    assert_on_time(core, 0)

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shutil
 import subprocess
 
@@ -23,13 +24,14 @@ from support import (
     send_frames,
 )
 
-FAMILIES = [("nr", 32), ("wimax", 64), ("dvbs2", 8), ("dvbt2", 32), ("ccsds", 128)]
+FAMILIES = [("nr", 32), ("nr", 64), ("nr", 128), ("wifi", 16), ("wifi", 32), ("wimax", 64)]
+FAMILIES += [("dvbs2", 8), ("dvbs2", 32), ("dvbs2", 128), ("dvbt2", 32), ("ccsds", 128)]
 SMALL = ["nr-bg2-z2", "ex-21", "nr-bg2-z4"]
 
 
 @pytest.mark.parametrize(
     ("family", "width"),
-    [("wifi", 32), *(pytest.param(*case, marks=pytest.mark.slow) for case in FAMILIES)],
+    [("wifi", 64), *(pytest.param(*case, marks=pytest.mark.slow) for case in FAMILIES)],
 )
 def test_every_code_gives_its_answer_in_shuffled_order(family, width, tmp_path):
     core = ringldpc.generate(family, tmp_path, width=width, bit_order="msb")
@@ -42,7 +44,9 @@ def test_every_code_gives_its_answer_in_shuffled_order(family, width, tmp_path):
         messages.append(known_message(twin))
         codewords.append(ringldpc.encode(name, messages[-1]))
         assert_answer(twin, codewords[-1])
-    send_frames(tmp_path, messages, codewords, order, "verilator" if "dvb" in family else None)
+    send_frames(
+        tmp_path, messages, codewords, order, "verilator" if family[:3] in ("dvb", "nr") else None
+    )
 
 
 @pytest.mark.slow
@@ -56,6 +60,30 @@ def test_every_code_gives_its_answer_in_shuffled_order(family, width, tmp_path):
 def test_the_regression_on_larger_sets(codes, options, tmp_path):
     assert ringldpc.generate(codes, tmp_path, **options)["arch"] == "multi"
     assert_passes(tmp_path, frames=1)
+
+
+@pytest.mark.parametrize(
+    ("family", "width", "code", "most"),
+    [
+        ("wifi", 64, "wifi-1944-r56", 41),
+        ("wifi", 32, "wifi-1944-r56", 63),
+        ("wifi", 8, "wifi-1944-r56", 265),
+        pytest.param("nr", 128, "nr-bg1-z384", 210, marks=pytest.mark.slow),
+        pytest.param("nr", 64, "nr-bg1-z384", 397, marks=pytest.mark.slow),
+        pytest.param("dvbs2", 32, "dvbs2-normal-r12", 2244, marks=pytest.mark.slow),
+    ],
+)
+def test_a_wider_core_is_faster(family, width, code, most, caplog):
+    codes = ringldpc.core(family, width=width, bit_order="lsb").details()["codes"]
+    assert {one["name"]: one["clocks_per_frame"] for one in codes}[code] <= most
+    assert "busy" not in caplog.text
+
+
+def test_a_width_that_stays_idle_gets_a_better_one(caplog):
+    wide = ringldpc.core("wifi", width=128)
+    width = int(re.search(r"cannot keep a width of 128 busy.*`width=(\d+)`", caplog.text)[1])
+    assert width <= 64
+    assert ringldpc.core("wifi", width=width).clocks_per_frame <= 1.05 * wide.clocks_per_frame
 
 
 @pytest.fixture(scope="module")
