@@ -43,7 +43,7 @@ class Case(NamedTuple):
 
     def trial(self) -> Trial:
         codes = load_codes(self.family or self.code)
-        measured = [code.name for code in codes].index(self.code)
+        measured = [code.name for code in codes].index(self.code) if self.family else 0
         return Trial(codes, self.arch, self.options, "ecp5", place=True, measured=measured)
 
 
@@ -55,6 +55,9 @@ STANDARDS = [
     Case("nr-bg1-z384", "multi", 32, "nr"),
     Case("wifi-1944-r56", "multi", 32, "wifi"),
     Case("dvbs2-normal-r12", "multi", 8, "dvbs2"),
+    Case("nr-bg1-z384", "multi", 128, "nr"),
+    Case("wifi-1944-r56", "multi", 64, "wifi"),
+    Case("dvbs2-normal-r12", "multi", 32, "dvbs2"),
 ]
 # Every code that the paper simulates, and again with `small` wherever that moves the message.
 PAPER = [
@@ -70,6 +73,18 @@ PAPER = [
     Case("z8-2040", "sraa"),
     Case("unit-60", "pmc"),
     *(Case(name, "pmc", fold="auto") for name in ["z8-2040", "c1", "s16-4096"]),
+]
+DECODERS = [
+    Case(name, "decoder", 64)
+    for name in [
+        *("wimax-2304-r56", "ccsds-c2", "z8-2040"),
+        *("ccsds-ar4ja-1024-r12", "s16-4096", "nr-bg1-z384"),
+    ]
+]
+CHAINS = [
+    *(Case(name, "chain", 32) for name in ["nr", "wifi"]),
+    *(Case(name, "chain") for name in ["dvbs2", "ccsds-c2-8160", "ccsds-ar4ja-1024-r12"]),
+    Case("ccsds-tc-128", "chain"),
 ]
 # Bits a beat, cells and Mb/s on the same flow. docs/figures.md names each one.
 PEERS = [
@@ -116,7 +131,8 @@ def main() -> None:
     parser.add_argument("--only")
     arguments = parser.parse_args()
 
-    cases = [one for one in (*STANDARDS, *PAPER) if arguments.only in (None, one.code, one.arch)]
+    every = (*STANDARDS, *PAPER, *DECODERS, *CHAINS)
+    cases = [one for one in every if arguments.only in (None, one.code, one.arch)]
     with showing_progress():
         rows = sweep([case.trial() for case in cases], STORE, arguments.jobs)
     named = [{**row, "code": case.label} for case, row in zip(cases, rows, strict=True)]
@@ -124,7 +140,7 @@ def main() -> None:
     for row in named:
         print(row["code"], row["critical_path"])
     if not arguments.only:
-        image = draw(rows[: len(STANDARDS)], named[len(STANDARDS) :])
+        image = draw(rows[: len(STANDARDS)], named[len(STANDARDS) :][: len(PAPER)])
         (ROOT / "docs" / "images" / "cores.png").write_bytes(image)
 
 

@@ -19,9 +19,9 @@ class FrameFields(NamedTuple):
 
 
 def most_shortened(encoding: Encoding) -> int:
-    """Only bits that would be sent can be shortened, and one message bit must stay."""
+    """Only bits that would be sent can be shortened, and one must stay to take and one to send."""
     unsent = np.setdiff1d(np.arange(encoding.k), encoding.sent_message[0])
-    return encoding.k - 1 - int(unsent.max(initial=0))
+    return min(encoding.k - int(unsent.max(initial=0)), encoding.n) - 1
 
 
 def in_range(encoding: Encoding, shorten: int, puncture: int) -> bool:

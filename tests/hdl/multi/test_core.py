@@ -153,6 +153,10 @@ def test_copies_keep_their_order_when_a_parity_block_is_one_too():
     assert_on_time(with_lanes(chosen, 24, 2), 0)
 
 
+def test_shortening_leaves_a_bit_to_send():
+    assert most_shortened(choose_encoding(ringldpc.load_code("ex-21"), puncture="0-10,14-20")) == 2
+
+
 def test_a_change_of_code_leaves_no_gap():
     """Two copies of one code, taken in turn, keep the pace of one."""
     core = MultiCore([choose_encoding(ringldpc.load_code("ccsds-tc-128")) for _ in range(2)], 8)

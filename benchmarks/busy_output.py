@@ -1,4 +1,4 @@
-"""How busy each chain keeps its output, with packets back to back: the table of docs/chains.md."""
+"""How busy the output is where the fields set the pace, for docs/figures.md. It takes minutes."""
 
 from amaranth.sim import Simulator, SimulatorContext
 
@@ -9,7 +9,8 @@ CASES = [
     ("nr", 32, {"a": 22032, "r1024": 666, "g": 33900, "qm": 6, "layers": 2}),
     ("wifi", 32, {"npld": 12016, "rate": 3, "ncbps": 648}),
 ]
-SETTLING, TIMED = 2, 2  # packets
+PUNCTURED_TO = 9504
+SETTLING, TIMED = 3, 2  # packets
 
 
 def clocks_a_packet(core: ringldpc.Core, fields: dict, beats: int) -> float:
@@ -34,10 +35,19 @@ def clocks_a_packet(core: ringldpc.Core, fields: dict, beats: int) -> float:
     return (ends[-1] - ends[SETTLING - 1]) / TIMED
 
 
+def report(name: str, core: ringldpc.Core, fields: dict, sent: int, taken: int) -> None:
+    width = core.in_width
+    clocks, beats = clocks_a_packet(core, fields, -(-taken // width)), -(-sent // width)
+    print(f"{name}, width {width}: {beats} beats in {clocks:.0f} clocks, {beats / clocks:.0%}")
+
+
 if __name__ == "__main__":
     for code, width, given in CASES:
         chain = ringldpc.chain(code)
-        sent, taken = chain.lengths(fields := dict(chain.checked(given)))
+        fields = dict(chain.checked(given))
         core = ringldpc.core(code, chain=True, width=width, bit_order="msb")
-        clocks, beats = clocks_a_packet(core, fields, -(-taken // width)), -(-sent // width)
-        print(f"{code}, width {width}: {beats} beats in {clocks:.0f} clocks, {beats / clocks:.0%}")
+        report(f"{code} chain", core, fields, *chain.lengths(fields))
+    core = ringldpc.core("nr", width=128, bit_order="msb")
+    index = [one["name"] for one in ringldpc.codes("nr")].index("nr-bg1-z384")
+    fields = {"code": index, "puncture": core.n - PUNCTURED_TO}
+    report("nr-bg1-z384, punctured", core, fields, PUNCTURED_TO, core.k)
