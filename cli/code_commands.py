@@ -143,7 +143,7 @@ def encode(
     **options: Unpack[EncodeOptions],
 ) -> None:
     """Encode a file of frames in software, as the core would."""
-    from ..jobs.encode import mixed_encoder
+    from ..jobs.encode import mixed_encoder, note_bit_order
     from ..jobs.frames import encode_file, encode_mixed_file, encode_packet_file
     from ..model.formats.frames import FORMS, PACKED_FORMS
     from ..model.load import load_codes
@@ -159,6 +159,8 @@ def encode(
             for name in [*given, *filter(others.get, others)]:
                 raise InputError(f"a chain encodes as its standard says. Leave out {flag(name)}.")
             run = partial(encode_packet_file, ringldpc.chain(loaded, **own))
+            if bit_order == "lsb" and frames_as in PACKED_FORMS:
+                note_bit_order(loaded)
         elif own:
             raise InputError(f"{flag(min(own))} is for a chain. Add --chain, or leave it out.")
         elif fields or len(loaded) > 1:

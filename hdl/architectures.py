@@ -149,7 +149,8 @@ def check_options(name: str, given: Mapping[str, Any]) -> None:
     chosen = architecture(name)
     for option in given:
         if option in chosen.refusals:
-            cure = f"Leave out {flag(option)}, or use another --arch."
+            other = "--chain" if name == "chain" else "use another --arch"
+            cure = f"Leave out {flag(option)}, or {other}."
             raise InputError(f"{name} {chosen.refusals[option]}. {cure}")
         others = [other for other, entry in ARCHITECTURES.items() if option in entry.options]
         if others and name not in others and option not in _FOR_EVERY_CORE:

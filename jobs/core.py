@@ -11,9 +11,9 @@ from ..model.code import Code
 from ..model.encoding.encoding import Encoding
 from ..model.load import CodesLike, load_codes
 from ..runtime.errors import InputError
-from ..runtime.progress import notice, progress
+from ..runtime.progress import progress
 from ..synth.verilog.names import default_module_name
-from .encode import encoding_for
+from .encode import encoding_for, note_bit_order
 from .options import CoreOptions, with_options
 
 
@@ -37,14 +37,13 @@ def design(code: CodesLike, arch: str | None, options: Mapping[str, Any]) -> tup
 
     def encoding(one: Code) -> Encoding:
         progress(f"choosing the encoding of {one.name}")
-        return encoding_for(one, chosen, options)
+        return encoding_for(one, None if chosen == "chain" else chosen, options)
 
     made, behaviour = make_core(chosen, codes, encoding, options)
     made.arch, made.title = chosen, _title([one.name for one in codes])
     made.name = options.get("name") or default_module_name(made.title, chosen)
-    orders = {one.standard.bit_order for one in codes if one.standard}
-    if "bit_order" not in options and orders == {"msb"}:
-        notice("the standard takes each byte's top bit first. For that, set --bit-order msb.")
+    if "bit_order" not in options:
+        note_bit_order(codes)
     return made, behaviour
 
 

@@ -26,6 +26,8 @@ def decoder(code: CodeLike, arch: str = _ARCH, **options: Unpack[CoreOptions]) -
     """The software model of the core that `generate` writes with these options, bit for bit."""
     from ..hdl.architectures import decoder_model  # imports Amaranth
 
+    if options.get("chain"):
+        raise InputError("no chain has a decoder. Leave out `chain=`.")
     if arch != _ARCH:
         raise InputError(f"{arch!r} is no decoder. Leave out `arch=`.")
     return decoder_model(encoding_for(load_code(code), arch, options), options)

@@ -14,6 +14,7 @@ from ..model.encoding.mixed import MixedEncoder
 from ..model.encoding.models import fast_model
 from ..model.load import CodeLike, CodesLike, load_code, load_codes
 from ..runtime.errors import InputError
+from ..runtime.progress import notice
 from .options import EncodingOptions, encoding_options, with_options
 
 
@@ -21,6 +22,8 @@ def encoding_for(code: Code, arch: str | None, options: Mapping[str, Any]) -> En
     """The encoding that the core `arch` carries out. With None, the systematic one."""
     if arch is None:
         return choose_encoding(code, **encoding_options(options))
+    if arch == "chain":
+        raise InputError("a chain is more than an encoding. Use `ringldpc.chain`, or no `arch=`.")
     # Only now, since it imports Amaranth.
     from ..hdl.architectures import architecture, check_options, refusing_unsuited
 
@@ -28,6 +31,12 @@ def encoding_for(code: Code, arch: str | None, options: Mapping[str, Any]) -> En
     systematic = architecture(arch).systematic
     with refusing_unsuited():
         return choose_encoding(code, systematic=systematic, **encoding_options(options))
+
+
+def note_bit_order(codes: Sequence[Code]) -> None:
+    """For a user who has not chosen one."""
+    if {one.standard.bit_order for one in codes if one.standard} == {"msb"}:
+        notice("the standard takes each byte's top bit first. For that, set --bit-order msb.")
 
 
 @with_options

@@ -1,5 +1,6 @@
 """A chain's own part of the datasheet."""
 
+from ...model.chains import dvb
 from ...model.chains.chain import Chain
 from ...model.standards import family
 from ..behaviour import Description
@@ -30,7 +31,15 @@ They may change with every packet. If one is out of range, the packet is dropped
 and `frame_error` pulses. `s_axis_tready` rises only once the core has worked out the sizes. This
 folder's `.vh`, `.h` and `.vhd` files define the fields' places.
 """
-_ANY_LENGTH = "\nA packet is any number of bytes up to `s_axis_tlast`, so no framing is wrong.\n"
+_ANY_LENGTH = """
+A packet is any number of bytes up to `s_axis_tlast`. So that is never early or missing, and
+`frame_error` stays low, whatever this page says of other frames.
+"""
+_MODES = """
+| `modcod` | Modulation | Rate | Bits in a normal packet | In a short one |
+| ---: | --- | --- | ---: | ---: |
+{}
+"""
 
 
 def describe_chain(chain: Chain, facts: Facts) -> Description:
@@ -48,12 +57,22 @@ def describe_chain(chain: Chain, facts: Facts) -> Description:
             for lowest, width in [facts["tuser"][name]]
         ]
         sections += _FIELDS.format(rows="\n".join(rows))
+        sections += _dvb_modes() if isinstance(chain, dvb.DvbChain) else ""
     elif chain.length({}) is None:
         sections += _ANY_LENGTH
     figures = {
         "These figures are for": ", ".join(f"`{key}` {one}" for key, one in chain.example.items()),
-        "Randomizer's period": facts.get("randomizer", "") and str(facts["randomizer"]),
+        "Randomizer's period": "randomizer" in facts and (facts["randomizer"] or "It is left out"),
         "Tail sequence": facts.get("tail") and "Yes",
     }
     code = "" if chain.fields else f" round {chain.name}"
     return Description(f"The transmit chain of {chain.title}{code}", figures, sections, _PORTS)
+
+
+def _dvb_modes() -> str:
+    rows = []
+    for modcod, (symbol, rate) in enumerate(dvb.MODCODS, 1):
+        normal, short = (mode.length if (mode := dvb.mode(modcod, one)) else "" for one in (0, 1))
+        name = ("QPSK", "8PSK", "16APSK", "32APSK")[symbol - 2]
+        rows.append(f"| {modcod} | {name} | {rate[0]}/{rate[1:]} | {normal} | {short} |")
+    return _MODES.format("\n".join(rows))

@@ -10,7 +10,7 @@ from amaranth.lib import wiring
 
 from ...model.encoding.encoding import Encoding
 from ...model.encoding.frame_fields import most_shortened
-from ...runtime.errors import Unsuited
+from ...runtime.errors import InputError
 from ...runtime.progress import notice, progress
 from ..blocks.naming import add_blocks
 from ..core import DEFAULT_WIDTH, Core, field_places
@@ -55,7 +55,7 @@ class MultiCore(Core):
         self, encodings: Sequence[Encoding], width: int = DEFAULT_WIDTH, tkeep: bool = False
     ) -> None:
         if width > MAX_WIDTH:
-            raise Unsuited(f"multi takes up to {MAX_WIDTH} bits a beat, not {width}.")
+            raise InputError(f"multi takes up to {MAX_WIDTH} bits a beat. Use a smaller `width=`.")
         self._engine = engine = schedule_engine(members_of(encodings), width, _store_wait)
         self.tkeep, self.user = tkeep, user_layout(engine)
         self._lead = lead_code(encodings)

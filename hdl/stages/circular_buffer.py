@@ -5,6 +5,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
+from ...runtime.arguments import whole_number
 from ...runtime.errors import InputError
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
@@ -28,8 +29,12 @@ class CircularBuffer(wiring.Component):
     """
 
     def __init__(self, width: int, size: int, rows: int, reach: int) -> None:
-        if width.bit_count() != 1 or min(size, rows, reach) < 1:
-            raise InputError("give a power of two as `width`, and `size`, `rows`, `reach` from 1.")
+        given = {"width": width, "size": size, "rows": rows, "reach": reach}
+        width, size, rows, reach = (
+            whole_number(name, one, 1, 2**32) for name, one in given.items()
+        )
+        if width.bit_count() != 1:
+            raise InputError(f"`width=` is {width}. Use a power of two.")
         self._width, self._rows, self._reach = width, rows, max(reach, size, width)
         self._address_bits = max(1, ceil_log2(size) - ceil_log2(width) - 1)  # in a bank's half
         self._flight = shift_latency(width) + 6

@@ -9,7 +9,7 @@ from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..blocks.shifters import shift_down, shift_latency
 from .beat_counter import BeatCounter, length_job
-from .streams import add_queue, bit_stream
+from .streams import MAX_WIDTH, add_queue, bit_stream
 
 
 class Cutter(wiring.Component):
@@ -23,6 +23,10 @@ class Cutter(wiring.Component):
     """
 
     def __init__(self, width: int, out_width: int, most: int) -> None:
+        width, most = (
+            whole_number("width", width, 2, MAX_WIDTH),
+            whole_number("most", most, 1, 2**32),
+        )
         self._width, self._out_width = width, whole_number("out_width", out_width, 2, width)
         self._most, self.latency = most, shift_latency(width) + 3
         super().__init__(

@@ -8,7 +8,7 @@ from ...runtime.arguments import whole_number
 from ...runtime.errors import InputError
 from ..blocks.counters import FrameCounter
 from ..blocks.naming import add_blocks
-from .streams import add_skid_buffer, bit_stream
+from .streams import add_skid_buffer, bit_stream, bit_text
 
 
 class Filler(wiring.Component):
@@ -19,9 +19,9 @@ class Filler(wiring.Component):
     """
 
     def __init__(self, width: int, beats: int, fill: str) -> None:
-        self._width, self._beats = width, whole_number("beats", beats, 1, 2**32)
-        if len(fill) != width or fill.strip("01"):
-            raise InputError("give `fill` as a beat of 0s and 1s.")
+        self._width, self._beats = int(width), whole_number("beats", beats, 1, 2**32)
+        if len(bit_text("fill", fill)) != width:
+            raise InputError(f"`fill=` has {len(fill)} bits. Give a whole beat, {width}.")
         self._fill = int(fill[::-1], 2)
         super().__init__(
             {

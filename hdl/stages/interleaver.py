@@ -8,9 +8,12 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ...runtime.arguments import whole_number
 from ...runtime.errors import InputError
 from ..blocks.delay import delay
-from .streams import add_skid_buffer, bit_stream
+from .streams import MAX_WIDTH, add_skid_buffer, bit_stream, numbers
+
+_MOST_ROWS = 64
 
 
 class Interleaver(wiring.Component):
@@ -22,9 +25,10 @@ class Interleaver(wiring.Component):
     """
 
     def __init__(self, width: int, rows: Sequence[int]) -> None:
-        if min(rows, default=0) < 1 or len(set(rows)) < len(rows):
-            raise InputError("give `rows` as different numbers from 1.")
-        self._width, self._rows = width, rows
+        self._width = whole_number("width", width, 2, MAX_WIDTH)
+        self._rows = rows = numbers("rows", rows, _MOST_ROWS)
+        if len(set(rows)) < len(rows):
+            raise InputError("`rows=` has a number twice. Give each once.")
         super().__init__(
             {
                 "input": In(bit_stream(width)),

@@ -8,7 +8,7 @@ from ...runtime.arguments import whole_number
 from ..blocks.delay import delay
 from ..blocks.naming import add_blocks
 from ..blocks.packer import Packer
-from .streams import add_queue, bit_stream
+from .streams import MAX_WIDTH, add_queue, bit_stream
 
 
 class Joiner(wiring.Component):
@@ -19,8 +19,9 @@ class Joiner(wiring.Component):
     """
 
     def __init__(self, width: int, out_width: int) -> None:
-        self._width = whole_number("out_width", out_width, width, 1024)
-        self._packer = Packer(out_width)
+        width = whole_number("width", width, 2, MAX_WIDTH)
+        self._width = whole_number("out_width", out_width, width, MAX_WIDTH)
+        self._packer = Packer(self._width)
         self.latency = self._packer.latency + 3
         super().__init__({"input": In(bit_stream(width)), "output": Out(bit_stream(out_width))})
 

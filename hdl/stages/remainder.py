@@ -11,7 +11,7 @@ from ...runtime.arguments import whole_number
 from ...runtime.errors import InputError
 from ..blocks.bits import bits_of, sums
 from ..blocks.shifters import select
-from .streams import add_skid_buffer, bit_stream
+from .streams import MAX_WIDTH, add_skid_buffer, bit_stream, numbers
 
 
 class RemainderAppender(wiring.Component):
@@ -27,14 +27,15 @@ class RemainderAppender(wiring.Component):
     """
 
     def __init__(self, width: int, polynomials: Sequence[int], step: int = 1) -> None:
-        if min(polynomials, default=0) < 1 or max(polynomials) < 2:
-            raise InputError("give `polynomials` from 1, and at least one with a degree.")
-        self._width, self._polynomials = width, polynomials
+        self._polynomials = numbers("polynomials", polynomials, 2**MAX_WIDTH)
+        if max(self._polynomials) < 2:
+            raise InputError("`polynomials=` would append nothing. Give one that is over 1.")
+        self._width = whole_number("width", width, 2, MAX_WIDTH)
         self._step = whole_number("step", step, 1, width)
         super().__init__(
             {
                 "input": In(bit_stream(width)),
-                "job": In(stream.Signature(range(max(2, len(polynomials))))),
+                "job": In(stream.Signature(range(max(2, len(self._polynomials))))),
                 "output": Out(bit_stream(width)),
             }
         )

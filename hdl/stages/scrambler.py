@@ -8,9 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from ...model.algebra import gf2
 from ...model.chains.polynomials import Recurrence
-from ...runtime.errors import InputError
 from ..blocks.bits import bits_of, sums
-from .streams import add_skid_buffer, bit_stream
+from .streams import add_skid_buffer, bit_stream, bit_text, numbers
 
 
 class Scrambler(wiring.Component):
@@ -21,14 +20,13 @@ class Scrambler(wiring.Component):
     """
 
     def __init__(self, width: int, starts: str, delays: Sequence[int]) -> None:
-        if starts.strip("01") or not delays or not all(0 < one <= len(starts) for one in delays):
-            raise InputError("give `starts` as 0s and 1s, and `delays` from 1 to their number.")
-        self._width, self._sequence = width, Recurrence(starts, tuple(delays))
+        delays = numbers("delays", delays, len(bit_text("starts", starts)))
+        self._sequence = Recurrence(starts, tuple(delays))
         super().__init__({"input": In(bit_stream(width)), "output": Out(bit_stream(width))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        width, (starts, delays) = self._width, self._sequence
+        width, (starts, delays) = len(self.input.p.data), self._sequence
         size = max(width, len(starts))
         first = gf2.to_ints(self._sequence.bits(size)[None])[0]
         coming = Signal(size, init=first)  # the sequence, from this beat's first bit on

@@ -1,13 +1,17 @@
-"""The stream between stages, and the two ways in which a stage drives one."""
+"""The stream between stages, the two ways in which a stage drives one, and checks of arguments."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import data, stream
 
 from ...runtime.arguments import whole_number
+from ...runtime.errors import InputError
 from ..blocks.naming import add_blocks, name_ports
 from ..blocks.output_queue import OutputQueue
+
+MAX_WIDTH = 1024
 
 
 def bit_stream(width: int) -> stream.Signature:
@@ -16,8 +20,20 @@ def bit_stream(width: int) -> stream.Signature:
     The rest of `data` means nothing. `last` ends a frame. A frame is *packed* if only its last beat
     has fewer than `width` bits.
     """
-    whole_number("width", width, 2, 1024)
+    width = whole_number("width", width, 2, MAX_WIDTH)
     return stream.Signature(data.StructLayout({"data": width, "bits": range(width + 1), "last": 1}))
+
+
+def bit_text(parameter: str, text: str) -> str:
+    if not isinstance(text, str) or text.strip("01"):
+        raise InputError(f'`{parameter}=` is {text!r}. Give text of 0s and 1s, as "1101".')
+    return text
+
+
+def numbers(parameter: str, given: Sequence[int], most: int) -> list[int]:
+    if not isinstance(given, Iterable) or not (listed := list(given)):
+        raise InputError(f"`{parameter}=` is {given!r}. Give a list of one or more numbers.")
+    return [whole_number(parameter, one, 1, most) for one in listed]
 
 
 def add_skid_buffer(m: Module, output: Any) -> Any:

@@ -4,8 +4,7 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...runtime.errors import InputError
-from .streams import add_skid_buffer, bit_stream
+from .streams import add_skid_buffer, bit_stream, bit_text
 
 
 class Wrapper(wiring.Component):
@@ -17,13 +16,12 @@ class Wrapper(wiring.Component):
     """
 
     def __init__(self, width: int, prefix: str, suffix: str = "") -> None:
-        if (prefix + suffix).strip("01"):
-            raise InputError("give `prefix` and `suffix` as 0s and 1s.")
+        prefix, suffix = bit_text("prefix", prefix), bit_text("suffix", suffix)
+        super().__init__({"input": In(bit_stream(width)), "output": Out(bit_stream(width))})
         self._before, self._after = (
             [bits[start : start + width] for start in range(0, len(bits), width)]
             for bits in (prefix, suffix)
         )
-        super().__init__({"input": In(bit_stream(width)), "output": Out(bit_stream(width))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

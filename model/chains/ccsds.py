@@ -44,6 +44,7 @@ class TelemetryChain(CcsdsChain):
     def __init__(self, code: str, period: int) -> None:
         super().__init__(code, RANDOMIZERS[period], _C2_MARKER if "c2" in code else _MARKER, "")
         self.options = {"randomizer": period}
+        self.steps = self.steps if period else "LDPC and the marker"
 
     def length(self, fields: Fields) -> int:
         return family(self.name)[self.name].k

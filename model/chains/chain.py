@@ -80,6 +80,8 @@ class Chain(ABC):
                 raise InputError(f"the field {name} is missing. {field.rule}")
             if (word := isinstance(value, str) and _plain_name(value)) in field.names:
                 value = field.names.index(word)
+            if not is_whole(value) and not field.names:
+                raise InputError(f"{name} cannot be {value!r}. Give a whole number.")
             if not is_whole(value) or not 0 <= value < 2**field.bits:
                 raise InputError(f"{name} cannot be {value!r}. {field.rule}")
             values[name] = int(value)

@@ -24,7 +24,10 @@ def chain_of_codes(codes: Sequence[Code], **options: Any) -> Chain:
 
 def choose_chain(names: Sequence[str], randomizer: int | None = None, tail: bool = False) -> Chain:
     """`names` are those of standards' codes, or of a family."""
-    names = [name for given in names for name in family(given) or [given]]
+    if tail not in (False, True):
+        raise InputError(f"`tail=` is {tail!r}. Use True or False.")
+    if len(names) == 1 and names[0] not in family(names[0]):
+        names = [*family(names[0])] or names
     only = names[0] if len(names) == 1 else ""
     is_telemetry = only in ("ccsds-c2-8160", *family("ccsds-ar4ja"))
     if randomizer is not None and not is_telemetry:
@@ -38,10 +41,10 @@ def choose_chain(names: Sequence[str], randomizer: int | None = None, tail: bool
     if only in _TELECOMMAND:
         return TelecommandChain(only, tail)
     for kind in _FAMILY_CHAINS:
-        if names == list(family(kind.name)):
+        if [*names] == list(family(kind.name)):
             return kind()
     raise InputError(
-        f"there is no chain for {only or ('these codes' if names[1:] else 'this code')}. Name "
-        f"a whole family (nr, dvbs2 or wifi), "
-        f"ccsds-c2-8160, an AR4JA code, {' or '.join(_TELECOMMAND)}."
+        f"there is no chain for {only or ('these codes' if names[1:] else 'this code')}. Name a "
+        "whole family (nr, dvbs2 or wifi), ccsds-c2-8160, an AR4JA code, "
+        f"{' or '.join(_TELECOMMAND)}."
     )

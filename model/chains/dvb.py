@@ -15,7 +15,7 @@ _RATES = {
     4: "23 34 45 56 89 910",
     5: "34 45 56 89 910",
 }
-_MODCODS = [(symbol, rate) for symbol, rates in _RATES.items() for rate in rates.split()]
+MODCODS = [(symbol, rate) for symbol, rates in _RATES.items() for rate in rates.split()]
 # The minimal polynomials of α, α³, …, α²³. A code that corrects t errors takes the first t.
 _BCH_FACTORS = {
     "normal": "1002D 10173 10FBD 15A55 11F2F 1F7B5 1AF65 17367 10EA1 175A7 13A2D 11AE3",
@@ -35,9 +35,9 @@ class Mode(NamedTuple):
 
 
 def mode(modcod: int, frame: int) -> Mode | None:
-    if not 1 <= modcod <= len(_MODCODS):
+    if not 1 <= modcod <= len(MODCODS):
         return None
-    symbol, rate = _MODCODS[modcod - 1]
+    symbol, rate = MODCODS[modcod - 1]
     label = f"{FRAMES[frame]}-r{rate}"
     if not (entry := family("dvbs2").get(f"dvbs2-{label}")):
         return None

@@ -95,7 +95,10 @@ def read_labelled_frames(
             if not (words := line.replace(",", " ").split(None, 3)):
                 continue
             if len(words) < 4:
-                raise InputError(f"line {number} needs a code, `shorten`, `puncture` and bits.")
+                raise InputError(
+                    f"line {number} needs a code, `shorten`, `puncture` and bits. A chain's packet "
+                    "needs `chain=`."
+                )
             try:
                 length = length_of(words[:3])
             except InputError as error:

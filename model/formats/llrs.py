@@ -74,7 +74,9 @@ def _from_text(batches: Iterable[Lines], length: int) -> Iterator[Reals]:
                 refusal = InputError(
                     f"line {number} holds {word[:20]!r}. Write numbers only, or check `llrs_as=`."
                 )
-                if count or (length > 1 and len(words) == length and numbers):
+                if count or (
+                    length > 1 and (len(numbers) >= length or (numbers and len(words) == length))
+                ):
                     raise refusal
             elif words:
                 if refusal and not count:

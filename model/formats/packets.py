@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import BinaryIO
-
-import numpy as np
 
 from ...runtime.errors import InputError
 from ..algebra.gf2 import Bits
@@ -13,7 +12,7 @@ from .frame_text import count_bits, numbered_lines
 from .frames import frames_of_lines
 
 _LONGEST = 2**21
-_NAMED = re.compile(r"[\s,]*+(\w++)\s*+=\s*+([^\s,]++)")
+_NAMED = re.compile(r"[\s,;]*+(\w++)\s*+=\s*+([^\s,;]++)")
 
 
 def read_packets(
@@ -24,17 +23,25 @@ def read_packets(
         for number, line in lines:
             if not line.strip():
                 continue
-            try:
+            with _on_line(number):
                 given, text = _fields(line, list(chain.fields))
-                counted = count_bits(text, form)
-                fields = chain.checked(chain.with_length(given, counted))
-                length = chain.packet_length(fields, counted)
-            except InputError as error:
-                raise InputError(f"line {number}: {error}") from None
-            packets = np.vstack(list(frames_of_lines([[(number, text)]], length, form, bit_order)))
-            if not len(packets):
-                raise InputError(f"line {number} holds no packet. Give {length} bits.")
+            count = count_bits(text, form)
+            read = frames_of_lines([[(number, text)]], count, form, bit_order) if count else ()
+            if not (packets := [packet for batch in read for packet in batch]):
+                raise InputError(f"line {number} holds no packet. Give its bits after the fields.")
+            with _on_line(number):
+                fields = chain.checked(chain.with_length(given, count))
+                if (length := chain.packet_length(fields, count)) != count:
+                    raise InputError(f"the packet has {count} bits. Give it {length}.")
             yield packets[0], fields
+
+
+@contextmanager
+def _on_line(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"line {number}: {error}") from None
 
 
 def _fields(line: str, names: list[str]) -> tuple[dict[str, int | str], str]:
@@ -45,7 +52,7 @@ def _fields(line: str, names: list[str]) -> tuple[dict[str, int | str], str]:
         words[named[1][:20]], start = named[2], named.end()
     text = line[start:]
     if names and not words:
-        *values, text = line.replace(",", " ").split(None, len(names)) or [""]
+        *values, text = re.sub("[,;]", " ", line).split(None, len(names)) or [""]
         if len(values) < len(names):
             raise InputError(f"give the fields before the bits: {'=… '.join(names)}=…")
         words = dict(zip(names, values, strict=True))

@@ -96,6 +96,7 @@ def test_a_refusal_names_the_rule(code, bits, fields, phrase):
     ("arguments", "phrase"),
     [
         (["wimax-2304-r56", "--chain"], "no chain for wimax-2304-r56"),
+        (["ccsds-c2", "--chain"], "no chain for ccsds-c2. "),
         (["nr-bg1-z384", "--chain"], "a whole family"),
         (["ex-21", "--chain"], "no chain for this code"),
         (["ccsds-tc-512", "--chain", "--tail"], "only ccsds-tc-128"),
@@ -109,6 +110,18 @@ def test_a_refusal_names_the_rule(code, bits, fields, phrase):
 def test_both_commands_refuse(arguments, phrase, tmp_path):
     assert_refused(run_command("encode", *arguments), 2, phrase)
     assert_refused(run_command("generate", *arguments, "-o", tmp_path / "core"), 2, phrase)
+
+
+def test_no_model_of_a_bare_code_poses_as_a_chain():
+    with pytest.raises(InputError, match=r"ringldpc\.chain"):
+        ringldpc.encoder("ccsds-tc-128", arch="chain")
+    with pytest.raises(InputError, match="no chain has a decoder"):
+        ringldpc.decoder("ccsds-tc-128", chain=True)
+
+
+def test_encode_notes_the_standards_bit_order():
+    result = run_command("encode", "ccsds-tc-128", "--chain", "--frames-as", "hex", stdin="c0ffee")
+    assert "--bit-order msb" in result.stderr
 
 
 def as_text(bits, form):
@@ -147,8 +160,9 @@ def test_encode_reads_transfer_frames_as_bytes(tmp_path):
     [
         ("0" * 32, "line 1: give the fields"),
         ("rate=0 rate=1 ncbps=52 " + "0" * 32, "rate is given twice"),
-        ("rate=0 ncbps=52 npld=40 " + "0" * 32, "line 1 has 32 bits"),
+        ("rate=0 ncbps=52 npld=40 " + "0" * 32, "line 1: the packet has 32 bits. Give it 40"),
         ("rate=0 ncbps=52 npld=40", "holds no packet"),
+        ("rate=0 ncbps=52 0000c0ffee", "--frames-as hex"),
         ("rate=0 ncbps=0 " + "0" * 32, "line 1: ncbps cannot be 0"),
     ],
 )

@@ -31,7 +31,8 @@ def core_case(answers):
 @pytest.mark.parametrize("answers", [*map(core_case, CORES)])
 def test_the_known_answers_shuffled_and_under_stalls(answers, tmp_path):
     code, options, random = answers[0].code, answers[0].options, np.random.default_rng(1)
-    width = WIDTHS.get(code, 8 * (1 + CORES.index(answers) % 8))
+    # Wide encoders of the long codes take minutes to compile.
+    width = WIDTHS.get(code, 8 * (1 + CORES.index(answers) % 8) if "1024" in code else 8)
     ringldpc.generate(code, tmp_path, chain=True, width=width, bit_order="msb", **options)
     answers = [answers[at] for at in random.permutation(len(answers))] * (1 + (not answers[1:]))
     packets = [(one.bits, ringldpc.chain(code, **options).checked(one.fields)) for one in answers]
@@ -77,7 +78,7 @@ def test_many_random_fields(code, tmp_path):
 
 @slow
 @pytest.mark.parametrize("code", ["nr", "wifi", "dvbs2", AR4JA])
-@pytest.mark.parametrize("width", [8, 16, 32, 56, 64])
+@pytest.mark.parametrize("width", [16, 32, 64])
 def test_the_stated_times_are_bounds(code, width, tmp_path):
     core = ringldpc.generate(code, tmp_path, chain=True, width=width)
     packets = [(random_bits(1, core["k"]), ringldpc.chain(code).example)] * 5

@@ -199,6 +199,8 @@ def test_filler(beats, seed):
         ("Interleaver", (8, [2, 2])),
         ("Wrapper", (8, "1ACF")),
         ("Filler", (8, 4, "01")),
+        ("Wrapper", (8, 0x1ACF)),
+        ("RemainderAppender", (8, 0x11021)),
     ],
 )
 def test_a_shape_that_cannot_work_is_refused(name, arguments):
