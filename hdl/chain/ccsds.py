@@ -35,7 +35,8 @@ class CcsdsCore(ChainCore):
             "joiner": (joiner := Joiner(width, width)),
         }
         super().__init__(chain, width, tkeep, {name: one for name, one in stages.items() if one})
-        added = beats(len(marker), width) + beats(len(tail), width) + 1
+        # A stall takes a clock through each stage, and the encoder does not make up for those.
+        added = beats(len(marker), width) + beats(len(tail), width) + len(self._stages)
         self.latency = encoder.latency + joiner.latency + len(stages)
         self.clocks_per_frame = encoder.clocks_per_frame + added
 

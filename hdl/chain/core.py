@@ -96,10 +96,14 @@ class PlannedChain(ChainCore):
         self.user_wait = 1 + planner.packet.clocks + self._intake.accept_delay
         inner = encoder.details()["codes"][code]
         passing = _STAGE_CLOCKS * len(self._stages) + added
-        loading = self.user_wait + passing + blocks * beats(inner["k"], encoder.in_width)
-        sending = beats(self.n, encoder.out_width) + blocks * 2 * _STAGE_CLOCKS
-        self.latency = passing + inner["latency"] + inner["clocks_per_frame"]
-        self.clocks_per_frame = max(loading, blocks * inner["clocks_per_frame"], sending)
+        encoding, loading = inner["clocks_per_frame"], beats(inner["k"], encoder.in_width)
+        self.latency = 2 * passing + inner["latency"] + encoding
+        # The next packet's planning starts only once the last block of this one is in the encoder.
+        self.clocks_per_frame = max(
+            self.user_wait + passing + (blocks - 1) * encoding + loading,
+            blocks * (encoding + _STAGE_CLOCKS),
+            beats(self.n, encoder.out_width) + blocks * 2 * _STAGE_CLOCKS,
+        )
 
     def details(self) -> Details:
         assert self.user
