@@ -30,11 +30,12 @@ class Case(NamedTuple):
     family: str | None = None
     positions: str | None = None
     fold: int | str | None = None
+    lanes: int | None = None
 
     @property
     def options(self) -> dict:
         shape = {"width": self.width, "positions": self.positions, "fold": self.fold}
-        return {**shape, "bit_order": "lsb"}
+        return {**shape, "lanes": self.lanes, "bit_order": "lsb"}
 
     @property
     def label(self) -> str:
@@ -75,11 +76,9 @@ PAPER = [
     *(Case(name, "pmc", fold="auto") for name in ["z8-2040", "c1", "s16-4096"]),
 ]
 DECODERS = [
-    Case(name, "decoder", 64)
-    for name in [
-        *("wimax-2304-r56", "ccsds-c2", "z8-2040"),
-        *("ccsds-ar4ja-1024-r12", "s16-4096", "nr-bg1-z384"),
-    ]
+    *(Case(name, "decoder", 64) for name in ["wimax-2304-r56", "ccsds-c2", "z8-2040"]),
+    *(Case(name, "decoder", 64) for name in ["ccsds-ar4ja-1024-r12", "s16-4096"]),
+    Case("nr-bg1-z384", "decoder", 64, lanes=48),  # its default takes too long to route
 ]
 CHAINS = [
     *(Case(name, "chain", 32) for name in ["nr", "wifi"]),
