@@ -23,6 +23,15 @@ def random_bits(random: np.random.Generator, count: int) -> Bits:
     return random.integers(2, size=count, dtype=np.uint8)
 
 
+def bit_order_verdict(standard: Standard, facts: Facts) -> str:
+    """A datasheet's sentence on whether the core has the standard's bit order."""
+    verdict = "this core does the same"
+    if facts["bit_order"] != standard.bit_order:
+        verdict = f"**this core does not**: build it with `--bit-order {standard.bit_order}`"
+    end = "top" if standard.bit_order == "msb" else "lowest"
+    return f"The standard takes the {end} bit of each byte first, and {verdict}."
+
+
 class EncoderBehaviour(Behaviour):
     """A message of k bits goes in, and its codeword comes out."""
 
@@ -97,12 +106,8 @@ class EncoderBehaviour(Behaviour):
         return [standard] if (standard := self.encoding.code.standard) else []
 
     def _standard(self, standard: Standard) -> str:
-        verdict = "this core does the same"
-        if self.facts["bit_order"] != standard.bit_order:
-            verdict = f"**this core does not**: build it with `--bit-order {standard.bit_order}`"
         return (
             f"\n## {standard.title}\n\nThe standard is {standard.clause}.\n\n"
-            f"- The standard takes the {'top' if standard.bit_order == 'msb' else 'lowest'} bit of "
-            f"each byte first, and {verdict}.\n"
+            f"- {bit_order_verdict(standard, self.facts)}\n"
             f"- These stay outside this core: {standard.outside}.\n"
         )

@@ -4,6 +4,7 @@ from ...model.chains import dvb
 from ...model.chains.chain import Chain
 from ...model.standards import family
 from ..behaviour import Description
+from ..encoder_behaviour import bit_order_verdict
 from ..facts import Facts
 
 _PORTS = {
@@ -18,7 +19,7 @@ _RULES = """
 It does {steps}. One packet goes out for each that
 comes in. The rules were checked against public implementations, not against the standard's text.
 
-The standard takes the {end} bit of each byte first, and {verdict}.
+{bit_order}
 """
 _FIELDS = """
 ## A packet's fields
@@ -45,11 +46,7 @@ _MODES = """
 def describe_chain(chain: Chain, facts: Facts) -> Description:
     standard = next(iter(family(chain.name).values())).code().standard
     assert standard
-    verdict = "this core does the same"
-    if facts["bit_order"] != standard.bit_order:
-        verdict = f"**this core does not**: build it with `--bit-order {standard.bit_order}`"
-    end = "top" if standard.bit_order == "msb" else "lowest"
-    sections = _RULES.format(steps=chain.steps, end=end, verdict=verdict)
+    sections = _RULES.format(steps=chain.steps, bit_order=bit_order_verdict(standard, facts))
     if chain.fields:
         rows = [
             f"| `{name}` | {lowest + width - 1} to {lowest} | {field.meaning} | {field.rule} |"

@@ -32,18 +32,17 @@ def dvb_chain(chain: DvbChain, make_encoder: MakeEncoder, width: int, tkeep: boo
         "interleaver": Interleaver(inner, rows),
         "joiner": Joiner(inner, width),
     }
-    jobs = {name: stage.job for name, stage in stages.items() if hasattr(stage, "job")}
-    planner = Planner(fields_layout(chain), encoder.k, 1)
+    planner = Planner(stages, fields_layout(chain), encoder.k, 1)
     core = PlannedChain(chain, width, tkeep, planner, stages)
 
     table = [_row(one, generators) for one in modes]
     row = planner.packet.look_up("mode", table, planner.fields.as_value())
-    planner.for_block("narrower", jobs["narrower"], bits=row["length"], closes=1)
-    planner.for_packet("bch", jobs["bch"], row["bch"])
-    planner.for_block("encoder", jobs["encoder"], code=row["code"])
+    planner.for_block("narrower", bits=row["length"], closes=1)
+    planner.for_packet("bch", row["bch"])
+    planner.for_block("encoder", code=row["code"])
     reading = {key: row[key] for key in ("size", "start", "rows", "stride", "columns")}
-    planner.for_block("buffer", jobs["buffer"], **reading, closes=1)
-    planner.for_packet("interleaver", jobs["interleaver"], row["rows"])
+    planner.for_block("buffer", **reading, closes=1)
+    planner.for_packet("interleaver", row["rows"])
     planner.finish(row["rows"] != 0, row["length"], 1)
     core.state_timing(table[chain.example["modcod"]]["code"], blocks=1, added=192 // 8)
     return core

@@ -32,23 +32,19 @@ def nr_chain(chain: NrChain, make_encoder: MakeEncoder, width: int, tkeep: bool)
         "interleaver": Interleaver(inner, MODULATIONS),
         "joiner": Joiner(inner, width),
     }
-    jobs = {name: stage.job for name, stage in stages.items() if hasattr(stage, "job")}
-    planner = Planner(fields_layout(chain), most, _MOST_BLOCKS)
+    planner = Planner(stages, fields_layout(chain), most, _MOST_BLOCKS)
     core, fields = PlannedChain(chain, width, tkeep, planner, stages), planner.fields
 
     cut = segment(planner.packet, fields)
     read = select_bits(planner.packet, fields, cut)
     is_long = planner.block.let("is_long_block", planner.index >= read.first_long)
     columns = planner.block.let("block_columns", read.columns + Mux(is_long, fields.layers, 0))
-    planner.for_packet("packet_crc", jobs["packet_crc"], cut.is_long)
-    planner.for_block("cutter", jobs["cutter"], bits=cut.run, closes=planner.closes)
-    planner.for_block("block_crc", jobs["block_crc"], cut.is_cut)
-    planner.for_block(
-        "encoder", jobs["encoder"], code=cut.code, shorten=read.shorten, puncture=read.puncture
-    )
+    planner.for_packet("packet_crc", cut.is_long)
+    planner.for_block("cutter", bits=cut.run, closes=planner.closes)
+    planner.for_block("block_crc", cut.is_cut)
+    planner.for_block("encoder", code=cut.code, shorten=read.shorten, puncture=read.puncture)
     planner.for_block(
         "buffer",
-        jobs["buffer"],
         size=read.size,
         start=read.start,
         rows=fields.qm,
@@ -56,7 +52,7 @@ def nr_chain(chain: NrChain, make_encoder: MakeEncoder, width: int, tkeep: bool)
         columns=columns,
         closes=planner.closes,
     )
-    planner.for_packet("interleaver", jobs["interleaver"], fields.qm)
+    planner.for_packet("interleaver", fields.qm)
     planner.finish(cut.in_range & read.in_range, fields.a, cut.blocks)
     core.state_timing(list(family("nr")).index("nr-bg1-z384"), blocks=1)
     return core

@@ -1,6 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """From a packet's fields to a job for each stage."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Signal, Value, ValueLike
@@ -24,7 +25,9 @@ class Planner(wiring.Component):
     another packet may start, and until then `fields` must hold.
     """
 
-    def __init__(self, fields: data.Layout, most_bits: int, most_blocks: int) -> None:
+    def __init__(
+        self, stages: Mapping[str, Any], fields: data.Layout, most_bits: int, most_blocks: int
+    ) -> None:
         super().__init__(
             {
                 "start": In(1),
@@ -36,6 +39,7 @@ class Planner(wiring.Component):
             }
         )
         self._m = m = Module()
+        self._stages = stages
         self._accept, self._next = Signal(name="accept"), Signal(name="next_block")
         self._issue = Signal(name="issue")
         self._rooms: list[Value] = []
@@ -44,12 +48,17 @@ class Planner(wiring.Component):
         self.packet = Worksheet(m, "packet", self.start)
         self.block = Worksheet(m, "block", self._next)
 
-    def for_packet(self, name: str, job: Any, value: ValueLike) -> None:
-        """Queue `value` for the stream `job`, once a packet."""
-        self._queue(name, job, value, self._accept)
+    def keep_fields(self, sink: Any) -> None:
+        """Queue each packet's fields for the stream `sink`."""
+        self._queue("fields", sink, self.fields, self._accept)
 
-    def for_block(self, name: str, job: Any, value: ValueLike = 0, **fields: ValueLike) -> None:
+    def for_packet(self, name: str, value: ValueLike) -> None:
+        """Queue `value` as the job of the stage `name`, once a packet."""
+        self._queue(name, self._stages[name].job, value, self._accept)
+
+    def for_block(self, name: str, value: ValueLike = 0, **fields: ValueLike) -> None:
         """The same for each block. A job with several `fields` takes those, and 0 for the rest."""
+        job = self._stages[name].job
         if fields:
             value = Signal(job.payload.shape(), name=f"{name}_planned")
             self._m.d.comb += [value[key].eq(one) for key, one in fields.items()]

@@ -28,8 +28,9 @@ def wifi_chain(
         "buffer": CircularBuffer(inner, encoder.n, 1, _MOST_SENT),
         "joiner": Joiner(inner, width),
     }
-    jobs = {name: stage.job for name, stage in stages.items() if hasattr(stage, "job")}
-    planner = Planner(fields_layout(chain), 2 ** chain.fields["npld"].bits - 1, _MOST_CODEWORDS)
+    planner = Planner(
+        stages, fields_layout(chain), 2 ** chain.fields["npld"].bits - 1, _MOST_CODEWORDS
+    )
     core, let = PlannedChain(chain, width, tkeep, planner, stages), planner.block.let
 
     def share(name: str, each: Value, remainder: Value) -> Value:
@@ -41,11 +42,9 @@ def wifi_chain(
     size = let("size", let("unpunctured", sizes.n - shorten) - puncture)
     sent = let("sent", size + Mux(sizes.punctures, 0, excess))
     taken, closes = let("taken", sizes.k - shorten), planner.closes
-    planner.for_block("cutter", jobs["cutter"], bits=taken, closes=closes)
-    planner.for_block(
-        "encoder", jobs["encoder"], code=sizes.code, shorten=shorten, puncture=puncture
-    )
-    planner.for_block("buffer", jobs["buffer"], size=size, rows=1, columns=sent, closes=closes)
+    planner.for_block("cutter", bits=taken, closes=closes)
+    planner.for_block("encoder", code=sizes.code, shorten=shorten, puncture=puncture)
+    planner.for_block("buffer", size=size, rows=1, columns=sent, closes=closes)
     planner.finish(sizes.in_range, planner.fields.npld, sizes.blocks)
     core.state_timing(
         list(family("wifi")).index("wifi-1944-r56"), codewords(**chain.example).blocks
