@@ -35,9 +35,9 @@ def packed_lookup(
     columns = {key: _bit_columns(values) for key, values in stored.items()}
     distinct = list(dict.fromkeys(one for bits in columns.values() for one in bits if _varies(one)))
 
-    rows = [sum(bit << at for at, bit in enumerate(row)) for row in zip(*distinct, strict=True)]
-    # The look-up of a listed field leaves no time to choose among block RAMs first.
-    word = _read(m, name, rows, len(distinct), address, enable, may_stack=not listed)
+    split = _best_split(len(distinct), max(map(len, fields.values())))
+    parts = {f"{name}_head": distinct[:split], name: distinct[split:]}
+    word = Cat(_read(m, label, part, address, enable) for label, part in parts.items() if part)
 
     found = {}
     for key, bits in columns.items():
@@ -48,14 +48,29 @@ def packed_lookup(
     return found
 
 
+def _block_rams(bits: int, rows: int) -> tuple[int, int, int, int]:
+    """The fewest that hold a table, how many of them are stacked, and their width and depth."""
+    return min(
+        (ceil(bits / width) * ceil(rows / depth), ceil(rows / depth), width, depth)
+        for width, depth in RAM_SHAPES
+    )
+
+
+def _best_split(bits: int, rows: int) -> int:
+    """The fewest bits that, in a shape of their own, leave the whole in the fewest block RAMs."""
+    return min(
+        range(bits + 1),
+        key=lambda head: _block_rams(head, rows)[0] + _block_rams(bits - head, rows)[0],
+    )
+
+
 def _read(
-    m: Module, name: str, rows: list[int], bits: int, address: Value, enable: Value, may_stack: bool
+    m: Module, name: str, columns: list[tuple[int, ...]], address: Value, enable: Value
 ) -> Value:
     """Each piece is at most one block RAM, so that a register follows its slow output directly."""
-    if not bits:
-        return Const(0, 0)
-    shapes = [(w, d) for w, d in RAM_SHAPES if may_stack or d >= len(rows)] or RAM_SHAPES[-1:]
-    width, depth = min(shapes[::-1], key=lambda one: ceil(bits / one[0]) * ceil(len(rows) / one[1]))
+    rows = [sum(bit << at for at, bit in enumerate(row)) for row in zip(*columns, strict=True)]
+    bits = len(columns)
+    *_, width, depth = _block_rams(bits, len(rows))
     width = ceil(bits / ceil(bits / width))  # even pieces, since a thin one would become slow logic
     low_bits, stacked = (depth - 1).bit_length(), []
     for start in range(0, len(rows), depth):

@@ -25,7 +25,7 @@ class WordDatapath(Datapath):
         m = Module()
         engine, operation, action = self._engine, self.operation, self.operation.action
         addresses, ram = self._addresses, self._ram
-        accumulator = Accumulator(engine.word_bits, engine.stride)
+        accumulator = Accumulator(engine.word_bits, engine.stride, engine.words_in_turn)
         add_blocks(m, addresses=addresses, ram=ram, accumulator=accumulator)
         adds = self.valid & ~action.drains
         m.d.comb += [

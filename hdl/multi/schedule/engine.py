@@ -57,6 +57,13 @@ class Engine:
             dict.fromkeys(one.action for program in self.programs.values() for one in program)
         )
 
+    @property
+    def words_in_turn(self) -> int | None:
+        """The words of an instruction, if all have as many."""
+        counts = {self.words(size) for size in self.shape.sizes}
+        wraps = any(one.wraps for one in self.actions)
+        return None if wraps or len(counts) > 1 else counts.pop()
+
     @cached_property
     def scratch(self) -> int:
         return 1 + max((one.target for one in self.actions if one.target is not None), default=-1)
@@ -121,7 +128,10 @@ def schedule_engine(
         sending = max(recipe.sizes) / width
         sending = sending if shape.moves_whole_blocks else ceil(sending)
         flight = waiting + _ADDRESSING
-        pace = Pace(words, least_words, sending, waiting, QUEUE_WORDS - 2, flight, shape.lanes)
+        # A wide transposer fills no faster than the port sends, so it must never wait for a block.
+        ahead = ceil(flight / sending) * (width > MOST_NARROW_WIDTH)
+        credits = QUEUE_WORDS - 2
+        pace = Pace(words, least_words, sending, waiting, credits, flight, shape.lanes, ahead)
         programs[recipe] = assemble(best_order(recipe.blocks, recipe.message[0], pace))
     engine = Engine(shape, members, programs, cuts)
     if (bits := engine.ram_words * shape.terms * shape.word_bits) > MAX_RAM_BITS:

@@ -18,7 +18,8 @@ class Pace:
 
     It may take as few as `least_words`, for a smaller code with the same program. A stored block
     can be read `wait` clocks later. A word that leaves holds one of the queue's `credits` for at
-    least `flight` clocks. With `lanes`, an instruction adds a term from each.
+    least `flight` clocks. With `lanes`, an instruction adds a term from each. If the
+    transposer has more to take than the message has to send, `head_start` of its blocks go first.
     """
 
     words: int
@@ -28,6 +29,7 @@ class Pace:
     credits: int
     flight: int
     lanes: int
+    head_start: int
 
 
 class Step(NamedTuple):
@@ -108,6 +110,8 @@ class _Order:
         self._readable: dict[Block, int] = {}  # by a clock that counts the fewest words, no stalls
         self._homes: dict[Block, int] = {}  # the lane of each stored block
         self._clock, self._output, self.turns = 0, _Output(pace), list[Turn]()
+        transposed = sum(block.route is Route.TRANSPOSER for block in blocks)
+        self._head_start = pace.head_start * (transposed >= len(message))
         while self._leaving or self._others:
             self._take(self._next())
 
@@ -118,6 +122,7 @@ class _Order:
         turn = self._prepared(self._leaving[0]) if self._leaving else None
         if turn and work:
             is_held = turn.block in self._late or work.steps[0].copied
+            is_held = is_held or len(self.turns) < self._head_start
             is_due = self._output.has_room and not is_held
             turn = min([turn, work] if is_due else [work, turn], key=lambda one: one.pauses)
         turn = turn or work
