@@ -7,8 +7,10 @@ from typing import Any
 from ...model.chains.choose import chain_of_codes
 from ...model.encoding.encoding import Encoding
 from ...runtime.errors import InputError
+from ...runtime.progress import notice
 from ..core import DEFAULT_WIDTH, Core
 from .ccsds import CcsdsCore
+from .core import inner_width
 from .dvb import dvb_chain
 from .nr import nr_chain
 from .wifi import wifi_chain
@@ -33,6 +35,11 @@ def chain_core(
     if width > MAX_WIDTH:
         raise InputError(f"a chain takes up to {MAX_WIDTH} bits a beat. Use a smaller `width=`.")
     chain = chain_of_codes([one.code for one in encodings], **options)
+    if chain.name in _BY_FAMILY and (inner := inner_width(width)) < width:
+        notice(
+            f"this chain cannot keep a width of {width} busy: its stages move {inner} bits a "
+            f"clock. `width={inner}` would serve as well."
+        )
 
     def make_encoder(bits: int) -> Core:
         return of_several(encodings, bits) if encodings[1:] else of_one(encodings[0], bits)

@@ -166,7 +166,7 @@ class MultiCore(Core):
 def multi_core(encodings: Sequence[Encoding], **options: Any) -> MultiCore:
     """It says so if its width is more than it can use."""
     core = MultiCore(encodings, **options)
-    if (busy := core.out_beats / core.clocks_per_frame) < _BUSY:
+    if core.in_width > 8 and (busy := core.out_beats / core.clocks_per_frame) < _BUSY:
         width, name = core.least_width(), core.encoding.code.name
         cure = f"`width={width}` would serve as well"
         cure = cure if width < core.in_width else "No narrower one is as fast"

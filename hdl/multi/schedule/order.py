@@ -121,8 +121,8 @@ class _Order:
         work = min(ready, key=lambda one: one.pauses, default=None)
         turn = self._prepared(self._leaving[0]) if self._leaving else None
         if turn and work:
-            is_held = turn.block in self._late or work.steps[0].copied
-            is_held = is_held or len(self.turns) < self._head_start
+            is_early = len(self.turns) < self._head_start
+            is_held = is_early or turn.block in self._late or work.steps[0].copied
             is_due = self._output.has_room and not is_held
             turn = min([turn, work] if is_due else [work, turn], key=lambda one: one.pauses)
         turn = turn or work

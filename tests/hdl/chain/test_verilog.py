@@ -140,6 +140,15 @@ def test_a_damaged_folder_is_refused(change, telecommand, tmp_path):
         ringldpc.verify(path.parent)
 
 
+@pytest.mark.parametrize(
+    ("code", "width", "advised"),
+    [("wifi", 24, 16), ("wifi", 16, None), ("ccsds-c2-8160", 24, None)],
+)
+def test_a_width_that_stays_idle_gets_a_better_one(code, width, advised, caplog):
+    ringldpc.core(code, chain=True, width=width)
+    assert f"`width={advised}` would serve" in caplog.text if advised else "busy" not in caplog.text
+
+
 def test_the_datasheet_has_each_fields_range(tmp_path):
     ringldpc.generate("wifi", tmp_path, chain=True)
     sheet = (tmp_path / "datasheet.md").read_text()

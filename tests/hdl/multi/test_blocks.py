@@ -3,13 +3,14 @@
 import random
 
 import pytest
-from amaranth.hdl import ClockDomain, Const, Module, Signal
+from amaranth.hdl import ClockDomain, Const, Fragment, Module, Signal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ringldpc.hdl.blocks import shifters
 from ringldpc.hdl.blocks.packer import Packer
 from ringldpc.hdl.multi import arithmetic
+from ringldpc.hdl.multi.accumulator import Accumulator
 from ringldpc.hdl.multi.budget import Budget
 from ringldpc.hdl.multi.packed_rom import packed_lookup
 from support import run_amaranth, seeds
@@ -89,6 +90,35 @@ def test_a_packed_table_gives_every_field():
     ports = list(packed_lookup(m, "table", fields, address, Const(1)).values())
     found = outputs(m, [address], [[one] for one in range(16)], ports, 2)
     assert found == list(zip(*fields.values(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("bits", "rows", "block_rams"), [(20, 7978, 9), (20, 2048, 3), (9, 3000, 2)]
+)
+def test_a_packed_table_takes_the_fewest_block_rams(bits, rows, block_rams):
+    draw, m, address = random.Random(0), module(), Signal(range(rows))
+    values = [draw.getrandbits(bits) for _ in range(rows)]
+    ports = list(packed_lookup(m, "table", {"value": values}, address, Const(1)).values())
+    design, read = Fragment.get(m, None), [0, rows - 1, *draw.sample(range(rows), 50)]
+    assert len(design.subfragments) == block_rams
+    found = outputs(design, [address], [[one] for one in read], ports, 2)
+    assert found == [(values[one],) for one in read]
+
+
+@pytest.mark.parametrize(("words", "in_turn"), [(1, 1), (2, 2), (3, 3), (2, None)])
+def test_the_accumulator_keeps_each_word_across_idle_clocks(words, in_turn):
+    draw, sums, rows, expected = random.Random(0), [0] * words, [], []
+    for number in range(20):
+        clears = not number or draw.random() < 0.3
+        for word in range(words):
+            idle = [(0, draw.getrandbits(1), 0, draw.getrandbits(8))] * draw.randrange(3)
+            rows += [*idle, (1, clears, word, data := draw.getrandbits(8))]
+            sums[word] = data ^ (0 if clears else sums[word])
+            expected.append((sums[word],))
+    block = Accumulator(8, words + 1, in_turn)
+    inputs = [block.valid, block.clears, block.word, block.data]
+    found = outputs(block, inputs, rows, [block.total], block.latency)
+    assert [total for total, row in zip(found, rows, strict=True) if row[0]] == expected
 
 
 @settings(max_examples=10)

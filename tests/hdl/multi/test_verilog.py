@@ -70,13 +70,18 @@ def test_the_regression_on_larger_sets(codes, options, tmp_path):
         ("wifi", 8, "wifi-1944-r56", 265),
         pytest.param("nr", 128, "nr-bg1-z384", 210, marks=pytest.mark.slow),
         pytest.param("nr", 64, "nr-bg1-z384", 397, marks=pytest.mark.slow),
-        pytest.param("dvbs2", 32, "dvbs2-normal-r12", 2244, marks=pytest.mark.slow),
+        pytest.param("dvbs2", 32, "dvbs2-normal-r12", 2220, marks=pytest.mark.slow),
     ],
 )
 def test_a_wider_core_is_faster(family, width, code, most, caplog):
     codes = ringldpc.core(family, width=width, bit_order="lsb").details()["codes"]
     assert {one["name"]: one["clocks_per_frame"] for one in codes}[code] <= most
     assert "busy" not in caplog.text
+
+
+def test_the_least_width_gets_no_advice(caplog):
+    core = ringldpc.core(["ex-21"], "multi")
+    assert core.clocks_per_frame > 2 * core.out_beats and "busy" not in caplog.text
 
 
 def test_a_width_that_stays_idle_gets_a_better_one(caplog):
