@@ -14,9 +14,16 @@ from support import edit
 MUTANTS = [(name, number) for number in range(29) for name in SMALL_CORES]
 # Mutants on which ABC runs out of time, and why each is equivalent all the same.
 ARGUED = {
-    ("multi", "further >= 5'h0"): "further is skip + 7, and skip goes 7, 6, 5: never below 8.",
+    ("multi", "writes_even <= ram_write[0] |"): (
+        "Each block is one odd word, after which its even wrap word is written. Between writes, the"
+        " loader's address is odd."
+    ),
+    (
+        "pmc",
+        "(rst) write_bank <= 1'h1",
+    ): "The RAMs change places. Each is filled before it is read.",
     ("orbits", "(rst) zero_d1 <= 1'h0"): "Its later stages clear the state. No step is due.",
-    ("orbits", "select_n_3 <= idle ? 1'h0"): "With no step, enable is low and no term is added.",
+    ("orbits", "low_3 <= idle ? 1'h0"): "With no step, enable is low and no term is added.",
 }
 
 
