@@ -51,6 +51,7 @@ class Architecture:
     # From an Encoding and a width, with no synthesis. `build` then compares message positions.
     estimate_cells: Callable[[Encoding, int], int] | None = None
     several_codes: bool = False
+    has_switch: bool = False  # an option of its own name chooses it, as `arch` does
     systematic: bool = True  # else it takes the paper's passes
     bit_serial: bool = False  # a wider port does not make it faster
     compared_up_to: int = MAX_LENGTH  # `compare` leaves it out for longer codes, unless asked
@@ -125,11 +126,22 @@ ARCHITECTURES = {
             ("positions", "whole_blocks", "shorten", "puncture"), "encodes as its standard says"
         ),
         several_codes=True,
+        has_switch=True,
         compared_up_to=0,
     ),
 }
 # `ByteLanes` gives these to any core that does not have them itself.
 _FOR_EVERY_CORE = ("bit_order", "tkeep")
+
+
+def choose_architecture(codes: Sequence[Code], arch: str | None, given: Mapping[str, Any]) -> str:
+    for name in (name for name, one in ARCHITECTURES.items() if one.has_switch and given.get(name)):
+        if arch not in (None, name):
+            raise InputError(
+                f"a {name} picks the encoder within it. Leave out `arch=` or `{name}=`."
+            )
+        return name
+    return default_architecture(codes) if arch is None else arch
 
 
 def default_architecture(codes: Sequence[Code]) -> str:
@@ -149,12 +161,13 @@ def check_options(name: str, given: Mapping[str, Any]) -> None:
     chosen = architecture(name)
     for option in given:
         if option in chosen.refusals:
-            other = "--chain" if name == "chain" else "use another --arch"
+            other = flag(name) if chosen.has_switch else "use another --arch"
             cure = f"Leave out {flag(option)}, or {other}."
             raise InputError(f"{name} {chosen.refusals[option]}. {cure}")
         others = [other for other, entry in ARCHITECTURES.items() if option in entry.options]
         if others and name not in others and option not in _FOR_EVERY_CORE:
-            cure = "--chain" if others == ["chain"] else f"--arch {' or '.join(others)}"
+            is_switched = all(ARCHITECTURES[other].has_switch for other in others)
+            cure = flag(others[0]) if is_switched else f"--arch {' or '.join(others)}"
             raise InputError(f"{name} has no {flag(option)}. Leave it out, or add {cure}.")
 
 

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from itertools import takewhile
 from typing import Any, Unpack
 
-from ..hdl.architectures import check_options, default_architecture, make_core
+from ..hdl.architectures import architecture, check_options, choose_architecture, make_core
 from ..hdl.behaviour import Behaviour
 from ..hdl.core import Core
 from ..model.code import Code
+from ..model.encoding.choose import choose_encoding
 from ..model.encoding.encoding import Encoding
 from ..model.load import CodesLike, load_codes
-from ..runtime.errors import InputError
 from ..runtime.progress import progress
 from ..synth.verilog.names import default_module_name
-from .encode import encoding_for, note_bit_order
-from .options import CoreOptions, with_options
+from .encode import note_bit_order
+from .options import CoreOptions, encoding_options, with_options
 
 
 @with_options
@@ -29,15 +29,13 @@ def core(code: CodesLike, arch: str | None = None, **options: Unpack[CoreOptions
 def design(code: CodesLike, arch: str | None, options: Mapping[str, Any]) -> tuple[Core, Behaviour]:
     """A core, and what it must do."""
     codes = load_codes(code)
-    if options.get("chain") and arch not in (None, "chain"):
-        raise InputError("a chain picks the encoder within it. Leave out `arch=` or `chain=`.")
-    usual = "chain" if options.get("chain") else default_architecture(codes)
-    chosen = usual if arch is None else arch
+    chosen = choose_architecture(codes, arch, options)
     check_options(chosen, options)
+    systematic = architecture(chosen).systematic
 
     def encoding(one: Code) -> Encoding:
         progress(f"choosing the encoding of {one.name}")
-        return encoding_for(one, None if chosen == "chain" else chosen, options)
+        return choose_encoding(one, systematic=systematic, **encoding_options(options))
 
     made, behaviour = make_core(chosen, codes, encoding, options)
     made.arch, made.title = chosen, _title([one.name for one in codes])

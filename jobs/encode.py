@@ -22,11 +22,13 @@ def encoding_for(code: Code, arch: str | None, options: Mapping[str, Any]) -> En
     """The encoding that the core `arch` carries out. With None, the systematic one."""
     if arch is None:
         return choose_encoding(code, **encoding_options(options))
-    if arch == "chain":
-        raise InputError("a chain is more than an encoding. Use `ringldpc.chain`, or no `arch=`.")
     # Only now, since it imports Amaranth.
     from ..hdl.architectures import architecture, check_options, refusing_unsuited
 
+    if architecture(arch).has_switch:
+        raise InputError(
+            f"a {arch} is more than an encoding. Use `ringldpc.{arch}`, or no `arch=`."
+        )
     check_options(arch, options)
     systematic = architecture(arch).systematic
     with refusing_unsuited():

@@ -32,22 +32,22 @@ def encode_file(
     bit_order: str,
 ) -> None:
     """None stands for standard input or output. A file is replaced only once all went well."""
-    done, length = 0, encoder.n if recover else encoder.k
+    length = encoder.n if recover else encoder.k
     filler = 0  # the shortened bits after the message's last, which a file may hold as -1
     if isinstance(encoder, SystematicEncoder) and not recover:
         filler = sum(int(one > encoder.encoding.taken[-1]) for one in encoder.encoding.shortened)
     read = partial(read_frames, length=length, form=form, bit_order=bit_order, shortened=filler)
-    with replacing(output) if output else nullcontext(sys.stdout.buffer) as sink:
+
+    def results() -> Iterator[Bits]:
+        done = 0
         for frames in read_batches(source, read):
             try:
-                result = encoder.recover(frames) if recover else encoder.encode(frames)
+                yield encoder.recover(frames) if recover else encoder.encode(frames)
             except NotACodeword as error:
                 raise NotACodeword(done + error.frame, encoder.code.name) from None
-            sink.write(format_frames(result, form, bit_order))
             done += len(frames)
-            progress(f"{done:,} frames")
-    if not done:
-        notice("the input holds no frames.")
+
+    _write(results(), output, form, bit_order)
 
 
 def encode_mixed_file(
@@ -70,13 +70,12 @@ def encode_mixed_file(
             file, lambda words: encoder.length(fields(words)), longest, form, bit_order
         )
 
-    done = 0
-    with replacing(output) if output else nullcontext(sys.stdout.buffer) as sink:
-        for batch in read_batches(source, read):
-            for codeword in encoder.encode([(fields(words), message) for words, message in batch]):
-                sink.write(format_frames(codeword[None], form, bit_order))
-            done += len(batch)
-            progress(f"{done:,} frames")
+    codewords = (
+        codeword[None]
+        for batch in read_batches(source, read)
+        for codeword in encoder.encode([(fields(words), message) for words, message in batch])
+    )
+    _write(codewords, output, form, bit_order)
 
 
 def encode_packet_file(
@@ -95,14 +94,25 @@ def encode_packet_file(
             return ((frames, {}) for frames in read_frames(file, length, form, bit_order))
         return ((bits[None], fields) for bits, fields in read_packets(file, chain, form, bit_order))
 
+    encoded = (chain.encode(packets, **fields) for packets, fields in read_batches(source, read))
+    _write(encoded, output, form, bit_order, "packets")
+
+
+def _write(
+    batches: Iterator[Bits],
+    output: PathLike | None,
+    form: str,
+    bit_order: str,
+    unit: str = "frames",
+) -> None:
     done = 0
     with replacing(output) if output else nullcontext(sys.stdout.buffer) as sink:
-        for packets, fields in read_batches(source, read):
-            sink.write(format_frames(chain.encode(packets, **fields), form, bit_order))
-            done += len(packets)
-            progress(f"{done:,} packets")
+        for batch in batches:
+            sink.write(format_frames(batch, form, bit_order))
+            done += len(batch)
+            progress(f"{done:,} {unit}")
     if not done:
-        notice("the input holds no packets.")
+        notice(f"the input holds no {unit}.")
 
 
 def read_batches(

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Constant tables."""
 
 from collections.abc import Sequence

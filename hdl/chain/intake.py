@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The input port's framing rules, for packets whose length follows from their fields."""
 
 from amaranth.hdl import Module, Mux, Signal

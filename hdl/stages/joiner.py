@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Concatenation."""
 
 from amaranth.hdl import Module, Mux, Signal

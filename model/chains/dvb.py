@@ -1,5 +1,6 @@
 """DVB-S2's FEC: ETSI EN 302 307-1, 5.2.2 and 5.3."""
 
+from functools import cache
 from typing import ClassVar, NamedTuple
 
 from ..algebra.gf2 import Bits
@@ -34,6 +35,7 @@ class Mode(NamedTuple):
     step: int
 
 
+@cache
 def mode(modcod: int, frame: int) -> Mode | None:
     if not 1 <= modcod <= len(MODCODS):
         return None
