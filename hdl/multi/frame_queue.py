@@ -21,6 +21,8 @@ class FrameQueue(wiring.Component):
     fields of the frame that is being sent, and `sent` moves on to the next.
     """
 
+    accept_gap = 3  # from `accept` to the first clock with `room` for another frame
+
     def __init__(self, engine: Engine, commit: int, release: int) -> None:
         self._slots, self._commit, self._release = engine.slots, commit, release
         # Each then passes its count, and the second also the register `room`.

@@ -80,7 +80,7 @@ class Timing:
         self._blocked: set[int] = set()  # the clocks on which the loader must wait
         self._slot_free = [0] * engine.slots
         self._loaded = self._finished = -1
-        self._direct_from = self._filling_from = self._filled = 0
+        self._room_from = self._direct_from = self._filling_from = self._filled = 0
         # So many frames fill the slots, and then go round them.
         frames = [(self._load(), self._run()) for _ in range(2 * engine.slots + 2)]
         taken, offered = frames[0]
@@ -91,7 +91,9 @@ class Timing:
     def _load(self) -> list[int]:
         """The intake and the loader. Returns the clocks of the message's beats."""
         width, member = self._engine.width, self._member
-        clock = max(self._loaded + 1, self._slot_free.pop(0)) + self._parts.intake.accept_delay
+        begins = max(self._loaded + 1, self._room_from, self._slot_free.pop(0))
+        clock = begins + self._parts.intake.accept_delay
+        self._room_from = clock + FrameQueue.accept_gap
         beats = list[int]()
         for takes_a_beat in self._loader_steps():
             clock += 1

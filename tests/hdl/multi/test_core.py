@@ -141,6 +141,13 @@ def test_any_number_of_lanes(chosen, width, lanes, seed):
     assert_on_time(core, 0)
 
 
+def test_a_message_that_loads_in_one_clock_is_timed_exactly():
+    code = ringldpc.Code(AbelianGroup((27,)), (1, 2), [(0, 0, 21), (0, 1, 20)])
+    core = with_lanes([choose_encoding(code)], 32, 1)
+    assert_on_time(core, 0)
+    assert core.clocks_per_frame == 10
+
+
 @pytest.mark.parametrize("lanes", [1, 3])
 def test_blocks_of_many_beats_load_a_beat_at_a_time(lanes):
     chosen = [choose_encoding(ringldpc.load_code(name)) for name in ("wifi-1944-r56", "ex-21")]
