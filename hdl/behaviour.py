@@ -102,8 +102,6 @@ class Behaviour(ABC):
     lockstep = False
     # It takes a byte of LLR for each bit of a codeword, and gives the message and a status.
     decodes = False
-    # The share of its RAMs that synthesis keeps.
-    live_share: float = 1
     programmable: Programmable | None = None
     # The name of the model that `respond` used.
     model = "own"

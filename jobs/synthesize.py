@@ -64,7 +64,7 @@ def fitting(core: CoreFolder, device: Device | None) -> Iterator[tuple[Path, lis
     try:
         with core.scratch() as (scratch, sources):
             if device:
-                check_fit(scratch, sources, core.top, device, core.behaviour.live_share)
+                check_fit(scratch, sources, core.top, device)
             yield scratch, sources
     except DoesNotFit as error:
         larger = "Use an ECP5, or generate" if device != ECP5_85 else "Generate"

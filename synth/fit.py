@@ -16,13 +16,8 @@ _KEPT = 2 / 3
 _BLOCK_DEPTH, _BLOCK_BITS = 128, 4096
 
 
-def check_fit(
-    folder: Path, sources: Sequence[str], top: str, device: Device, live_share: float = 1
-) -> None:
-    """Counts registers and memories as they are written, and each module once. It counts no logic.
-
-    `live_share` is the share of the RAMs that constants do not make idle.
-    """
+def check_fit(folder: Path, sources: Sequence[str], top: str, device: Device) -> None:
+    """Counts registers and memories as they are written, and each module once, but no logic."""
     commands = [f"read_verilog {' '.join(sources)}", f"hierarchy -top {top}", "proc", "opt_clean"]
     commands += ["memory_dff", "opt_clean", "memory_collect", "json -o memories.json t:$mem_v2"]
     run_yosys([*commands, "tee -q -o sizes.json stat -width -json"], folder, "counting memories")
@@ -48,7 +43,7 @@ def check_fit(
             elif writers:
                 rows, columns, each = target.lut_ram
                 luts = -(-depth // rows) * -(-width // columns) * each
-                small += [luts] * round(instances[module] * live_share)
+                small += [luts] * instances[module]
     # At best, the largest of the other RAMs take the blocks that are left.
     in_luts = sorted(small, reverse=True)[max(0, device.block_rams - int(blocks)) :]
     needs = [

@@ -5,11 +5,10 @@ from functools import partial
 from typing import Any
 
 from ...model.code import Code
-from ...model.encoding.encoding import Encoding, Passes
+from ...model.encoding.encoding import Encoding
 from ..behaviour import Description, Programmable
 from ..encoder_behaviour import EncoderBehaviour
 from ..facts import Facts
-from .schedule.folding import Folding
 
 _MM_WORK = 16  # an MM's adder and RAMs cost a simulator about as much as so many bits
 
@@ -17,10 +16,8 @@ _MM_WORK = 16  # an MM's adder and RAMs cost a simulator about as much as so man
 class PmcBehaviour(EncoderBehaviour):
     def __init__(self, facts: Facts, encodings: Sequence[Encoding]) -> None:
         super().__init__(facts, encodings)
-        code, passes, self._fold = self.encoding.code, self.encoding.mapping, facts.get("fold") or 1
+        code, self._fold = self.encoding.code, facts.get("fold") or 1
         self.programmable = Programmable("u", ("pmc", "mm"), partial(_formulas, code, self._fold))
-        if isinstance(passes, Passes):
-            self.live_share = Folding(code, passes, self._fold).live_share
 
     @property
     def run_work(self) -> int:

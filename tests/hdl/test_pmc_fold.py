@@ -53,9 +53,12 @@ def test_random_codes_folds_and_widths(tmp_path_factory, code, width, data):
     send_frames(folder, messages, codewords)
 
 
-@pytest.mark.parametrize(("name", "fold"), [("unit-216", 1), ("unit-2040", 4)])
+@pytest.mark.parametrize(("name", "fold"), [("unit-216", 1), ("unit-2040", 4), ("unit-2048", 4)])
 def test_auto_is_the_least_fold_that_leaves_a_fifth(name, fold):
-    """At 3, unit-2040 would take 170 of the 208 block RAMs."""
+    """At 3, unit-2040 would take 170 of the 208 block RAMs.
+
+    Only 49 of unit-2048's MMs ever have a coefficient of 1, but synthesis keeps the RAMs of all.
+    """
     assert ringldpc.core(name, "pmc", fold="auto").facts()["fold"] == fold
 
 
@@ -88,10 +91,14 @@ def test_the_gate_report_extends_the_formulas(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fold", "shortage"), [(1, r"LUTs for [\d,]+ RAMs"), (2, "256 block RAMs, and there are 208")]
+    ("name", "fold", "shortage"),
+    [
+        ("unit-2048", 1, "LUTs for 3,888 RAMs"),
+        ("unit-2040", 2, "256 block RAMs, and there are 208"),
+    ],
 )
-def test_a_core_that_cannot_fit_is_refused_before_synthesis(fold, shortage, tmp_path, monkeypatch):
-    ringldpc.generate("unit-2040", tmp_path, arch="pmc", fold=fold)
+def test_a_core_that_cannot_fit_is_refused_first(name, fold, shortage, tmp_path, monkeypatch):
+    ringldpc.generate(name, tmp_path, arch="pmc", fold=fold)
     monkeypatch.setattr("ringldpc.jobs.synthesize.measure_fpga", None)
     monkeypatch.setattr("ringldpc.jobs.bitstream.simulate", None)
     with pytest.raises(ToolError, match=f"{shortage}.*fold='auto'"):

@@ -59,11 +59,6 @@ class Folding:
         every = np.reshape([one.element.coefficients for one in self.passes.passes], shape)
         return every[:1] if (every == every[0]).all() else every
 
-    @property
-    def live_share(self) -> float:
-        """Synthesis drops an unfolded MM whose coefficient is 0 in every pass. The rest stay."""
-        return 1 if self.is_folded else float(self.elements.any(axis=0).mean())
-
     def table(self) -> Bits:
         """The n coefficients of each MM in each round. A term past the last has zeros."""
         count, blocks, size = self.elements.shape
@@ -90,7 +85,8 @@ class Folding:
         table = memory_size(len(self.elements) * self.rounds * self.multipliers, blocks)
         if not self.is_folded:
             table = Size(luts=self.code.n * (len(self.elements) - 1) / 6)
-        count = round(self.multipliers * blocks // width * self.live_share)
+        # Synthesis keeps even the RAMs of an MM whose coefficient is always 0.
+        count = self.multipliers * blocks // width
         return multiplier * count + registers + table + Size(luts=200 + blocks**2, flip_flops=200)
 
 
