@@ -93,6 +93,7 @@ def test_the_gate_report_extends_the_formulas(tmp_path):
 @pytest.mark.parametrize(
     ("name", "fold", "shortage"),
     [
+        ("unit-2040", 1, r"LUTs for [\d,]+ RAMs"),
         ("unit-2048", 1, "LUTs for 3,888 RAMs"),
         ("unit-2040", 2, "256 block RAMs, and there are 208"),
     ],

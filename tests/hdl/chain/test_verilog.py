@@ -78,7 +78,7 @@ def test_many_random_fields(code, tmp_path):
 
 @slow
 @pytest.mark.parametrize("code", ["nr", "wifi", "dvbs2", AR4JA])
-@pytest.mark.parametrize("width", [16, 32, 64])
+@pytest.mark.parametrize("width", [8, 16, 32, 56, 64])
 def test_the_stated_times_are_bounds(code, width, tmp_path):
     core = ringldpc.generate(code, tmp_path, chain=True, width=width)
     packets = [(random_bits(1, core["k"]), ringldpc.chain(code).example)] * 5
