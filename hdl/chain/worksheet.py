@@ -6,6 +6,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value, ValueLike
 
 from ..blocks.delay import delay
 from ..blocks.rom import BLOCK_RAM_LATENCY, registered_lookup
+from ..blocks.tables import packed_table
 
 
 class Worksheet:
@@ -29,15 +30,13 @@ class Worksheet:
         self, name: str, rows: Sequence[Mapping[str, int]], index: Value
     ) -> dict[str, Value]:
         """`rows[index]`. Past the last row, it is zeros."""
-        widths = {key: max(1, *(row[key].bit_length() for row in rows)) for key in rows[0]}
-        places = {key: sum([*widths.values()][:at]) for at, key in enumerate(widths)}
-        words = [sum(row[key] << places[key] for key in row) for row in rows]
+        layout, words = packed_table([*rows[0]], [[row[key] for key in rows[0]] for row in rows])
         words += [0] * (2 ** len(index) - len(words))
-        read = registered_lookup(self._m, f"{name}_table", words, sum(widths.values()), index)
+        read = layout(registered_lookup(self._m, f"{name}_table", words, layout.size, index))
         self._wait(BLOCK_RAM_LATENCY)
         return {
-            key: delay(self._m, f"{name}_{key}", read[place:][: widths[key]], BLOCK_RAM_LATENCY - 1)
-            for key, place in places.items()
+            key: delay(self._m, f"{name}_{key}", read[key], BLOCK_RAM_LATENCY - 1)
+            for key in rows[0]
         }
 
     def multiply(self, name: str, value: Value, factor: Value, bits: int) -> Signal:

@@ -6,8 +6,8 @@ from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
 from ..blocks.rom import lookup
+from ..blocks.tables import packed_table
 from .schedule.regrouping import HOLD, ZERO, Regrouping, Step
-from .tables import packed_table
 
 
 class StepPlayer(wiring.Component):

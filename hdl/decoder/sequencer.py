@@ -8,11 +8,11 @@ from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
 from ..blocks.rom import registered_lookup
+from ..blocks.tables import packed_table
 from .memory import add_counter
 from .schedule.design import Design
 from .schedule.pipeline import SUM_LATENCY, VERDICT_LATENCY
 from .schedule.program import Instruction
-from .tables import packed_table
 
 
 def status_layout(iterations: int) -> data.StructLayout:

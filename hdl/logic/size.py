@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
+from typing import NamedTuple
 
 from .sharing import LUT_INPUTS, Row
 
@@ -67,6 +68,23 @@ def block_rams(depth: int, width: int) -> int:
     widest, least_depth = RAM_SHAPES[0]
     words = max(least_depth, 1 << (depth - 1).bit_length())
     return -(-words * width // (widest * least_depth))
+
+
+class Tiling(NamedTuple):
+    """`rams` block RAMs of one `width` and `depth`, of which `stacked` share each bit."""
+
+    rams: int
+    stacked: int
+    width: int
+    depth: int
+
+
+def tiling(words: int, bits: int) -> Tiling:
+    """The fewest block RAMs of one shape that hold a memory, stacked as little as they can be."""
+    stacks = ((-(-words // depth), width, depth) for width, depth in RAM_SHAPES)
+    return min(
+        Tiling(-(-bits // width) * high, high, width, depth) for high, width, depth in stacks
+    )
 
 
 def sums_size(rows: Sequence[Row]) -> Size:

@@ -10,7 +10,7 @@ from ..blocks.delay import delay
 from ..blocks.naming import name_ports
 from ..blocks.rom import lookup
 from ..blocks.shifters import select
-from ..logic.size import RAM_SHAPES
+from ..logic.size import tiling
 
 # A field's values are listed in LUTs if there are so few, and if the index saves so many bits.
 _MOST_LISTED = 64
@@ -48,19 +48,11 @@ def packed_lookup(
     return found
 
 
-def _block_rams(bits: int, rows: int) -> tuple[int, int, int, int]:
-    """The fewest that hold a table, how many of them are stacked, and their width and depth."""
-    return min(
-        (ceil(bits / width) * ceil(rows / depth), ceil(rows / depth), width, depth)
-        for width, depth in RAM_SHAPES
-    )
-
-
 def _best_split(bits: int, rows: int) -> int:
     """The fewest bits that, in a shape of their own, leave the whole in the fewest block RAMs."""
     return min(
         range(bits + 1),
-        key=lambda head: _block_rams(head, rows)[0] + _block_rams(bits - head, rows)[0],
+        key=lambda head: tiling(rows, head).rams + tiling(rows, bits - head).rams,
     )
 
 
@@ -70,7 +62,7 @@ def _read(
     """Each piece is at most one block RAM, so that a register follows its slow output directly."""
     rows = [sum(bit << at for at, bit in enumerate(row)) for row in zip(*columns, strict=True)]
     bits = len(columns)
-    *_, width, depth = _block_rams(bits, len(rows))
+    *_, width, depth = tiling(len(rows), bits)
     width = ceil(bits / ceil(bits / width))  # even pieces, since a thin one would become slow logic
     low_bits, stacked = (depth - 1).bit_length(), []
     for start in range(0, len(rows), depth):

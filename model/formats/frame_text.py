@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -22,6 +23,15 @@ _HEX = re.compile(r"(?:0x)?([0-9a-f]+)", re.IGNORECASE)
 _CHARACTERS_A_BIT = 64  # numpy's savetxt takes 25
 
 Lines = list[tuple[int, str]]
+
+
+@contextmanager
+def on_line(number: int) -> Iterator[None]:
+    """A refusal from within names the line."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"line {number}: {error}") from None
 
 
 def numbered_lines(chunks: Iterable[bytes], length: int) -> Iterator[Lines]:

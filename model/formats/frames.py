@@ -8,7 +8,7 @@ import numpy as np
 from ...runtime.errors import InputError
 from ...runtime.progress import notice
 from ..algebra.gf2 import Bits, to_ints
-from .frame_text import Lines, numbered_lines, parse_bits, parse_hex
+from .frame_text import Lines, numbered_lines, on_line, parse_bits, parse_hex
 
 FORMS = ("bits", "hex", "bytes", "unpacked", "words")
 PACKED_FORMS = ("hex", "bytes")
@@ -99,10 +99,8 @@ def read_labelled_frames(
                     f"line {number} needs a code, `shorten`, `puncture` and bits. A chain's packet "
                     "needs `chain=`."
                 )
-            try:
+            with on_line(number):
                 length = length_of(words[:3])
-            except InputError as error:
-                raise InputError(f"line {number}: {error}") from None
             frames = np.vstack(
                 list(frames_of_lines([[(number, words[3])]], length, form, bit_order))
             )

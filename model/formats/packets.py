@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import BinaryIO
 
 from ...runtime.errors import InputError
 from ..algebra.gf2 import Bits
 from ..chains.chain import Chain, Fields
-from .frame_text import count_bits, numbered_lines
+from .frame_text import count_bits, numbered_lines, on_line
 from .frames import frames_of_lines
 
 _LONGEST = 2**21
@@ -23,25 +22,17 @@ def read_packets(
         for number, line in lines:
             if not line.strip():
                 continue
-            with _on_line(number):
+            with on_line(number):
                 given, text = _fields(line, list(chain.fields))
             count = count_bits(text, form)
             read = frames_of_lines([[(number, text)]], count, form, bit_order) if count else ()
             if not (packets := [packet for batch in read for packet in batch]):
                 raise InputError(f"line {number} holds no packet. Give its bits after the fields.")
-            with _on_line(number):
+            with on_line(number):
                 fields = chain.checked(chain.with_length(given, count))
                 if (length := chain.packet_length(fields, count)) != count:
                     raise InputError(f"the packet has {count} bits. Give it {length}.")
             yield packets[0], fields
-
-
-@contextmanager
-def _on_line(number: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"line {number}: {error}") from None
 
 
 def _fields(line: str, names: list[str]) -> tuple[dict[str, int | str], str]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import gcd
 
 from ...facts import beats
-from ...logic.size import CELLS_A_BLOCK_RAM, RAM_SHAPES, Size, lut_ram_size
+from ...logic.size import CELLS_A_BLOCK_RAM, Size, lut_ram_size, tiling
 from .blocks import Route
 from .code_set import Member, Recipe
 
@@ -76,9 +76,9 @@ class Shape:
         if not self.has_block_ram:
             return round(lut_ram_size(blocks, self.word_bits).luts)
         if self.lanes:
-            return CELLS_A_BLOCK_RAM * _block_rams(self.word_bits, blocks)
+            return CELLS_A_BLOCK_RAM * tiling(blocks, self.word_bits).rams
         words = blocks * (1 + beats(max(self.sizes), self.word_bits)) + 1
-        return CELLS_A_BLOCK_RAM * 2 * _block_rams(self.word_bits, beats(words, 2))
+        return CELLS_A_BLOCK_RAM * 2 * tiling(beats(words, 2), self.word_bits).rams
 
     def cells(self) -> int:
         """An estimate, but for the part that grows with the width alone."""
@@ -112,10 +112,6 @@ class Shape:
                 1 / self.lanes if is_copied else max(busiest, beats(len(block.terms), self.lanes))
             )
         return total
-
-
-def _block_rams(bits: int, words: int) -> int:
-    return min(beats(bits, width) * beats(words, depth) for width, depth in RAM_SHAPES)
 
 
 def choose_shape(members: Sequence[Member], width: int) -> Shape:
