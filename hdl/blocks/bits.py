@@ -45,6 +45,15 @@ def xor_all(values: Sequence[Value]) -> Value:
     return xor_all(values[: len(values) // 2]) ^ xor_all(values[len(values) // 2 :])
 
 
+def negated(number: Value, negates: Value) -> Value:
+    """Its opposite, if it `negates`. The least has none, and gives the greatest.
+
+    Gates are faster here than a carry chain.
+    """
+    is_least = number[-1] & ~number[:-1].any()
+    return Cat(bit ^ negates & (is_least | number[:at].any()) for at, bit in enumerate(number))
+
+
 def sums(sources: Sources, rows: Sequence[Row]) -> Value:
     """A value with one bit for each row: the XOR of that row's sources."""
     columns = zip_longest(*([sources[index] for index in row] for row in rows))

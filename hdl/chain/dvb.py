@@ -49,16 +49,12 @@ def dvb_chain(chain: DvbChain, encoder: Core, width: int, tkeep: bool) -> Planne
 def _row(found: Mode | None, generators: Sequence[int]) -> dict[str, int]:
     if not found:
         return dict.fromkeys(_row(mode(1, 0), generators), 0)
-    return {**interleaving(found), "bch": generators.index(found.bch)}
-
-
-def interleaving(found: Mode) -> dict[str, int]:
-    """A mode's sizes, with the job of its `RowWalk`."""
     size = family("dvbs2")[found.code].n
     columns = size // found.rows
     return {
         "length": found.length,
         "code": list(family("dvbs2")).index(found.code),
+        "bch": generators.index(found.bch),
         "size": size,
         "rows": found.rows,
         "columns": columns,

@@ -53,12 +53,14 @@ class Planner(wiring.Component):
         self._queue(name, sink, value, fields, self._accept)
 
     def for_packet(self, name: str, value: ValueLike = 0, **fields: ValueLike) -> None:
-        """The same, as the job of the stage `name`."""
-        self.keep(name, self._stages[name].job, value, **fields)
+        """The same, as the job of the stage `name`, unless that is false and so left out."""
+        if stage := self._stages[name]:
+            self.keep(name, stage.job, value, **fields)
 
     def for_block(self, name: str, value: ValueLike = 0, **fields: ValueLike) -> None:
         """The same for each block."""
-        self._queue(name, self._stages[name].job, value, fields, self._issue)
+        if stage := self._stages[name]:
+            self._queue(name, stage.job, value, fields, self._issue)
 
     def _queue(
         self, name: str, job: Any, value: Any, fields: Mapping[str, ValueLike], push: Value

@@ -8,13 +8,13 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
+from ..blocks.fan_out import copies
 from ..blocks.naming import add_blocks
 from ..blocks.ram import add_ram
 from ..blocks.repeated import add_repeated
 from ..blocks.rom import registered_lookup
 from ..blocks.shifters import ones_below
 from ..contract.facts import beats
-from .fan_out import copies
 from .lane import Lane, edge_layout
 from .memory import (
     add_counter,

@@ -1,6 +1,6 @@
 """The decoder's memories, and the counters that address them.
 
-A memory's enables and addresses come a clock before its data, for the reason in `fan_out.py`.
+A memory's enables and addresses come a clock before its data, as `blocks/fan_out.py` explains.
 """
 
 from functools import reduce
@@ -10,9 +10,9 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ..blocks.counters import stepped
 from ..blocks.delay import delay
+from ..blocks.fan_out import copies, parts
 from ..blocks.ram import add_ram
 from ..logic.size import LUT_RAM_DEPTH
-from .fan_out import copies, parts
 from .schedule.memories import MOST_WORDS_IN_LUTS, Store, ram_arrays, stack
 
 

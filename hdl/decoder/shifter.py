@@ -8,8 +8,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
+from ..blocks.fan_out import copies, parts
 from ..blocks.shifters import ones_below, spread
-from .fan_out import copies, parts
 from .schedule.design import Design
 from .schedule.shifts import axis_bits
 

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...model.algebra import gf2
 from ...model.chains.polynomials import Recurrence
-from ..blocks.bits import bits_of, sums
+from ..blocks.bits import bits_of, negated, sums
 from .streams import add_skid_buffer, bit_stream, bit_text, numbers
 
 
@@ -54,7 +54,4 @@ def _flipped(items: Value, flips: Value, width: int) -> Value:
     if (size := len(items) // width) == 1:
         return items ^ flips
     llrs = (items.word_select(index, size) for index in range(width))
-    return Cat(
-        Mux(flips[index], ~llr + (llr != 1 << size - 1), llr)[:size]
-        for index, llr in enumerate(llrs)
-    )
+    return Cat(negated(llr, flips[index]) for index, llr in enumerate(llrs))

@@ -18,7 +18,7 @@ FLYWHEEL = 3  # frames that are tried with no marker, after two markers a frame 
 MOST_EXPECTED = 8  # places at which a marker is awaited
 SLACK = 16  # by which a marker may come early, and not count as inside the frame before
 POSITION_BITS, COUNT_BITS = 32, 16
-EXAMPLE_CODEWORDS = 16  # of the CLTU for which a core's timing is stated
+EXAMPLE_CODEWORDS = 32  # of the CLTU for which a core's timing is stated
 _FRAMES_AT_ONCE, _CODEWORDS_AT_ONCE = 32, 16
 _PLACE = {
     "inverted": Status(1, "The stream had the other polarity, which was put right."),

@@ -37,4 +37,4 @@ def of_ram(hints: Attributes, is_read_at_once: bool) -> str:
         return spelled({**hints, **(_NO_COLLISIONS if "no_rw_check" in hints else {})})
     style = "MLAB, no_rw_check" if "writes_settle" in hints else "MLAB"
     # Yosys fails on a style that it does not know, but looks no further than `ram_style`.
-    return spelled({"ram_style": "auto", "ramstyle": style})
+    return spelled({"ram_style": hints.get("ram_style", "auto"), "ramstyle": style})

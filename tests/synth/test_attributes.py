@@ -7,8 +7,8 @@ from amaranth.hdl import Cat, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ringldpc.hdl.blocks.fan_out import copies
 from ringldpc.hdl.blocks.ram import add_ram
-from ringldpc.hdl.decoder.fan_out import copies
 from ringldpc.synth.fpga import map_to_fpga
 from ringldpc.synth.targets import FPGA_TARGETS
 from ringldpc.synth.verilog.writer import to_verilog

@@ -33,8 +33,8 @@ class Access(NamedTuple):
 class Combiner(wiring.Component):
     """Puts each LLR of `input` where a `RowWalk` says, and then sends the job's `size` places.
 
-    It takes the walk's beats, of `lanes` LLRs. If it `adds`, a place has the saturating sum of all
-    that it got, or 0. Otherwise each must get one.
+    It takes the walk's beats, of `lanes` LLRs. A place has the saturating sum of all that it got,
+    or 0.
 
     One frame is gathered while the one before leaves, `latency` clocks after its last beat came. A
     beat passes on each clock, and a clock is lost whenever a row passes the end. Sending clears a
@@ -44,8 +44,8 @@ class Combiner(wiring.Component):
 
     latency = _SETTLING + _READING + 8
 
-    def __init__(self, lanes: int, size: int, rows: int, reach: int, adds: bool = True) -> None:
-        self._lanes, self._rows, self._reach, self._adds = lanes, rows, max(reach, size), adds
+    def __init__(self, lanes: int, size: int, rows: int, reach: int) -> None:
+        self._lanes, self._rows, self._reach = lanes, rows, max(reach, size)
         self._words = beats(size, lanes)
         llrs, jobs = bit_stream(LLR * lanes), rows_job(size, rows, reach)
         super().__init__({"input": In(llrs), "job": In(jobs), "output": Out(llrs)})
@@ -59,7 +59,7 @@ class Combiner(wiring.Component):
         sizes = [
             delay(m, f"size_{at}", job.p.size, 1, job.ready & (filling == at)) for at in (0, 1)
         ]
-        is_clean, wipes, wiped = self._wipe(m, is_taken) if self._adds else (1, 0, 0)
+        is_clean, wipes, wiped = self._wipe(m, is_taken)
         walk.run(is_clean & ~is_taken.bit_select(filling, 1), source.valid, source.valid)
         m.d.comb += source.ready.eq(walk.steps)
         ended = Cat(job.ready & ~filling, job.ready & filling)
@@ -76,26 +76,20 @@ class Combiner(wiring.Component):
         # Each half has RAMs of its own, since both read and write at once.
         clears = delay(m, "clears", Cat(reads & ~sending, reads & sending), 1, reset_to=0)
         cleared = delay(m, "cleared", Mux(wipes, wiped, address), 1)
-        clears = (
-            clears | delay(m, "wipes", Cat(wipes, wipes), 1, reset_to=0) if self._adds else None
-        )
+        clears = clears | delay(m, "wipes", Cat(wipes, wipes), 1, reset_to=0)
         late_sending, llrs = delay(m, "late_sending", sending, _READING), []
         for bank, access in enumerate(self._accesses(m, walk, filling)):
             words = [Signal(LLR, name=f"word_{bank}_{half}", reset_less=True) for half in (0, 1)]
-            write = self._add(m, f"bank_{bank}", access, words) if self._adds else access
+            write = self._add(m, f"bank_{bank}", access, words)
             for half, word in enumerate(words):
                 name, writes = f"bank_{bank}_{half}", write.enable & (write.half == half)
-                port, read = (writes, write.address, write.llr), address
-                if clears is not None:
-                    place = Mux(clears[half], cleared, write.address)
-                    port = writes | clears[half], place, Mux(clears[half], 0, write.llr)
-                    read = Mux(is_full[half], address, access.address)
+                place = Mux(clears[half], cleared, write.address)
                 late = (
-                    delay(m, f"{name}_enable", port[0], 1, reset_to=0),
-                    delay(m, f"{name}_place", port[1], 1),
-                    delay(m, f"{name}_llr", port[2], 1),
+                    delay(m, f"{name}_enable", writes | clears[half], 1, reset_to=0),
+                    delay(m, f"{name}_place", place, 1),
+                    delay(m, f"{name}_llr", Mux(clears[half], 0, write.llr), 1),
                 )
-                read = delay(m, f"{name}_source", read, 1)
+                read = delay(m, f"{name}_source", Mux(is_full[half], address, access.address), 1)
                 m.d.sync += word.eq(add_ram(m, name, self._words, late, read, latency=1))
             llrs.append(select(words, late_sending))
         m.d.comb += queue.beat.p.data.eq(delay(m, "llrs", Cat(llrs), 1))

@@ -104,6 +104,7 @@ class PlannedReceiver(ReceiverCore):
 
     A subclass writes its sums on `planner`, for packets of up to `most` LLRs and `blocks` blocks.
     Its `finish` takes what leaves the last of the `stages`. Those `beside` them also get jobs.
+    A stage that is false is left out.
     """
 
     def __init__(
@@ -115,7 +116,8 @@ class PlannedReceiver(ReceiverCore):
         blocks: int,
         beside: Mapping[str, Any] = {},
     ) -> None:
-        self._stages, self._beside, self.user = stages, beside, user_layout(model)
+        self._stages = {name: one for name, one in stages.items() if one}
+        self._beside, self.user = beside, user_layout(model)
         self.planner = planner = Planner({**stages, **beside}, self.user, LLR * most, blocks)
         self._intake = PacketIntake(width, self.user, 2 ** len(planner.length) - 1)
         self.frame_ending = self._intake.ending

@@ -14,29 +14,34 @@ from ....model.receivers.dvb import HEADER_BITS, HEADER_CRC, bch_errors
 from ....model.receivers.receiver import Receiver
 from ....model.standards import family
 from ...blocks.delay import delay
+from ...contract.facts import beats
 from ...stages.cutter import Cutter
+from ...stages.joiner import Joiner
 from ...stages.scrambler import Scrambler
-from ..dvb import interleaving
 from .arithmetic import divided
 from .bch import BchDecoder
 from .checker import Checker
-from .combiner import Combiner
 from .core import DecoderStage, PlannedReceiver
 from .deinterleaver import Deinterleaver
+from .row_buffer import RowBuffer
 
 
 class DvbCore(PlannedReceiver):
-    """intake ─► cutter ─► de-interleaver ─► combiner ─► decoder ─► BCH ─► checker ─► descrambler"""
+    """intake ─► cutter ─► de-interleaver ─► buffer ─► decoder ─► BCH ─► checker ─► descrambler"""
 
     def __init__(self, model: Receiver, decoder: DecoderStage, width: int) -> None:
         lanes, modcods = decoder.core.in_width // LLR, 2 ** model.fields["modcod"].bits
-        table = [_row(mode(modcod, frame), frame) for frame in (0, 1) for modcod in range(modcods)]
-        rows, n, k = sorted({one["rows"] for one in table} - {0}), decoder.core.n, decoder.core.k
+        modes = [(mode(modcod, frame), frame) for frame in (0, 1) for modcod in range(modcods)]
+        table, n, k = [_row(*one, lanes) for one in modes], decoder.core.n, decoder.core.k
+        rows = sorted({one["rows"] for one in table} - {0})
+        reversible = sorted({one["rows"] for one in table if one["reverses"]})
+        has_gaps = any(one["columns"] % lanes for one in table)
         bch = BchDecoder(lanes, k, BCH_FIELDS, max(one["errors"] for one in table), decoder.user)
         stages = {
-            "cutter": Cutter(width, LLR * lanes, LLR * n),
-            **({"deinterleaver": Deinterleaver(lanes, rows)} if lanes > 1 else {}),
-            "combiner": Combiner(lanes, n, max(rows), 2 * n, adds=False),
+            "cutter": width > LLR * lanes and Cutter(width, LLR * lanes, LLR * n),
+            "deinterleaver": Deinterleaver(lanes, rows, reversible),
+            "buffer": RowBuffer(lanes, n // lanes, max(rows)),
+            "joiner": has_gaps and Joiner(LLR * lanes, LLR * lanes),
             "decoder": decoder,
             "bch": bch,
             "checker": Checker(k, bch.user),
@@ -46,10 +51,8 @@ class DvbCore(PlannedReceiver):
         planner = self.planner
         row = planner.packet.look_up("mode", table, planner.fields.as_value())
         planner.for_block("cutter", bits=row["size"].shift_left(3), closes=1)
-        if lanes > 1:
-            planner.for_packet("deinterleaver", row["rows"])
-        places = ("size", "start", "rows", "stride", "columns")
-        planner.for_block("combiner", **{key: row[key] for key in places})
+        planner.for_packet("deinterleaver", rows=row["rows"], reverses=row["reverses"])
+        planner.for_block("buffer", **{key: row[key] for key in ("last", "rows", "columns")})
         planner.for_block("decoder", code=row["code"])
         planner.for_block(
             "bch", field=planner.fields.frame, errors=row["errors"], first=row["first"]
@@ -88,8 +91,18 @@ def _header_holds(m: Module, payload: Any) -> Value:
     return delay(m, "header_holds", remainder == 0, 1)
 
 
-def _row(found: Mode | None, frame: int) -> dict[str, int]:
+def _row(found: Mode | None, frame: int, lanes: int) -> dict[str, int]:
     if not found:
-        return dict.fromkeys(_row(mode(1, 0), 0), 0)
-    first = galois_field(BCH_FIELDS[frame]).power(1 - family("dvbs2")[found.code].k)
-    return {**interleaving(found), "errors": bch_errors(found, frame), "first": int(first)}
+        return dict.fromkeys(_row(mode(1, 0), 0, lanes), 0)
+    code = family("dvbs2")[found.code]
+    return {
+        "length": found.length,
+        "code": list(family("dvbs2")).index(found.code),
+        "size": code.n,
+        "rows": found.rows,
+        "reverses": found.step < 0,
+        "columns": (columns := code.n // found.rows),
+        "last": found.rows * beats(columns, lanes) - 1,
+        "errors": bch_errors(found, frame),
+        "first": int(galois_field(BCH_FIELDS[frame]).power(1 - code.k)),
+    }

@@ -46,7 +46,6 @@ class NrCore(PlannedReceiver):
             self.memory = store.memory
         elif model.harq:
             beside["store"] = RamStore(LLR * lanes, int(model.harq) // lanes, n // lanes)
-        stages = {name: one for name, one in stages.items() if one}
         super().__init__(model, width, stages, most, MOST_BLOCKS, beside)
 
         planner, fields = self.planner, self.planner.fields
@@ -58,8 +57,7 @@ class NrCore(PlannedReceiver):
         if model.harq:
             puncture, gathered, overflows = self._plan_harq(model, lanes, cut, read)
         planner.for_block("cutter", bits=llrs.shift_left(3), closes=planner.closes)
-        if lanes > 1:
-            planner.for_block("deinterleaver", fields.qm)
+        planner.for_block("deinterleaver", rows=fields.qm)
         walk = {"start": read.start, "rows": fields.qm, "stride": columns, "columns": columns}
         planner.for_block("combiner", size=gathered, **walk)
         planner.for_block("decoder", code=cut.code, shorten=read.shorten, puncture=puncture)

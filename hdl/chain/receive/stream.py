@@ -15,7 +15,7 @@ from ...blocks.naming import add_blocks, name_ports
 from ...contract.beat import beat_stream, connect_beats
 from ...stages.scrambler import Scrambler
 from .core import DecoderStage, ReceiverCore
-from .marker_search import EVENT, TICK, MarkerSearch
+from .marker_search import SHORT_EVENT, MarkerSearch, whole_events
 from .stream_buffer import StreamBuffer
 
 _PASSING = 80  # clocks, from a marker to the decoder and from there to the port
@@ -28,17 +28,19 @@ class StreamCore(ReceiverCore):
                    └─► search ─► events ─► control ◄─┘ └── verdicts ─┘
 
     A subclass's `control` picks the places to read from the events, and gives a verdict on each
-    frame: whether it `keeps` it, whether that `closes` a packet, and the packet's `status`. The
-    buffer must hold `frames` frames' worth of LLRs, and so must the queue behind the decoder.
+    frame: whether it `keeps` it, whether that `closes` a packet, and the packet's `status`. It
+    needs the buffer to hold `reach` LLRs, and the queue behind the decoder so many `frames`. It
+    must take each event before it raises the buffer's floor past it.
     """
 
-    def __init__(self, model: StreamReceiver, decoder: DecoderStage, width: int, frames: int):
+    def __init__(
+        self, model: StreamReceiver, decoder: DecoderStage, width: int, reach: int, frames: int
+    ) -> None:
         super().__init__(model, decoder, width)
         self._lanes = lanes = decoder.core.in_width // LLR
         self._search, self._frames = MarkerSearch(lanes, model.marker), frames
         self._randomizer = model.chain.randomizer
-        reach = frames * model.period + TICK + BLOCK + GROUP
-        self._buffer = StreamBuffer(width, lanes, decoder.core.n, reach)
+        self._buffer = StreamBuffer(width, lanes, decoder.core.n, reach + BLOCK + GROUP)
         self._finding = (len(model.chain.marker) + BLOCK) // lanes + _PASSING
 
     def control(self, m: Module, events: Any, results: Any, verdicts: Any) -> None:
@@ -47,16 +49,15 @@ class StreamCore(ReceiverCore):
 
     def elaborate(self, platform: object) -> Module:
         m, buffer, search, decoder = Module(), self._buffer, self._search, self._decoder
-        events = Fifo(EVENT, self._frames * buffer.size // GROUP)
-        frames = Fifo(beat_stream(8).members["payload"].shape, self._frames * decoder.core.k // 8)
+        events = Fifo(SHORT_EVENT, buffer.size // GROUP, buffer.in_luts)  # So it is never full.
+        byte = beat_stream(8).members["payload"].shape
+        frames = Fifo(byte, self._frames * decoder.core.k // 8, buffer.in_luts)
         add_blocks(m, buffer=buffer, search=search, events=events, decoder=decoder, frames=frames)
         self.take(m, buffer.input)
         wiring.connect(m, buffer.stored, search.llrs)
         m.d.comb += [
             search.restart.eq(buffer.restart),
-            events.input.valid.eq(
-                search.events.valid
-            ),  # It has room for all that the buffer holds.
+            events.input.valid.eq(search.events.valid),
             events.input.payload.eq(search.events.payload),
         ]
         llrs = buffer.output
@@ -78,7 +79,8 @@ class StreamCore(ReceiverCore):
             result_in.valid.eq(decoded.valid & decoded.p.last & frames.input.ready),
             result_in.payload.eq(decoded.p.user),
         ]
-        self.control(m, events.output, result, verdict_in)
+        m.d.sync += buffer.restart.eq(0)  # but for a pulse from the control
+        self.control(m, whole_events(m, events.output, buffer.restart), result, verdict_in)
         self._release(m, frames.output, verdict_out)
         return m
 

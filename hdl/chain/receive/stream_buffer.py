@@ -6,15 +6,19 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2, exact_log2
 
 from ....model.frame_model import LLR
+from ...blocks.bits import negated
+from ...blocks.counters import up_or_down
 from ...blocks.delay import delay
-from ...blocks.ram import add_ram
+from ...blocks.ram import FAST_RAM_LATENCY, add_fast_ram
 from ...blocks.shifters import select
 from ...contract.beat import beat_stream
 from ...stages.streams import add_queue, add_skid_buffer, bit_stream, push_later
 from .arithmetic import llrs_of
 
 _MARGIN = 64  # LLRs that may be on their way when it finds that it is full
-_FLIGHT = 6
+_FLIGHT = FAST_RAM_LATENCY + 3
+# A code with a ring this small has a decoder with no block RAM, which is faster than any.
+_MOST_LLRS_IN_LUTS = 2048
 
 
 class StreamBuffer(wiring.Component):
@@ -29,7 +33,7 @@ class StreamBuffer(wiring.Component):
 
     def __init__(self, width: int, lanes: int, n: int, reach: int) -> None:
         self._lanes, self._n, self.size = lanes, n, 1 << ceil_log2(reach + _MARGIN)
-        self.place_bits = exact_log2(self.size) + 2
+        self.place_bits, self.in_luts = exact_log2(self.size) + 2, self.size <= _MOST_LLRS_IN_LUTS
         job = data.StructLayout({"position": self.place_bits, "inverted": 1})
         super().__init__(
             {
@@ -48,6 +52,7 @@ class StreamBuffer(wiring.Component):
         written = Signal(self.place_bits - bits)  # words
         has_ended = Signal()
         self._store(m, written, has_ended)
+        had_ended = delay(m, "had_ended", has_ended, 1)
         queue = add_queue(m, self.output, _FLIGHT, lag=1)
 
         # It starts one LLR early, and so always reads one word more than it sends.
@@ -55,40 +60,45 @@ class StreamBuffer(wiring.Component):
         offset = Signal(bits + 1, reset_less=True)
         later = Signal(signed(self._n.bit_length() + 1), reset_less=True)  # words, less one
         is_first = Signal(reset_less=True)
+        is_reading = Signal()
         reads = Signal()
-        is_dry = address == written
+        unread = Signal(signed(len(written)), reset_less=True)  # words, less one
+        is_dry, grew = unread[-1], delay(m, "grew", self.stored.valid, 1)
+        m.d.sync += unread.eq(up_or_down(unread, grew ^ reads, ~grew))
         with m.FSM():
             with m.State("idle"):
                 before = (job.p.position - 1)[: self.place_bits]
                 m.d.sync += [address.eq(before[bits:]), offset.eq(before[:bits]), is_first.eq(1)]
                 m.d.sync += [later.eq(self._n // lanes - 1), self.is_cut.eq(0)]
                 with m.If(job.valid):
-                    m.next = "read"
-            with m.State("read"):
-                m.d.comb += reads.eq(queue.room & (self.is_cut | ~is_dry))
-                with m.If(is_dry & has_ended):
-                    m.d.sync += self.is_cut.eq(1)
-                with m.If(reads):
-                    m.d.sync += [address.eq(address + 1), later.eq(later - 1), is_first.eq(0)]
-                with m.If(reads & later[-1]):
-                    m.next = "done"
+                    m.next = "measure"
+            with m.State("measure"):
+                m.d.sync += [unread.eq(written + ~address), is_reading.eq(1)]
+                m.next = "read"
+            with m.State("read"), m.If(reads & later[-1]):
+                m.next = "done"
             with m.State("done"):
                 m.d.comb += job.ready.eq(1)
                 m.next = "idle"
+        m.d.comb += reads.eq(is_reading & queue.room & (self.is_cut | ~is_dry))
+        with m.If(is_reading & is_dry & had_ended):
+            m.d.sync += self.is_cut.eq(1)
+        with m.If(reads):
+            m.d.sync += [address.eq(address + 1), later.eq(later - 1), is_first.eq(0)]
+            m.d.sync += is_reading.eq(~later[-1])
         push_later(m, queue, reads & ~is_first, Cat(Const(lanes), later[-1]), _FLIGHT)
 
         write = self.stored.valid, written[:-2], self.stored.p.data
-        word = add_ram(m, "ring", self.size // lanes, write, delay(m, "source", address[:-2], 1), 1)
-        word = Mux(delay(m, "is_silent", self.is_cut, 3), 0, delay(m, "word", word, 1))
-        arrives = delay(m, "word_arrives", reads, 3)
+        word = add_fast_ram(m, "ring", self.size // lanes, write, address[:-2], self.in_luts)
+        word = Mux(delay(m, "is_silent", self.is_cut, FAST_RAM_LATENCY), 0, word)
+        arrives = delay(m, "word_arrives", reads, FAST_RAM_LATENCY)
         current = delay(m, "current", word, 1, arrives)
         pair = Cat(delay(m, "previous", current, 1, arrives), current)
         choices = [pair[LLR * (at + 1) :][: LLR * lanes] for at in range(lanes)]
-        llrs = llrs_of(
-            delay(m, "aligned", select(choices, delay(m, "late_offset", offset, 4)[:bits]), 1)
-        )
-        inverted = delay(m, "inverted", job.p.inverted, 5)
-        upright = Cat(Mux(inverted, -one, one)[:LLR] for one in llrs)
+        offset = delay(m, "late_offset", offset, FAST_RAM_LATENCY + 1)
+        llrs = llrs_of(delay(m, "aligned", select(choices, offset[:bits]), 1))
+        inverted = delay(m, "inverted", job.p.inverted, FAST_RAM_LATENCY + 2)
+        upright = Cat(negated(one, inverted) for one in llrs)
         m.d.comb += queue.beat.p.data.eq(delay(m, "upright", upright, 1))
         return m
 

@@ -4,12 +4,11 @@
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Signal
-from amaranth.lib.fifo import SyncFIFOBuffered
 
 from ....model.receivers.ccsds import COUNT_BITS, EXAMPLE_CODEWORDS, StreamReceiver
 from ...blocks.delay import delay
 from .core import STAGE_CLOCKS, DecoderStage
-from .marker_search import EVENT
+from .marker_search import EVENT, TICK
 from .stream import StreamCore
 from .stream_buffer import is_before
 
@@ -23,7 +22,8 @@ class TelecommandCore(StreamCore):
     """
 
     def __init__(self, model: StreamReceiver, decoder: DecoderStage, width: int) -> None:
-        super().__init__(model, decoder, width, frames=_AHEAD + 2)
+        reach = max(TICK, _AHEAD * decoder.core.n)
+        super().__init__(model, decoder, width, reach, frames=_AHEAD + 2)
         through = decoder.core.output_clocks()[-1] + 3 * STAGE_CLOCKS
         each = max(decoder.core.clocks_per_frame + STAGE_CLOCKS, -(-through // _AHEAD))
         self.latency = self._finding + through + each
@@ -31,8 +31,7 @@ class TelecommandCore(StreamCore):
 
     def control(self, m: Module, events: Any, results: Any, verdicts: Any) -> None:
         buffer, job, n = self._buffer, self._buffer.job, self._decoder.core.n
-        m.submodules.cuts = cuts = SyncFIFOBuffered(width=1, depth=_AHEAD + 1)
-        event = Signal(EVENT, reset_less=True)
+        event = events.p
         start = Signal(EVENT, reset_less=True)  # of this CLTU
         resume = Signal(buffer.place_bits)  # the first codeword that has not passed
         position = Signal(buffer.place_bits, reset_less=True)  # of the next to be read
@@ -43,15 +42,14 @@ class TelecommandCore(StreamCore):
         is_reading = Signal()
         has_good = Signal(reset_less=True)
         is_new = delay(m, "is_new", is_before(resume, event.position, buffer.place_bits), 1)
+        compared = delay(m, "compared", resume, 1)  # as `is_new` saw it
         issues = reads_on & ~is_reading & (flying < _AHEAD)
-        is_good, status = results.p.ok & ~cuts.r_data, verdicts.p.status
+        was_cut = delay(m, "was_cut", buffer.is_cut, 1, job.ready)  # and so is the last to be read
+        is_good = delay(m, "is_good", results.p.ok & ~(was_cut & (flying == 1)), 1)
+        status = verdicts.p.status
         m.d.comb += [
-            buffer.floor.eq(resume),
             job.valid.eq(is_reading),
             job.payload.eq(Cat(position, start.inverted)),
-            cuts.w_en.eq(job.ready),
-            cuts.w_data.eq(buffer.is_cut),
-            cuts.r_en.eq(results.ready),
             status.codewords.eq(count),
             status.inverted.eq(start.inverted),
             status.position.eq(start.position),
@@ -97,25 +95,31 @@ class TelecommandCore(StreamCore):
 
         with m.FSM(name="starts"):
             with m.State("fetch"):
-                m.d.comb += events.ready.eq(1)
-                m.d.sync += event.eq(events.payload)
                 with m.If(events.valid):
-                    m.next = "settle"
-            with m.State("settle"):
-                m.next = "decide"
+                    m.next = "decide"
+                with m.Else():
+                    m.d.sync += buffer.floor.eq(resume)
             with m.State("decide"):
+                with m.If(is_new | event.ends):
+                    m.d.sync += buffer.floor.eq(compared)
                 with m.If(~is_new & ~event.ends):
-                    m.next = "fetch"
+                    m.next = "next"
                 with m.Elif(~is_open & event.ends):
-                    m.d.comb += buffer.restart.eq(1)
-                    m.d.sync += resume.eq(0)
-                    m.next = "fetch"
+                    m.next = "restart"
                 with m.Elif(~is_open):
-                    m.d.sync += [
-                        start.eq(event),
-                        resume.eq(event.position),
-                        position.eq(event.position),
-                    ]
-                    m.d.sync += [is_open.eq(event.is_hit), reads_on.eq(event.is_hit)]
-                    m.d.sync += [has_good.eq(0), count.eq(0)]
-                    m.next = "fetch"
+                    m.next = "open"
+            with m.State("restart"):
+                m.d.sync += [buffer.restart.eq(1), resume.eq(0), buffer.floor.eq(0)]
+                m.next = "next"
+            with m.State("open"):
+                m.d.sync += [
+                    start.eq(event),
+                    resume.eq(event.position),
+                    position.eq(event.position),
+                ]
+                m.d.sync += [is_open.eq(event.is_hit), reads_on.eq(event.is_hit)]
+                m.d.sync += [has_good.eq(0), count.eq(0)]
+                m.next = "next"
+            with m.State("next"):
+                m.d.comb += events.ready.eq(1)
+                m.next = "fetch"

@@ -10,7 +10,7 @@ from amaranth.lib.fifo import SyncFIFOBuffered
 from ....model.receivers.ccsds import FLYWHEEL, MOST_EXPECTED, POSITION_BITS, SLACK, StreamReceiver
 from ...blocks.delay import delay
 from .core import DecoderStage
-from .marker_search import EVENT, TICK
+from .marker_search import TICK
 from .stream import StreamCore
 from .stream_buffer import is_before
 
@@ -25,9 +25,9 @@ class TelemetryCore(StreamCore):
     """Its timing is that of streams of one frame each."""
 
     def __init__(self, model: StreamReceiver, decoder: DecoderStage, width: int) -> None:
-        super().__init__(model, decoder, width, frames=1)
+        super().__init__(model, decoder, width, reach=model.period + TICK, frames=1)
         self._period, self._coasts = model.period, bool(model.chain.randomizer)
-        finding = self._finding + (_SETTLING + 3) * (model.period // TICK + 1)
+        finding = self._finding + (_SETTLING + 4) * (model.period // TICK + 1)
         self.latency = finding + decoder.core.output_clocks()[-1]
         self.clocks_per_frame = finding + decoder.core.clocks_per_frame
 
@@ -64,8 +64,7 @@ class TelemetryCore(StreamCore):
         m.submodules.expected = expected = SyncFIFOBuffered(
             width=_EXPECTED.size, depth=MOST_EXPECTED + 1
         )
-        head = _EXPECTED(expected.r_data)
-        event = Signal(EVENT, reset_less=True)
+        head, event = _EXPECTED(expected.r_data), events.p
         attempt = Signal(_ATTEMPT, reset_less=True)
         left = Signal(range(FLYWHEEL + 1), reset_less=True)  # for the place a frame after it
         floor = Signal(bits)
@@ -95,11 +94,8 @@ class TelemetryCore(StreamCore):
             expected.w_data.eq(Cat(following, attempt.inverted, left)),
         ]
         with m.FSM(name="tracker"):
-            with m.State("fetch"):
-                m.d.comb += events.ready.eq(1)
-                m.d.sync += event.eq(events.payload)
-                with m.If(events.valid):
-                    m.next = "settle"
+            with m.State("fetch"), m.If(events.valid):
+                m.next = "settle"
             with m.State("settle"):
                 m.d.sync += timer.eq(timer.rotate_left(1))
                 with m.If(timer[-1]):
@@ -147,14 +143,16 @@ class TelemetryCore(StreamCore):
                 with m.If(attempt.flywheel):
                     m.next = "settle"
             with m.State("finish"):
+                m.d.comb += events.ready.eq(1)
                 with m.If(is_untried):
                     m.d.sync += floor.eq(back)
                 m.next = "fetch"
                 with m.If(event.ends):
                     m.next = "forget"
             with m.State("forget"):
-                m.d.comb += [expected.r_en.eq(1), buffer.restart.eq(expected.level == 0)]
+                m.d.comb += expected.r_en.eq(1)
                 m.d.sync += [floor.eq(0), is_locked.eq(0)]
-                with m.If(buffer.restart):
+                with m.If(expected.level == 0):
+                    m.d.sync += buffer.restart.eq(1)
                     m.next = "fetch"
         return attempt

@@ -11,6 +11,7 @@ from amaranth.lib import data
 from ringldpc.hdl.chain.receive.bch import BchDecoder
 from ringldpc.hdl.chain.receive.behaviour import ReceiverBehaviour
 from ringldpc.hdl.chain.receive.choice import receiver_core
+from ringldpc.hdl.chain.receive.row_buffer import RowBuffer
 from ringldpc.hdl.contract.core import Core
 from ringldpc.model.algebra import gf2
 from ringldpc.model.chains import dvb
@@ -223,3 +224,23 @@ def test_bch_corrects_short_words_of_both_fields(lanes):
         9000,
     )
     assert got == expected and not got[1][2]
+
+
+@pytest.mark.parametrize("lanes", [1, 4])
+def test_a_row_buffer_transposes_frames_of_changing_shapes(lanes):
+    stage, random = RowBuffer(lanes, 60, 5), np.random.default_rng(lanes)
+    sent, jobs, got, expected = deque(), deque(), [], []
+    for words in random.choice([60, 60, 60, 12, 3], 30).tolist():
+        rows = int(random.choice([one for one in range(1, 6) if not words % one]))
+        columns = words // rows * lanes - int(random.integers(lanes))
+        llrs = random.integers(256, size=(words // rows, rows, lanes), dtype=np.uint8)
+        sent += beats_of(np.unpackbits(llrs, bitorder="little"), 8 * lanes)
+        jobs.append({"last": words - 1, "rows": rows, "columns": columns})
+        expected.append(llrs.swapaxes(0, 1).reshape(rows, -1)[:, :columns].tobytes())
+
+    def keep(beats):
+        got.append(b"".join(bytes_of([one], 8 * lanes)[: one.bits // 8] for one in beats))
+
+    sources = [(stage.input, sent), (stage.job, jobs)]
+    exchange(stage, sources, [(stage.output, keep)], lambda: len(got) == 30, random, 9000)
+    assert got == expected
