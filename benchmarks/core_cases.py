@@ -26,21 +26,23 @@ class Case(NamedTuple):
     positions: str | None = None
     fold: int | str | None = None
     lanes: int | None = None
+    harq: str | None = None
 
     @property
     def options(self) -> dict:
         shape = {"width": self.width, "positions": self.positions, "fold": self.fold}
-        return {**shape, "lanes": self.lanes, "bit_order": "lsb"}
+        return {**shape, "lanes": self.lanes, "harq": self.harq, "bit_order": "lsb"}
 
     @property
     def label(self) -> str:
-        arch = None if self.arch in ("stream", "decoder") else self.arch
+        arch = None if self.arch in ("stream", "decoder", "receiver") else self.arch
         return ", ".join(filter(None, [self.code, arch, *self.marks]))
 
     @property
     def marks(self) -> list[str]:
         """What sets it apart from the default."""
         marks = [self.positions, self.fold and "folded", self.lanes and f"{self.lanes} lanes"]
+        marks += [self.harq and f"harq {self.harq}"]
         return [*filter(None, marks), *["family"] * bool(self.family and self.arch == "decoder")]
 
     @property
@@ -91,13 +93,24 @@ DECODERS = [
     *(Case(name, "decoder", 64) for name in ["wimax-2304-r56", "ccsds-c2", "z8-2040"]),
     *(Case(name, "decoder", 64) for name in ["ccsds-ar4ja-1024-r12", "s16-4096", "nr-bg1-z384"]),
     Case("ccsds-ar4ja-1024-r12", "decoder", lanes=4),
+    *(Case(name, "decoder") for name in ["ccsds-tc-128", "ccsds-tc-512"]),
 ]
 CHAINS = [
     *(Case(name, "chain", 32) for name in ["nr", "wifi"]),
     *(Case(name, "chain") for name in ["dvbs2", "ccsds-c2-8160", "ccsds-ar4ja-1024-r12"]),
     Case("ccsds-tc-128", "chain"),
 ]
-CASES = {case.name: case for case in (*STANDARDS, *PAPER, *DECODERS, *CHAINS)}
+# Each with the row of its bare decoder.
+RECEIVERS = {
+    Case("nr", "receiver", 32, harq="axi"): "nr-bg1-z384 decoder 32 family",
+    Case("dvbs2", "receiver", 32): "dvbs2-normal-r12 decoder 32 family",
+    Case("wifi", "receiver", 16): "wifi-1944-r56 decoder 16 family",
+    Case("ccsds-c2-8160", "receiver", 64): "ccsds-c2 decoder 64",
+    Case("ccsds-ar4ja-1024-r12", "receiver", 64): "ccsds-ar4ja-1024-r12 decoder 64",
+    Case("ccsds-tc-128", "receiver"): "ccsds-tc-128 decoder 8",
+    Case("ccsds-tc-512", "receiver"): "ccsds-tc-512 decoder 8",
+}
+CASES = {case.name: case for case in (*STANDARDS, *PAPER, *DECODERS, *CHAINS, *RECEIVERS)}
 
 
 class Peer(NamedTuple):

@@ -11,6 +11,7 @@ from core_cases import (
     DECODERS,
     ENCODER_PEERS,
     PAPER,
+    RECEIVERS,
     ROOT,
     STANDARDS,
     Case,
@@ -36,6 +37,8 @@ HEADINGS = {
     "clocks_per_frame": "Clocks",
     **FPGA_COLUMNS,
     "lead": "Against peer",
+    "mhz_share": "Of bare MHz",
+    "mbps_share": "Of bare Mb/s",
 }
 HEADLINES = {
     "wimax-2304-r56 stream 8": "WiMAX (2304,1920) encoder",
@@ -50,6 +53,7 @@ HEADLINES = {
     "dvbs2-normal-r12 decoder 32 family": "All-DVB-S2 decoder, (64800,32400)",
     "wimax-2304-r56 decoder 64 48 lanes": "WiMAX (2304,1920) decoder, 48 lanes",
     "ccsds-ar4ja-1024-r12 decoder 8 4 lanes": "CCSDS AR4JA decoder, 4 lanes",
+    "dvbs2 receiver 32": "DVB-S2 receive chain",
     "z8-2040 pmc 8 folded": "Paper's (2040,1279), folded `pmc`",
     "z8-2040 stream 8": "Paper's (2040,1279), `stream`",
     "z8-2040 parallel": "Paper's (2040,1279), `parallel`",
@@ -62,6 +66,17 @@ def ours(cases: list[Case], rows: dict[str, dict]) -> list[dict]:
         core = ", ".join([case.arch, *case.marks])
         names = {"code": case.code, "arch": case.arch, "core": core, "label": case.label}
         shown.append({**rows[case.name], **names, "width": case.width})
+    return shown
+
+
+def receivers(rows: dict[str, dict]) -> list[dict]:
+    shown = []
+    for case, bare in RECEIVERS.items():
+        for row in ours([case], rows):
+            shares = {
+                f"{key}_share": f"{row[key] / rows[bare][key]:.0%}" for key in ("mhz", "mbps")
+            }
+            shown.append(row | shares)
     return shown
 
 
@@ -128,6 +143,9 @@ def figures_blocks(rows: dict[str, dict]) -> dict[str, str]:
         "paper": table(ours(PAPER, rows), "code", "core", "latency", *figures),
         "decoders": table(ours(DECODERS, rows), "label", "width", "lanes", "latency", *figures),
         "chains": table(ours(CHAINS, rows), "code", "width", "k", "n", *figures),
+        "receivers": table(
+            receivers(rows), "label", "width", *figures[:-1], "mhz_share", "mbps_share"
+        ),
         "encoder-peers": table(theirs(ENCODER_PEERS), "core", "code", "width", *FPGA_COLUMNS),
         "decoder-peers": table(theirs(DECODER_PEERS), "core", *figures),
     }

@@ -23,7 +23,7 @@ SOURCES = ("hdl", "jobs", "model", "synth")
 # The keys of core.json that options set, as against those that a change of the circuit moves.
 CHOICES = (
     *("code", "arch", "n", "k", "in_width", "tkeep", "header", "trailer", "message_positions"),
-    *("fold", "lanes", "iterations", "llr_bits", "gain", "tail"),
+    *("fold", "lanes", "iterations", "llr_bits", "gain", "tail", "harq"),
 )
 
 

@@ -167,7 +167,8 @@ def decode(
         str | None,
         Option(
             metavar="FORM",
-            help="Signed quarters: bytes, int16, int32 or memh. The LLRs themselves: float16, "
+            help="Signed quarters: bytes, int16, int32 or memh, and uint8 with 128 added. "
+            "The LLRs themselves: float16, "
             "float32, float64, text or columns. Hard bits: bits, hex, words, packed or unpacked.",
             show_default="by the content",
         ),

@@ -39,6 +39,7 @@ class SoftInput:
         for llrs, fields in self._batches(file, bit_order, given):
             quarters = in_quarters(scaled := llrs * np.float64(self._scale))
             self._seen.update(
+                read=llrs.size,
                 given=int(np.count_nonzero(llrs)),
                 kept=int(np.count_nonzero(quarters)),
                 clipped=int(np.count_nonzero(np.abs(scaled) > _LARGEST_LLR)),
@@ -57,7 +58,7 @@ class SoftInput:
         seen, given, positive = self._seen, self._seen["given"], self._model.positive_means
         # A smaller share is worth a word only where frames failed.
         zeroed, clipped, most = given - seen["kept"], seen["clipped"], given / (8 if failed else 2)
-        if not given:
+        if seen["read"] and not given:
             notice("every LLR is 0, which says nothing of any bit.")
         elif max(zeroed, clipped) > most:
             better = abs(self._scale) * _GOOD_MEAN * given / self._magnitudes

@@ -14,6 +14,7 @@ from support import PATIENCE, ROOT, save_files
 
 PAGES = {p: p.read_text() for p in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
 MODULES = [path for path in ROOT.glob("model/**/*.py") if ">>>" in path.read_text()]
+needs_icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus is not installed")
 
 
 def pages_with(mark):
@@ -31,23 +32,36 @@ def test_page(page, tmp_path, monkeypatch):
     assert result.attempted and not result.failed
 
 
-@pytest.mark.skipif(not shutil.which("iverilog"), reason="Icarus Verilog is not installed")
+def run_in_shell(commands, folder):
+    define = f'set -e; ringldpc() {{ {shlex.quote(sys.executable)} -m ringldpc "$@"; }}; '
+    run = subprocess.run(
+        define + commands, shell=True, cwd=folder, capture_output=True, text=True, timeout=PATIENCE
+    )
+    assert run.returncode == 0, run.stderr
+    return run.stdout
+
+
+@needs_icarus
 def test_the_tutorials_commands_print_what_it_shows(tmp_path):
     page = ROOT / "docs" / "tutorial.md"
     save_files(page, tmp_path)
     blocks = re.findall(r"```console\n\$ (.*?)\n(.*?)```", PAGES[page], re.S)
     assert len(blocks) == PAGES[page].count("```console") > 0
-    define = f'ringldpc() {{ {shlex.quote(sys.executable)} -m ringldpc "$@"; }}; '
     for command, shown in blocks:
-        run = subprocess.run(
-            define + command,
-            shell=True,
-            cwd=tmp_path,
-            capture_output=True,
-            text=True,
-            timeout=PATIENCE,
-        )
-        assert (run.returncode, run.stdout.split()) == (0, shown.split()), run.stderr
+        assert run_in_shell(command, tmp_path).split() == shown.split()
+
+
+@pytest.mark.slow
+@needs_icarus
+def test_the_tutorial_plays_a_recording_through_the_verilog(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save_files(page := ROOT / "docs" / "tutorial.md", tmp_path)
+    section = PAGES[page].partition("A CCSDS link")[2]
+    exec(doctest.script_from_examples(section.replace("```", "")), {})
+    blocks = re.findall(r"```sh\n(.*?)```", section, re.S)
+    *_, decoded, played = (run_in_shell(one, tmp_path) for one in blocks)
+    assert decoded == (tmp_path / "played.bin").read_text()
+    assert decoded.split() == ["first", "frame", "second", "frame"] and played.count("ok=1") == 2
 
 
 @pages_with("](")

@@ -124,9 +124,9 @@ def packet_experiments(
     own = tuple(sorted((name, one) for name, one in options.items() if one is not False))
     receiver = _receiver(chain.name, own)
     for member in members or [{}]:
-        given = named_fields(member)
+        given = named_fields(member) or dict(chain.example)
         name = " ".join([chain.name, *(f"{key}={one}" for key, one in given.items())])
-        transmissions, k = _packet(receiver, given or dict(chain.example))
+        transmissions, k = _packet(receiver, given)
         payload = np.zeros(k, np.uint8)
         n = sum(len(chain.encode(payload, **receiver.sent_fields(one))) for one in transmissions)
         for level in levels:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...runtime.errors import InputError
 from ...runtime.progress import notice
 from ..frame_model import Fields, FrameModel, Inputs
 from .frame_text import Line, cells, numbered_lines, spelled
-from .frames import bits_of_lines, chunks_of, spell_bits, spell_hex
+from .frames import HEX, bits_of_lines, chunks_of, spell_bits, spell_hex
 from .llrs import hard_llrs, looks_like_text, spell_reals
 from .packets import packet_lines
 
@@ -35,13 +36,28 @@ def read_llr_packets(
             "give the fields of all its frames as `member=`."
         )
 
+    spellings = list[str]()  # The first hexadecimal line tells that of all.
+
     def frame(line: Line, given: dict[str, Any]) -> Inputs:
         try:
             fields = model.checked(given)
         except InputError as error:
             raise InputError(f"line {line[0]}: {error}") from None
-        llrs = _llrs(line, model.lengths(fields)[1], form, bit_order, model.positive_means)
-        return Inputs(llrs, fields)
+        length = model.lengths(fields)[1]
+        read = partial(_llrs, line, length, bit_order, model.positive_means)
+        if form or not _is_hexadecimal(line[1], length):
+            return Inputs(read(form), fields)
+        if not spellings:
+            good = {
+                read(one).tobytes(): one for one in ("words", "hex") if decodes(read(one), fields)
+            }
+            if len(good) != 1:
+                raise InputError(
+                    f"line {line[0]}: its form is not plain. Give `llrs_as='hex'` or "
+                    "`llrs_as='words'`, and `bit_order=`."
+                )
+            spellings.extend(good.values())
+        return Inputs(read(spellings[0]), fields)
 
     def only_code(line: Line) -> Inputs:
         good = []
@@ -64,8 +80,13 @@ def read_llr_packets(
             is_noted = True
 
 
+def _is_hexadecimal(text: str, length: int) -> bool:
+    word = HEX.fullmatch(text.strip())
+    return bool(word and length > 16 and len(word[1]) in (-(-length // 4), 2 * -(-length // 8)))
+
+
 def _llrs(
-    line: Line, length: int, form: str | None, bit_order: str, positive_means: int
+    line: Line, length: int, bit_order: str, positive_means: int, form: str | None
 ) -> NDArray[np.float64]:
     number, text = line
     form = form or ("bits" if re.fullmatch("[01]+", "".join(cells(text))) else "text")

@@ -27,7 +27,7 @@ from .frames import (
 )
 from .text import text_encoding
 
-_RAW = ("bytes", "int16", "int32", "float16", "float32", "float64")
+_RAW = ("bytes", "uint8", "int16", "int32", "float16", "float32", "float64")
 _BINARY = (*_RAW, "packed", "unpacked")
 LLR_FORMS = (*_BINARY, "text", "columns", "memh", "bits", "hex", "words")
 _OTHER_FILES = (b"PK\3\4", b"\x1f\x8b\x08", b"MATLAB", b"\x89HDF")
@@ -187,12 +187,17 @@ def _binary_forms(start: bytes) -> list[str]:
     # Packed bits spread evenly over a byte's values. Chance passes this bound once in 10,000.
     counts = np.bincount(np.minimum(sizes // 16, 7), minlength=8)
     is_even = len(sizes) >= 8 and 8 * counts.var() / counts.mean() < 30
+    # A strong signed signal can look the same, and may decode either way. So this only warns.
+    small, large, clipped = np.histogram(sizes, [0, 7, 120, 127, 129])[0][[0, 2, 3]]
+    if large > max(clipped, 8 * small + 8):
+        notice("the bytes are read as signed. If their zero is 128, give `llrs_as='uint8'`.")
     return ["packed", "bytes"] if is_even else ["bytes"]
 
 
 def _values(source: Iterator[Any], length: int, form: str, order: str) -> Batches:
     if form in _RAW:
-        return records(source, length, np.dtype(form.replace("bytes", "int8")).newbyteorder("<"))
+        raw = records(source, length, np.dtype(form.replace("bytes", "int8")).newbyteorder("<"))
+        return (one ^ 0x80 for one in raw) if form == "uint8" else raw
     if form in _BINARY:
         return bits_of(source, length, form, order)
     if form == "npy":

@@ -51,6 +51,24 @@ def test_packets_carry_their_fields_or_share_them(tmp_path):
     )
 
 
+def test_hexadecimal_packets_need_no_flag():
+    command = "wifi", "--chain", "--frames-as", "hex"
+    lines = "npld=40 rate=3/4 ncbps=208 0000C0FFEE\nnpld=24 rate=1/2 ncbps=52 123456\n"
+    sent = run_command("encode", *command, "--keep-fields", stdin=lines).stdout
+    result = run_command("decode", *command, "--lanes", 27, stdin=sent)
+    assert result.stdout.upper().split() == ["0000C0FFEE", "123456"], result.stderr
+
+
+def test_unsigned_bytes_get_a_hint_and_have_a_form(tmp_path):
+    random, (frames, sent) = np.random.default_rng(0), sent_frames(CODE, 2, 0)
+    llrs = np.append(noise(random, 99), clean(sent) + noise(random, sent.size, 6).reshape(2, -1))
+    (llrs.astype(int) + 128).astype(np.uint8).tofile(tmp_path / "in")
+    command = "decode", CODE, "--chain", *AS_BYTES, "--lanes", 16, "-i", "in", "-o", "out"
+    assert "--llrs-as uint8" in run_command(*command, cwd=tmp_path).stderr
+    run_command(*command, "--llrs-as", "uint8", cwd=tmp_path)
+    assert (tmp_path / "out").read_bytes() == np.packbits(frames).tobytes()
+
+
 @pytest.mark.slow
 def test_a_stream_with_no_marker_says_so():
     result = run_command("decode", CODE, "--chain", stdin="1.5 -2 3\n" * 999)

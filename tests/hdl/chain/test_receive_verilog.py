@@ -94,6 +94,6 @@ def test_damaged_facts_are_refused(folder, change, tmp_path):
 @slow
 def test_the_regression_sees_a_lost_inversion(tmp_path):
     ringldpc.generate(TELECOMMAND, tmp_path, name="rx", **SMALL)
-    edit(tmp_path / "rx.v", r"inverted <= inverted_d4", "inverted <= 1'b0")
+    edit(tmp_path / "rx.v", r"inverted <= inverted_d\d", "inverted <= 1'b0")
     with pytest.raises(VerificationError):
         ringldpc.verify(tmp_path, frames=2, simulator="verilator")
