@@ -10,6 +10,7 @@ from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.delay import delay
+from ..blocks.rom import BLOCK_RAM_LATENCY
 from .worksheet import Worksheet
 
 _JOBS = 9  # more than the blocks that a chain holds at once
@@ -23,10 +24,18 @@ class Planner(wiring.Component):
     If it is in range, the packet's jobs are queued. The `block` sheet then runs for each `index`
     below the count, and queues that block's jobs. A full queue holds it up. `room` is high while
     another packet may start, and until then `fields` must hold.
+
+    If the core `is_large`, its parts lie far apart. Tables and the jobs' handshakes then get a
+    further register, and two clocks are lost between jobs.
     """
 
     def __init__(
-        self, stages: Mapping[str, Any], fields: data.Layout, most_bits: int, most_blocks: int
+        self,
+        stages: Mapping[str, Any],
+        fields: data.Layout,
+        most_bits: int,
+        most_blocks: int,
+        is_large: bool = False,
     ) -> None:
         super().__init__(
             {
@@ -39,13 +48,13 @@ class Planner(wiring.Component):
             }
         )
         self._m = m = Module()
-        self._stages = stages
+        self._stages, self._is_large = stages, is_large
         self._accept, self._next = Signal(name="accept"), Signal(name="next_block")
         self._issue = Signal(name="issue")
         self._rooms: list[Value] = []
         self.index = Signal(range(max(2, most_blocks)), reset_less=True)
         self.closes = Signal(reset_less=True)  # the block is its packet's last
-        self.packet = Worksheet(m, "packet", self.start)
+        self.packet = Worksheet(m, "packet", self.start, BLOCK_RAM_LATENCY + is_large)
         self.block = Worksheet(m, "block", self._next)
 
     def keep(self, name: str, sink: Any, value: ValueLike = 0, **fields: ValueLike) -> None:
@@ -71,12 +80,17 @@ class Planner(wiring.Component):
         queue = SyncFIFOBuffered(width=len(Value.cast(job.payload)), depth=_JOBS)
         self._m.submodules[f"{name}_jobs"] = queue
         self._rooms.append(queue.w_rdy)
+        offers, pops = queue.r_rdy, job.ready
+        if self._is_large:
+            pops = delay(self._m, f"{name}_taken", job.valid & job.ready, 1, reset_to=0)
+            offers &= ~(job.valid & job.ready) & ~pops
+            offers = delay(self._m, f"{name}_offered", offers, 1, reset_to=0)
         self._m.d.comb += [
             queue.w_en.eq(push),
             queue.w_data.eq(value),
             Value.cast(job.payload).eq(queue.r_data),
-            job.valid.eq(queue.r_rdy),
-            queue.r_en.eq(job.ready),
+            job.valid.eq(offers),
+            queue.r_en.eq(pops),
         ]
 
     def finish(self, in_range: Value, length: Value, blocks: ValueLike) -> None:

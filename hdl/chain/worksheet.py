@@ -13,10 +13,14 @@ class Worksheet:
     """Each step may use the results of those before it, and has its own registers.
 
     `done` pulses `clocks` clocks after `start`. All results then stand, for as long as the inputs
-    hold. Products and quotients take a clock for each bit, so no DSP block is needed.
+    hold. Products and quotients take a clock for each bit, so no DSP block is needed. A table takes
+    `table_clocks`.
     """
 
-    def __init__(self, m: Module, name: str, start: Value) -> None:
+    def __init__(
+        self, m: Module, name: str, start: Value, table_clocks: int = BLOCK_RAM_LATENCY
+    ) -> None:
+        self._table_clocks = table_clocks
         self._m, self._name, self.done, self.clocks = m, name, start, 0
 
     def let(self, name: str, value: ValueLike, bits: int | None = None) -> Signal:
@@ -33,9 +37,9 @@ class Worksheet:
         layout, words = packed_table([*rows[0]], [[row[key] for key in rows[0]] for row in rows])
         words += [0] * (2 ** len(index) - len(words))
         read = layout(registered_lookup(self._m, f"{name}_table", words, layout.size, index))
-        self._wait(BLOCK_RAM_LATENCY)
+        self._wait(self._table_clocks)
         return {
-            key: delay(self._m, f"{name}_{key}", read[key], BLOCK_RAM_LATENCY - 1)
+            key: delay(self._m, f"{name}_{key}", read[key], self._table_clocks - 1)
             for key in rows[0]
         }
 

@@ -18,7 +18,7 @@ from ...stages.row_walk import RowWalk, rows_job
 from ...stages.streams import add_queue, bit_stream, push_later
 from .arithmetic import llrs_of, saturated_sum
 
-_READING = 3  # clocks from an address to its word, with a register on each side of the RAM
+_READING = 4  # clocks from an address to its word, with one register before the RAM and two after
 _ADDING = _READING + 2  # and to its sum. So many earlier sums have not reached the RAM.
 _SETTLING = _ADDING + 3
 
@@ -90,7 +90,8 @@ class Combiner(wiring.Component):
                     delay(m, f"{name}_llr", Mux(clears[half], 0, write.llr), 1),
                 )
                 read = delay(m, f"{name}_source", Mux(is_full[half], address, access.address), 1)
-                m.d.sync += word.eq(add_ram(m, name, self._words, late, read, latency=1))
+                stored = add_ram(m, name, self._words, late, read, latency=1)
+                m.d.sync += word.eq(delay(m, f"{name}_word", stored, _READING - 3))
             llrs.append(select(words, late_sending))
         m.d.comb += queue.beat.p.data.eq(delay(m, "llrs", Cat(llrs), 1))
         return m

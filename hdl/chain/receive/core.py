@@ -14,7 +14,7 @@ from ....model.receivers.receiver import Receiver
 from ...blocks.naming import add_blocks, connect_shared, name_ports
 from ...contract.beat import beat_stream, connect_beats
 from ...contract.core import Core
-from ...stages.streams import bit_stream
+from ...stages.streams import add_skid_buffer, bit_stream
 from ..intake import PacketIntake
 from ..planner import Planner
 from .saved import ARITHMETIC, ReceiverDetails, status_layout, user_layout
@@ -26,7 +26,8 @@ STAGE_CLOCKS = 12
 class DecoderStage(wiring.Component):
     """`core`, from packed frames of LLRs to bytes, with its latency and its stalls.
 
-    The last byte's `user` has `ok` and `iterations`. Any fields of the core are each frame's `job`.
+    The last byte's `user` has `ok` and `iterations`. Any fields of the core are each frame's `job`,
+    and then a skid buffer comes first, since its `ready` is slow.
     """
 
     def __init__(self, core: Core) -> None:
@@ -44,14 +45,18 @@ class DecoderStage(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, core, source = Module(), self.core, self.input
         add_blocks(m, core=core)
-        connect_beats(m, source, core.input)
         connect_beats(m, core.output, self.output, user=core.output.p.user.as_value())
-        if core.user:
-            m.d.comb += [
-                core.input.p.user.eq(self.job.payload),
-                core.input.valid.eq(source.valid & self.job.valid),
-                self.job.ready.eq(source.valid & source.ready & source.p.last),
-            ]
+        if not core.user:
+            connect_beats(m, source, core.input)
+            return m
+        beat, job = add_skid_buffer(m, core.input), self.job
+        connect_beats(m, source, beat)
+        m.d.comb += [
+            beat.p.user.eq(job.payload),
+            beat.valid.eq(source.valid & job.valid),
+            source.ready.eq(beat.ready & job.valid),
+            job.ready.eq(source.valid & source.ready & source.p.last),
+        ]
         return m
 
 
@@ -118,7 +123,8 @@ class PlannedReceiver(ReceiverCore):
     ) -> None:
         self._stages = {name: one for name, one in stages.items() if one}
         self._beside, self.user = beside, user_layout(model)
-        self.planner = planner = Planner({**stages, **beside}, self.user, LLR * most, blocks)
+        planner = Planner({**stages, **beside}, self.user, LLR * most, blocks, is_large=True)
+        self.planner = planner
         self._intake = PacketIntake(width, self.user, 2 ** len(planner.length) - 1)
         self.frame_ending = self._intake.ending
         self._fields_out = stream.Signature(self.user).flip().create()
@@ -160,11 +166,13 @@ class PlannedReceiver(ReceiverCore):
         return m
 
 
-def count_blocks(m: Module, verdict: Any, blocks: Any, failed: Value) -> None:
-    """From a `Checker` behind a decoder, to a `Tally`."""
+def count_blocks(
+    m: Module, verdict: Any, blocks: Any, failed: Value, is_known: ValueLike = 1
+) -> None:
+    """From a `Checker` behind a decoder to a `Tally`, once it `is_known` if the block `failed`."""
     m.d.comb += [
-        blocks.valid.eq(verdict.valid),
-        verdict.ready.eq(blocks.ready),
+        blocks.valid.eq(verdict.valid & is_known),
+        verdict.ready.eq(blocks.ready & is_known),
         blocks.p.failed.eq(failed),
         blocks.p.iterations.eq(verdict.p.user.iterations),
         blocks.p.closes.eq(verdict.p.closes),

@@ -109,7 +109,8 @@ class NrCore(PlannedReceiver):
         add_blocks(m, tally=(tally := Tally(bits["failed_blocks"], bits["iterations"])))
         # A block is counted only once the packet before has left, so the notes are its own.
         is_heard, total = blocks.p.has_ones | blocks.p.user.ok, tally.total.p
-        count_blocks(m, blocks, tally.blocks, ~is_heard | notes.p.is_cut & ~blocks.p.holds)
+        failed = ~is_heard | notes.p.is_cut & ~blocks.p.holds
+        count_blocks(m, blocks, tally.blocks, failed, notes.valid)
         ok = total.ok & packet.p.holds
         return [tally.total, packet, notes], {
             "ok": ok,
