@@ -120,7 +120,7 @@ class Walker(wiring.Component):
         last = could_end = closes_block & blocks.is_last
         if walk.sends and not walk.full_blocks:
             _, last = self._quota(m, "message", takes)
-        elif walk.has_fields:
+        elif walk.has_quotas:
             is_filler = shortens & self._quota(m, "sent_message", shortens)[0]
             takes, known = takes & ~is_filler, known | is_filler
             is_punctured, ends = self._quota(m, "received", takes)

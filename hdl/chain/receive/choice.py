@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, cast
 
 from ....model.chains.choose import chain_of_codes
+from ....model.chains.dvb import DvbChain
 from ....model.encoding.encoding import Encoding
 from ....model.frame_model import LLR
 from ....model.receivers.ccsds import TelecommandReceiver, TelemetryReceiver
@@ -51,7 +52,8 @@ def receiver_core(
             f"this chain cannot keep a width of {width} busy: its stages move {lanes} of its LLRs "
             "a clock. A `width=` of 8, 16 or 32 would serve as well."
         )
-    decoder = make_decoder(encodings, **decoder_options(chain, width) | options)
+    options = decoder_options(chain, width) | options
+    decoder = make_decoder(encodings, whole_frames=isinstance(chain, DvbChain), **options)
     facts = {**cast(Mapping[str, Any], decoder.details()), "in_width": width, "harq": harq}
     model = receiver_from(chain, encodings, facts)
     return _CORES[type(model)](model, DecoderStage(decoder), width)

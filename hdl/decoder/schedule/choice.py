@@ -83,14 +83,20 @@ def _refuse_visits(code: Code, visits: float) -> None:
 
 
 def choose_design(
-    encodings: Sequence[Encoding], width: int, lanes: int | None = None, **numbers: Any
+    encodings: Sequence[Encoding],
+    width: int,
+    lanes: int | None = None,
+    whole_frames: bool = False,
+    **numbers: Any,
 ) -> Design:
-    """With no `lanes`: those that give the most speed for each cell. The rest is arithmetic.
+    """With no `lanes`: those that give the most speed for each cell. `numbers` is arithmetic.
 
     The codes have passed `check_decodable`.
     """
     if len(encodings) > 1:
-        return _set_design(encodings, choose_set_arithmetic(encodings, **numbers), width, lanes)
+        arithmetic = choose_set_arithmetic(encodings, **numbers)
+        layouts = _set_layouts(encodings, arithmetic, width, lanes)
+        return Design(layouts, arithmetic, width, whole_frames)
     own, arithmetic = graph(encodings[0], False), choose_arithmetic(encodings[0], **numbers)
     if lanes:
         note_odd_lanes(own.encoding.code, lanes)
@@ -98,9 +104,9 @@ def choose_design(
     return _best([Design([Layout(own, *one)], arithmetic, width) for one in candidates][::-1])
 
 
-def _set_design(
+def _set_layouts(
     encodings: Sequence[Encoding], arithmetic: Arithmetic, width: int, lanes: int | None
-) -> Design:
+) -> list[Layout]:
     codes = [one.code for one in encodings]
     if len(codes) > _MAX_CODES:
         raise InputError(f"that is {len(codes):,} codes, over the limit of {_MAX_CODES}.")
@@ -120,11 +126,8 @@ def _set_design(
         own = graph(encodings[code], True)
         return own, Edges(own.group, own.ones)
 
-    def design(members: Sequence[int], most: int) -> Design:
-        layouts = [
-            Layout(parts(at)[0], set_spread(codes[at], most), parts(at)[1]) for at in members
-        ]
-        return Design(layouts, arithmetic, width)
+    def layouts(members: Sequence[int], most: int) -> list[Layout]:
+        return [Layout(parts(at)[0], set_spread(codes[at], most), parts(at)[1]) for at in members]
 
     if lanes:
         spread(codes[sizes.index(max(sizes))], lanes)  # It refuses more than any code can use.
@@ -136,10 +139,10 @@ def _set_design(
             rings = [set_spread(code, most).lanes for code in codes]
             if rings[lead] == most:
                 members = [lead, work.index(max(work)), rings.index(min(rings))]
-                trials.append(design(members, most))
+                trials.append(Design(layouts(members, most), arithmetic, width))
         lanes = _best([one for one in trials if one.visits <= MAX_VISITS] or trials[-1:]).lanes
-    chosen = design(range(len(codes)), lanes)
-    if (longest := max(chosen.layouts, key=lambda one: one.visits)).visits > MAX_VISITS:
+    chosen = layouts(range(len(codes)), lanes)
+    if (longest := max(chosen, key=lambda one: one.visits)).visits > MAX_VISITS:
         _refuse_visits(longest.encoding.code, longest.visits)
     return chosen
 

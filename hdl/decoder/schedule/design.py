@@ -32,12 +32,20 @@ def out_width_for(width: int) -> int:
 class Design:
     """For the codes of `layouts`. With several, each frame's fields choose one, and its lengths.
 
-    The core's own figures are those of the `lead` code.
+    The core's own figures are those of the `lead` code. With `whole_frames`, no frame is shortened
+    or punctured, so the loader need not count.
     """
 
-    def __init__(self, layouts: Sequence[Layout], arithmetic: Arithmetic, width: int) -> None:
+    def __init__(
+        self,
+        layouts: Sequence[Layout],
+        arithmetic: Arithmetic,
+        width: int,
+        whole_frames: bool = False,
+    ) -> None:
         self.layouts, self.arithmetic, self.width = layouts, arithmetic, width
         self.has_fields, self.out_width = len(layouts) > 1, out_width_for(width)
+        self._cuts_frames = self.has_fields and not whole_frames
         self.lead = lead_code([one.encoding for one in layouts])
         widest = max(layouts, key=lambda one: one.lanes)
         self.lanes, self.shape = widest.lanes, widest.shape
@@ -78,14 +86,16 @@ class Design:
 
     @cached_property
     def loading(self) -> Walk:
-        lanes = self.staging.bank_lanes
-        return Walk(self.layouts, self._loaded_chunk, lanes, self.width // 8, sends=False)
+        sizes = self._loaded_chunk, self.staging.bank_lanes, self.width // 8
+        return Walk(self.layouts, *sizes, sends=False, has_quotas=self._cuts_frames)
 
     @cached_property
     def sending(self) -> Walk:
         chunk = self._chunk(lambda one: 2 * one.message_blocks, self.out_width)
         chunk = max(chunk, self._loaded_chunk)  # for frames that are punctured
-        return Walk(self.layouts, chunk, chunk, self.out_width, sends=True)
+        return Walk(
+            self.layouts, chunk, chunk, self.out_width, sends=True, has_quotas=self.has_fields
+        )
 
     @cached_property
     def metering(self) -> Metering | None:

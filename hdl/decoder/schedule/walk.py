@@ -37,14 +37,22 @@ class Walk:
     """For all the codes, and a `beat` of so many items.
 
     `runs` is the table, and each code starts at one of `first_runs`. Runs are counted in blocks
-    where they can be. Positions are counted in `grain`s: chunks, if no piece is ever single.
+    where they can be. Positions are counted in `grain`s: chunks, if no piece is ever single. It
+    `has_quotas` if each frame has lengths of its own.
     """
 
     def __init__(
-        self, layouts: Sequence[Layout], chunk: int, lanes: int, beat: int, sends: bool
+        self,
+        layouts: Sequence[Layout],
+        chunk: int,
+        lanes: int,
+        beat: int,
+        sends: bool,
+        has_quotas: bool,
     ) -> None:
         self.lanes, fields = lanes, len(layouts) > 1  # A tile's lanes are whole chunks.
         self.chunk, self._beat, self.sends, self.has_fields = chunk, beat, sends, fields
+        self.has_quotas = has_quotas
         self.most_turns = max(self.turns(one)[-1] for one in layouts)
         # Then a word's lanes come as they are, and a chunk is as good as a tile.
         self.is_direct = lanes == 1 or (self.most_turns == 1 and lanes == chunk)
@@ -56,7 +64,7 @@ class Walk:
         )
         sizes = [size for one in layouts for size in (one.size, *self._runs[one][0])]
         sizes += [layouts[0].encoding.k if sends else beat]
-        self.grain = 1 if fields or any(size % chunk for size in sizes) else chunk
+        self.grain = 1 if has_quotas or any(size % chunk for size in sizes) else chunk
         # The blocks of a message that fills them, which then needs no count of its bits.
         is_whole = sends and not fields and layouts[0].encoding.k == ends[layouts[0]][-1]
         self.full_blocks = layouts[0].message_blocks * is_whole
@@ -99,7 +107,7 @@ class Walk:
             # One code's padding is not measured, so it counts as known.
             padding = range(encoding.code.n, encoding.code.n + encoding.padding)
             kinds[at(padding)] = TAKES | KNOWN * (not self.has_fields)
-        if self.has_fields and not self.sends:
+        if self.has_quotas and not self.sends:
             kinds[at(encoding.taken[encoding.sent_message[0]])] |= SHORTENS
             kinds[at(encoding.shortened)] = KNOWN
         starts = np.flatnonzero(np.diff(kinds, prepend=-1))
@@ -108,8 +116,8 @@ class Walk:
     def _pieces(self, layout: Layout) -> Iterator[Piece]:
         """Of a whole frame. This follows `Walker`."""
         encoding, chunk, runs = layout.encoding, self.chunk, zip(*self._runs[layout], strict=True)
-        items = encoding.k if self.sends else encoding.n * self.has_fields
-        message = len(encoding.sent_message[0]) * (self.has_fields and not self.sends)
+        items = encoding.k if self.sends else encoding.n * self.has_quotas
+        message = len(encoding.sent_message[0]) * (self.has_quotas and not self.sends)
         run_left = kind = 0
         for size, turns in zip(self.blocks(layout), self.turns(layout), strict=True):
             at, turns = 0, 1 if self.is_direct else turns

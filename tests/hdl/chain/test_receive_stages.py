@@ -33,7 +33,7 @@ class StandIn(Core):
 
     item_bits, clocks_per_frame = 8, 100
 
-    def __init__(self, encodings, width, **options):
+    def __init__(self, encodings, width, whole_frames, **options):
         self._encodings, is_set = encodings, len(encodings) > 1
         self.arithmetic = (
             choose_set_arithmetic(encodings, **options)
@@ -110,7 +110,10 @@ def assert_equals_the_model(code, scenario, most=None, **options):
     encodings, random = [*map(standard_encoding, family(code))], np.random.default_rng(1)
     core = receiver_core(StandIn, encodings, **options)
     behaviour, inner = ReceiverBehaviour(core.facts(), encodings), core._decoder.core
-    frames = behaviour.scenarios(random, 1)[scenario].frames
+    if isinstance(scenario, str):
+        frames = behaviour.scenarios(random, 1)[scenario].frames
+    else:
+        frames = behaviour._packets(random, map(behaviour.model.checked, scenario))
     frames = [one for one in frames if not most or len(one.bits) <= 8 * most]
     expected = behaviour.respond([one for one in frames if behaviour.accepts(one.user)])
     sent, decoded, got, decoder = deque(), deque(), [], behaviour.model.decoder
@@ -188,7 +191,9 @@ def test_nr(scenario, most, options):
 
 @slow
 def test_dvb():
-    assert_equals_the_model("dvbs2", "stalls", 16200, width=32)
+    """8PSK at rate 3/5 has its rows reversed, and 16APSK has rows that end within a beat."""
+    modes = [{"modcod": modcod, "frame": "short"} for modcod in (12, 24, 18, 1)]
+    assert_equals_the_model("dvbs2", modes, width=32)
 
 
 @pytest.mark.parametrize("lanes", [4, pytest.param(1, marks=slow)])
