@@ -16,7 +16,6 @@ from ....model.standards import family
 from ...blocks.delay import delay
 from ...contract.facts import beats
 from ...stages.cutter import Cutter
-from ...stages.joiner import Joiner
 from ...stages.scrambler import Scrambler
 from .arithmetic import divided
 from .bch import BchDecoder
@@ -35,13 +34,11 @@ class DvbCore(PlannedReceiver):
         table, n, k = [_row(*one, lanes) for one in modes], decoder.core.n, decoder.core.k
         rows = sorted({one["rows"] for one in table} - {0})
         reversible = sorted({one["rows"] for one in table if one["reverses"]})
-        has_gaps = any(one["columns"] % lanes for one in table)
         bch = BchDecoder(lanes, k, BCH_FIELDS, max(one["errors"] for one in table), decoder.user)
         stages = {
             "cutter": width > LLR * lanes and Cutter(width, LLR * lanes, LLR * n),
             "deinterleaver": Deinterleaver(lanes, rows, reversible),
             "buffer": RowBuffer(lanes, n // lanes, max(rows)),
-            "joiner": has_gaps and Joiner(LLR * lanes, LLR * lanes),
             "decoder": decoder,
             "bch": bch,
             "checker": Checker(k, bch.user),

@@ -9,17 +9,21 @@ from ....model.frame_model import LLR
 from ...blocks.counters import Countdown, up_or_down
 from ...blocks.delay import delay
 from ...blocks.ram import add_ram
+from ...blocks.shifters import select
 from ...stages.streams import add_queue, bit_stream, push_later
+from .arithmetic import llrs_of
 
 _TRAVEL = 2  # registers on each side of the RAM, whose blocks may lie all over the chip
 _READING = 2 * _TRAVEL + 1
+_FLIGHT = _READING + 2
 
 
 class RowBuffer(wiring.Component):
     """Takes a beat of each of the job's `rows` in turn, and sends the rows one after another.
 
-    A row has so many `columns` of LLRs, so its last beat may be short. The beats count from 0 to
-    `last`, which is at least 2 and below `words`.
+    A row has so many `columns` of LLRs, so its last beat may be short. Together they must fill
+    whole beats, which is how they leave. The beats of `input` count from 0 to `last`, which is at
+    least 2 and below `words`.
 
     Each beat is written where the frame before has just been read. Beat i of the output came in as
     beat i·rows mod `last`. So the addresses always move in equal steps mod `last`, and each frame
@@ -29,7 +33,7 @@ class RowBuffer(wiring.Component):
     fills a queue, and then stops `input`.
     """
 
-    latency = _READING + 5
+    latency = _FLIGHT + 5
 
     def __init__(self, lanes: int, words: int, rows: int) -> None:
         self._lanes, self._words, self._rows = lanes, words, rows
@@ -65,7 +69,7 @@ class RowBuffer(wiring.Component):
 
         writing, writes_last = addresses("writing", is_gathering, writes)
         reading, reads_last = addresses("reading", is_sending, reads)
-        queue = add_queue(m, self.output, _READING, lag=1)
+        queue = add_queue(m, self.output, _FLIGHT, lag=2)
         m.d.comb += [
             source.ready.eq(is_gathering & (~is_sending | ~freed[-1])),
             writes.eq(source.valid & source.ready),
@@ -104,18 +108,30 @@ class RowBuffer(wiring.Component):
             delay(m, "stored", source.p.data, _TRAVEL),
         )
         word = add_ram(m, "ram", self._words, write, delay(m, "source", reading, _TRAVEL), 1)
-        m.d.comb += queue.beat.p.data.eq(delay(m, "word", word, _TRAVEL))
-        push_later(m, queue, reads, Cat(self._bits(m, reads), reads_last), _READING)
+        sends, beat = self._packed(m, reads, delay(m, "word", word, _TRAVEL))
+        size = Cat(Const(LLR * self._lanes), delay(m, "ends", reads_last, 1))
+        push_later(m, queue, sends, size, _FLIGHT - 1)
+        m.d.comb += queue.beat.p.data.eq(beat)
         return m
 
-    def _bits(self, m: Module, reads: Value) -> Value:
-        """Of the beat that is due."""
-        job, lanes = self.job, self._lanes
+    def _packed(self, m: Module, reads: Value, word: Value) -> tuple[Value, Value]:
+        """A clock after it `reads`, whether that fills a beat. And after `_FLIGHT`, the beat."""
+        job, lanes, bits = self.job, self._lanes, exact_log2(self._lanes)
         row = Countdown("row_left", lanes * self._words, lanes)
         columns = delay(m, "columns", job.p.columns, 1, job.ready)
         with m.If(job.ready | reads & row.is_last):
             m.d.sync += row.load(Mux(job.ready, job.p.columns, columns))
         with m.Elif(reads):
             m.d.sync += row.step()
-        llrs = Mux(row.is_last, row.left[: exact_log2(lanes)] + 1, lanes)[: lanes.bit_length()]
-        return Cat(Const(0, exact_log2(LLR)), llrs)
+        total = Signal(bits + 1)  # the LLRs that were held, with those of the last read
+        count = Mux(row.is_last, row.left[:bits] + 1, lanes)
+        m.d.sync += total.eq(total[:bits] + Mux(reads, count, 0))
+        fill = delay(m, "fill", total, _READING)
+        rotations = [word.rotate_left(LLR * lane) for lane in range(lanes)]
+        rotated = llrs_of(delay(m, "rotated", select(rotations, fill[:bits]), 1))
+        is_held = delay(m, "is_held", Cat(fill[:bits] > lane for lane in range(lanes)), 1)
+        held = Signal(LLR * lanes, reset_less=True)
+        beat = Cat(map(Mux, is_held, llrs_of(held), rotated))
+        # By now `fill` is the total with this word, whose top bit says that the beat leaves.
+        m.d.sync += held.eq(Mux(fill[bits], Cat(rotated), beat))
+        return total[bits], delay(m, "packed", beat, 1)

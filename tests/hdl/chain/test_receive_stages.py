@@ -231,20 +231,21 @@ def test_bch_corrects_short_words_of_both_fields(lanes):
     assert got == expected and not got[1][2]
 
 
-@pytest.mark.parametrize("lanes", [1, 4])
+@pytest.mark.parametrize("lanes", [1, 2, 4])
 def test_a_row_buffer_transposes_frames_of_changing_shapes(lanes):
     stage, random = RowBuffer(lanes, 60, 5), np.random.default_rng(lanes)
     sent, jobs, got, expected = deque(), deque(), [], []
     for words in random.choice([60, 60, 60, 12, 3], 30).tolist():
         rows = int(random.choice([one for one in range(1, 6) if not words % one]))
-        columns = words // rows * lanes - int(random.integers(lanes))
+        gap = random.choice([one for one in range(lanes) if not one * rows % lanes])
+        columns = words // rows * lanes - int(gap)
         llrs = random.integers(256, size=(words // rows, rows, lanes), dtype=np.uint8)
         sent += beats_of(np.unpackbits(llrs, bitorder="little"), 8 * lanes)
         jobs.append({"last": words - 1, "rows": rows, "columns": columns})
         expected.append(llrs.swapaxes(0, 1).reshape(rows, -1)[:, :columns].tobytes())
 
     def keep(beats):
-        got.append(b"".join(bytes_of([one], 8 * lanes)[: one.bits // 8] for one in beats))
+        got.append(bytes_of(beats, 8 * lanes))
 
     sources = [(stage.input, sent), (stage.job, jobs)]
     exchange(stage, sources, [(stage.output, keep)], lambda: len(got) == 30, random, 9000)
