@@ -35,8 +35,8 @@ def add_ram(
     """
     enable, address, data = write
     attrs = NO_COLLISIONS if latency else {"writes_settle": 1} if settles else {}
-    attrs = {**attrs, "ram_style": style} if style else attrs
-    ram = Memory(shape=len(data), depth=depth, init=[], attrs=attrs)
+    styled = {"ram_style": style} if style else {}
+    ram = Memory(shape=len(data), depth=depth, init=[], attrs={**attrs, **styled})
     m.submodules[name] = ram
     writer = ram.write_port()
     name_ports(writer, f"{name}_write")

@@ -56,7 +56,7 @@ def conway_roots(order: int) -> RootsOfUnity:
 
     degree = field_degree(order)
     modulus = galois.conway_poly(2, degree)
-    alpha = pow(galois.Poly.Identity(), (2**degree - 1) // order, modulus)
+    alpha = pow(galois.Poly([1, 0]), (2**degree - 1) // order, modulus)
     return RootsOfUnity(order, lambda exponent: int(pow(alpha, exponent, modulus)))
 
 

@@ -107,8 +107,9 @@ def test_convolve_rounds_rightly_where_its_sums_are_largest():
 def test_the_gcd_agrees_with_galois(left, right):
     import galois
 
+    expected = galois.gcd(*(galois.Poly([*map(int, f"{one:b}")]) for one in (left, right)))
     found = polynomials.gcd(gf2.from_int(left, left.bit_length()), gf2.from_int(right, 41))
-    assert gf2.to_int(found) == int(galois.gcd(galois.Poly.Int(left), galois.Poly.Int(right)))
+    assert gf2.to_int(found) == int(expected)
 
 
 @given(st.integers(2, 10**6))

@@ -69,11 +69,11 @@ def test_an_axis_takes_the_residues_modulo_each_irreducible_factor(order):
     import galois
 
     (axis,), _ = split_group(AbelianGroup((order,)))
-    product = galois.Poly.One()
+    product = galois.Poly([1])
     for part in np.unique(axis.parts):
         residues, degree = gf2.to_ints(axis.forward[axis.parts == part].T), sum(axis.parts == part)
-        factor = galois.Poly.Int(1 << int(degree) | residues[degree])
+        factor = galois.Poly([*map(int, f"{1 << int(degree) | residues[degree]:b}")])
         assert factor.is_irreducible()
-        assert residues == [int(galois.Poly.Int(1 << power) % factor) for power in range(order)]
+        assert residues == [int(galois.Poly.Degrees([power]) % factor) for power in range(order)]
         product *= factor
     assert int(product) == 1 << order | 1
