@@ -122,10 +122,11 @@ class BchDecoder(wiring.Component):
         discrepancy, scale = self._elements("factor", 2)
         rounds = Signal(range(most + 1), reset_less=True)
         changes = Signal(most + 1, reset_less=True)  # the terms that a product replaces
+        replaces = Signal(most + 1)  # `changes` in the state "keep", apart since they fan out
         grows = Signal(reset_less=True)
         timer = Signal(bits + 1)  # one-hot
         is_turning = Signal()
-        m.d.sync += timer.eq(timer << 1)
+        m.d.sync += [timer.eq(timer << 1), replaces.eq(0)]
         terms = [Mux(one[-1], syndromes[-i], 0) for i, one in enumerate(locator)]
         partial = xor_all(_partial_sums(m, "partial", terms))
         with m.FSM(name="solver") as fsm:
@@ -156,17 +157,10 @@ class BchDecoder(wiring.Component):
                     fresh = Mux(scale[-1], own, 0) ^ Mux(discrepancy[-1], other, 0)
                     m.d.sync += one.eq(self._sum(field, [(one, 1)]) ^ fresh)
                 with m.If(timer[bits - 1]):
+                    m.d.sync += replaces.eq(changes)
                     m.next = "keep"
             with m.State("keep"):
-                for one, product, is_changed in zip(locator, sums, changes, strict=True):
-                    m.d.sync += one.eq(Mux(is_changed, product, one))
                 with m.If(changes[0]):
-                    before = [0, 0, *map(Mux, [grows] * (most - 1), locator, shifted)]
-                    m.d.sync += map(Signal.eq, shifted, before)
-                    m.d.sync += map(Signal.eq, syndromes, syndromes[2:] + syndromes[:2])
-                    m.d.sync += rounds.eq(rounds + 1)
-                    with m.If(grows):
-                        m.d.sync += [length.eq(Cat(1, rounds) - length), scale.eq(discrepancy)]
                     m.next = "round"
                 with m.Elif(changes[-2]):
                     m.d.sync += changes.eq(changes << 1)
@@ -175,6 +169,16 @@ class BchDecoder(wiring.Component):
                     m.next = "solved"
             with m.State("solved"):
                 m.next = "idle"
+        for one, product, is_replaced in zip(locator, sums, replaces, strict=True):
+            with m.If(is_replaced):
+                m.d.sync += one.eq(product)
+        with m.If(replaces[0]):
+            before = [0, 0, *map(Mux, [grows] * (most - 1), locator, shifted)]
+            m.d.sync += map(Signal.eq, shifted, before)
+            m.d.sync += map(Signal.eq, syndromes, syndromes[2:] + syndromes[:2])
+            m.d.sync += rounds.eq(rounds + 1)
+            with m.If(grows):
+                m.d.sync += [length.eq(Cat(1, rounds) - length), scale.eq(discrepancy)]
         with m.If(is_turning):
             m.d.sync += [one.eq(one.rotate_left(1)) for one in locator]
             m.d.sync += is_turning.eq(~timer[bits - 1])
