@@ -48,18 +48,19 @@ class Cutter(wiring.Component):
         unused = Signal(range(width))
         after = Signal(range(-width, width))
         is_due = Signal()
-        loads = Signal(reset_less=True)  # the beat that is due needs bits of the next
+        loads = Signal()  # a beat is due, and needs bits of the next
         offset = Signal(range(width), reset_less=True)
         advance = Signal()
         sizes = counter.sizes
         m.d.comb += [
             after.eq(unused - sizes.p.bits),
-            self.input.ready.eq(is_due & loads & queue.room),
-            advance.eq(~is_due | queue.room & (~loads | self.input.valid)),
+            self.input.ready.eq(loads & queue.room),
+            advance.eq(queue.room & (~loads | self.input.valid)),
             sizes.ready.eq(advance),
         ]
         with m.If(advance):
-            m.d.sync += [is_due.eq(sizes.valid), loads.eq(after[-1]), offset.eq(width - 1 - unused)]
+            m.d.sync += [is_due.eq(sizes.valid), loads.eq(sizes.valid & after[-1])]
+            m.d.sync += offset.eq(width - 1 - unused)
         with m.If(advance & sizes.valid):
             m.d.sync += unused.eq(Mux(sizes.p.closes, 0, Mux(after[-1], after + width, after)))
         with m.If(self.input.ready & self.input.valid):

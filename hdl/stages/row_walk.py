@@ -49,11 +49,19 @@ class RowWalk:
         last_row = delay(m, "last_row", (1 << job.p.rows)[1 : rows + 1], 1)  # one-hot
         row = Signal(rows, init=1)  # one-hot
         turns = Signal()
+        is_walking = Signal()  # the state "walk", apart since the handshakes hang on it
         m.d.comb += [
             counter.job.p.bits.eq(job.p.columns),
             counter.job.p.closes.eq(job.p.closes),
             renewed.eq(self.slack + Mux(self.slack[-1], size, -self._width)),
         ]
+        with m.If(is_walking):  # the counter has a size ready on every clock
+            m.d.comb += [
+                self.wraps.eq(may_wrap & self.slack[-1]),
+                self.steps.eq(may_step & ~self.slack[-1]),
+                turns.eq(self.steps),
+                counter.sizes.ready.eq(self.steps & is_last_row),
+            ]
         with m.FSM():
             with m.State("idle"), m.If(job.valid & may_start):
                 m.next = "start"
@@ -63,18 +71,12 @@ class RowWalk:
                 m.next = "seed"
             with m.State("seed"):
                 m.d.comb += [turns.eq(1), renewed.eq(seeded)]
-                m.d.sync += seeded.eq(seeded - stride)
+                m.d.sync += [seeded.eq(seeded - stride), is_walking.eq(is_last_row)]
                 with m.If(is_last_row):
                     m.next = "walk"
-            with m.State("walk"):  # the counter has a size ready on every clock
-                m.d.comb += [
-                    self.wraps.eq(may_wrap & self.slack[-1]),
-                    self.steps.eq(may_step & ~self.slack[-1]),
-                    turns.eq(self.steps),
-                    counter.sizes.ready.eq(self.steps & is_last_row),
-                ]
-                with m.If(counter.sizes.ready & counter.sizes.p.last):
-                    m.next = "done"
+            with m.State("walk"), m.If(counter.sizes.ready & counter.sizes.p.last):
+                m.d.sync += is_walking.eq(0)
+                m.next = "done"
             with m.State("done"):
                 m.d.comb += job.ready.eq(1)
                 m.next = "idle"

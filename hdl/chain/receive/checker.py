@@ -55,29 +55,28 @@ class Checker(wiring.Component):
             verdict.p.has_ones.eq(has_ones),
             verdict.p.closes.eq(job.p.closes),
         ]
-        with m.FSM() as fsm:
-            with m.State("idle"):
-                m.d.sync += [later.eq(job.p.bits - 9), has_ones.eq(0)]
-                with m.If(job.valid):
-                    m.next = "pass"
-            with m.State("pass"):
-                m.d.comb += [beat.valid.eq(source.valid), source.ready.eq(beat.ready)]
-                with m.If(take):
-                    m.d.sync += later.eq(later - 8)
-                with m.If(take & source.p.last):
-                    m.next = "settle"
-                with m.Elif(take & later[-1]):
-                    m.next = "drop"
-            with m.State("drop"):
-                m.d.comb += source.ready.eq(1)
-                with m.If(source.valid & source.p.last):
-                    m.next = "settle"
-            with m.State("settle"), m.If(has_ended):
-                m.next = "verdict"
-            with m.State("verdict"):
-                m.d.comb += [verdict.valid.eq(1), job.ready.eq(verdict.ready)]
-                with m.If(verdict.ready):
-                    m.next = "idle"
+        # A flip-flop for each state, since the handshakes hang on them.
+        is_idle = Signal(init=1)
+        is_open = Signal()
+        passes = Signal()  # while it is open, and until the bits have left
+        m.d.comb += [
+            source.ready.eq(is_open & beat.ready),
+            beat.valid.eq(passes & source.valid),
+            job.ready.eq(verdict.valid & verdict.ready),
+        ]
+        m.d.sync += [
+            is_idle.eq(job.ready | is_idle & ~job.valid),
+            verdict.valid.eq(has_ended | verdict.valid & ~verdict.ready),
+        ]
+        with m.If(is_idle):
+            m.d.sync += [is_open.eq(job.valid), passes.eq(job.valid)]
+            m.d.sync += [later.eq(job.p.bits - 9), has_ones.eq(0)]
+        with m.Elif(take):
+            m.d.sync += [
+                is_open.eq(~source.p.last),
+                passes.eq(passes & ~source.p.last & ~later[-1]),
+            ]
+            m.d.sync += later.eq(later - 8)
         with m.If(counts & byte.any()):
             m.d.sync += has_ones.eq(1)
         if "user" in source.p.shape().members:
@@ -85,7 +84,7 @@ class Checker(wiring.Component):
         divides = []
         for polynomial in self._polynomials:
             remainder = Signal(degree(polynomial), name=f"by_{polynomial:x}", reset_less=True)
-            with m.If(fsm.ongoing("idle")):
+            with m.If(is_idle):
                 m.d.sync += remainder.eq(0)
             with m.Elif(counts):
                 m.d.sync += remainder.eq(divided(polynomial, remainder, byte))

@@ -50,32 +50,36 @@ class HarqAdder(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, source, job, lanes = Module(), self.input, self.job, self._lanes
-        queue = add_queue(m, self.output, _ADDING, lag=1)
-        add_blocks(m, keeping=(keeping := OutputQueue(LLR * lanes, _ADDING, lag=1)))
+        queue = add_queue(m, self.output, _ADDING + 1, lag=2)
+        add_blocks(m, keeping=(keeping := OutputQueue(LLR * lanes, _ADDING + 1, lag=2)))
         # What is left to keep, and to send after this beat, each less one.
         unkept = Signal(signed(len(job.p.words) + 1), reset_less=True)
         later = Signal(signed(len(job.p.size) + 1), reset_less=True)
         is_busy = Signal()
+        may_take = Signal()  # it is busy, and both queues had room
         sends = Signal(reset_less=True)
+        adds = Signal(reset_less=True)
         take = Signal()
-        keeps, may_take = ~unkept[-1], is_busy & queue.room & keeping.room
-        adds = keeps & job.p.combines
+        keeps = ~unkept[-1]
         m.d.comb += [
             source.ready.eq(may_take & (self.old.valid | ~adds)),
             self.old.ready.eq(may_take & source.valid & adds),
             take.eq(source.valid & source.ready),
             job.ready.eq(take & source.p.last),
         ]
-        m.d.sync += is_busy.eq(job.valid & ~job.ready)
+        goes_on = job.valid & ~job.ready
+        m.d.sync += [is_busy.eq(goes_on), may_take.eq(goes_on & queue.room & keeping.room)]
         with m.If(~is_busy):
             m.d.sync += [
                 unkept.eq(job.p.words - 1),
                 later.eq(job.p.size - (lanes + 1)),
                 sends.eq(1),
+                adds.eq(job.p.combines & job.p.words.any()),
             ]
         with m.Elif(take):
             m.d.sync += [
                 unkept.eq(unkept - keeps),
+                adds.eq(adds & unkept.any()),
                 later.eq(later - lanes),
                 sends.eq(sends & ~later[-1]),
             ]
