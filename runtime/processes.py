@@ -114,7 +114,10 @@ def _follow_parent(requests: IO[bytes], jobs: SimpleQueue[bytes | None]) -> None
         signal.raise_signal(signal.SIGTERM)
         jobs.put(None)  # a signal ends no wait there
     else:
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+        # A signal that comes just before a wait begins does not end it, so send until one is heard.
+        while signal.getsignal(signal.SIGTERM) is _unwind:
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+            time.sleep(0.1)
 
 
 def _unwind(*_: object) -> None:

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """What users' programs can depend on, as plain data.
 
 At a release, `python tests/released.py > tests/releases/COMMIT.json` records it. test_released.py

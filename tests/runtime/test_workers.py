@@ -73,16 +73,20 @@ def test_workers_and_their_tools_end_with_the_script(number, tmp_path):
         assert eventually(lambda pid=pid: has_ended(int(pid)))
 
 
-def test_leaving_the_pool_lets_a_running_job_clean_up(tmp_path, monkeypatch):
+@pytest.mark.parametrize("missed", [0, 1])
+def test_leaving_the_pool_lets_a_running_job_clean_up(missed, tmp_path, monkeypatch):
     monkeypatch.setattr("ringldpc.runtime.processes._UNWIND_SECONDS", PATIENCE)
     job = (
-        "import os, tempfile, time\n"
+        "import os, signal, tempfile, time\n"
+        "signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])\n"
         "with tempfile.TemporaryDirectory(dir=folder) as own:\n"
         "    os.mkdir(own + '/begun')\n"
+        "    if missed: signal.sigwait([signal.SIGTERM])\n"
+        "    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])\n"
         "    time.sleep(1000)"
     )
     with worker_pool(1) as pool:
-        pool.submit(exec, job, {"folder": str(tmp_path)})
+        pool.submit(exec, job, {"folder": str(tmp_path), "missed": missed})
         assert eventually(lambda: any(tmp_path.glob("*/begun")))
     assert not any(tmp_path.iterdir())
 
