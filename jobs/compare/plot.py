@@ -38,7 +38,7 @@ def draw_points(figure: Figure | SubFigure, title: str, rows: Sequence[Mapping[s
     rows = [row for row in rows if row[size]]
     placed = all(row["mbps"] for row in rows)
     axes = figure.subplots()
-    palette = cycle(map(colormaps["tab10"], range(10)))
+    palette = cycle(map(colormaps["tab20"], [*range(0, 20, 2), *range(1, 20, 2)]))  # dark first
     colours = dict(zip(dict.fromkeys(row["code"] for row in rows), palette, strict=False))
     ours = dict(zip(ARCHITECTURES, cycle(_MARKERS)))
     markers = {row["arch"]: ours.get(row["arch"], _PEER_MARKER) for row in rows}
