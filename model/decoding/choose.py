@@ -76,7 +76,8 @@ def choose_arithmetic(
     budget = max(1, round(_doubt(table, rate) * (encoding.n - encoding.padding)))
     meter = Meter(budget, _MOST_DOUBT, _erasure_doubt(table, rate))
     knee = meter if gain == AUTO else _fixed_knee(table, rate, float(gain))
-    return _arithmetic(table, iterations, llr_bits, knee, positive_means)
+    scaling = LogGain(*_magnitudes(table, rate), knee, positive_means)
+    return _arithmetic(table, iterations, llr_bits, scaling)
 
 
 def choose_set_arithmetic(
@@ -99,18 +100,14 @@ def choose_set_arithmetic(
     doubts = tuple(round(8 * _doubt(table, rate) / (1 - rate)) for rate in rates)
     meter = Meter(0, _MOST_DOUBT, _erasure_doubt(table, middle), doubts)
     knee = meter if gain == AUTO else _fixed_knee(table, middle, float(gain))
-    arithmetic = _arithmetic(table, iterations, llr_bits, knee, positive_means)
+    magnitudes, at_knee = _magnitudes(table, rates[-1])
     if gaps and gain == AUTO:
-        magnitudes, at_knee = _magnitudes(table)
-        scaling = LogGain(magnitudes, at_knee + _GAPS_LIFT, _GAPS_METER, positive_means)
-        arithmetic = replace(arithmetic, gain=scaling)
-    return replace(arithmetic, marks_known=True)
+        at_knee, knee = at_knee + _GAPS_LIFT, _GAPS_METER
+    scaling = LogGain(magnitudes, at_knee, knee, positive_means)
+    return replace(_arithmetic(table, iterations, llr_bits, scaling), marks_known=True)
 
 
-def _arithmetic(
-    table: Table, iterations: int, llr_bits: int, knee: int | Meter, positive_means: int
-) -> Arithmetic:
-    scaling = LogGain(*_magnitudes(table), knee, positive_means)
+def _arithmetic(table: Table, iterations: int, llr_bits: int, scaling: LogGain) -> Arithmetic:
     classes = table.thresholds, table.levels
     return Arithmetic(iterations, llr_bits, scaling, table.posterior_bits, *classes)
 
@@ -194,14 +191,19 @@ def _doubt(table: Table, rate: float) -> float:
     return float(np.clip(under, 0, _MOST_DOUBT).mean())
 
 
-def _magnitudes(table: Table) -> tuple[tuple[int, ...], int]:
+def _magnitudes(table: Table, highest_rate: float) -> tuple[tuple[int, ...], int]:
     """From 0 up to the clip, and which of them is at the knee."""
     knee = _KNEE * table.fineness
     at_knee = int(PER_OCTAVE * log2(2 * knee)) + 1
     sizes = [0]
     while sizes[-1] < table.clip:
         size = round(knee * 2 ** ((len(sizes) - at_knee) / PER_OCTAVE))
-        # Hard decisions get a size near the knee. One check must not cancel it into class 0.
-        is_cancelled = size > knee / 2 and 0 < size - table.level(size) < table.thresholds[1]
-        sizes.append(min(table.clip, size + is_cancelled))
+        # Hard decisions get a size near the knee, and at a high rate the knee's own. One check must
+        # not cancel it into class 0.
+        left = size - table.level(size)
+        if size > knee / 2 and 0 < left < table.thresholds[1]:
+            size += 1
+        elif not left and len(sizes) == at_knee and highest_rate > _HIGH_RATE:
+            size -= 1
+        sizes.append(min(table.clip, size))
     return tuple(sizes), at_knee
