@@ -19,7 +19,7 @@ class Deinterleaver(wiring.Component):
 
     The `job` has a frame's number of `rows`. If that is among `reversible`, a job that `reverses`
     sends the last row first. Beats leave whole and with no `last`, since the next stage knows the
-    columns. One passes on each clock, 3 clocks after its last LLR came. A stall reaches `input`
+    columns. One passes on each clock, 4 clocks after its last LLR came. A stall reaches `input`
     after a clock.
     """
 
@@ -32,7 +32,8 @@ class Deinterleaver(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, source, job, lanes, most = Module(), self.input, self.job, self._lanes, self._most
-        beat, width = add_skid_buffer(m, self.output), LLR * lanes
+        # Two, since the next stage lies by its RAM, which may be far off.
+        beat, width = add_skid_buffer(m, add_skid_buffer(m, self.output)), LLR * lanes
         # A group is gathered while the one before leaves. Its last beat is at the top.
         gathered = Signal(most * width, reset_less=True)
         leaving = Signal(most * width, reset_less=True)
