@@ -76,7 +76,7 @@ def choose_arithmetic(
     budget = max(1, round(_doubt(table, rate) * (encoding.n - encoding.padding)))
     meter = Meter(budget, _MOST_DOUBT, _erasure_doubt(table, rate))
     knee = meter if gain == AUTO else _fixed_knee(table, rate, float(gain))
-    scaling = LogGain(*_magnitudes(table, rate), knee, positive_means)
+    scaling = LogGain(*_magnitudes(table, rate > _HIGH_RATE), knee, positive_means)
     return _arithmetic(table, iterations, llr_bits, scaling)
 
 
@@ -100,8 +100,9 @@ def choose_set_arithmetic(
     doubts = tuple(round(8 * _doubt(table, rate) / (1 - rate)) for rate in rates)
     meter = Meter(0, _MOST_DOUBT, _erasure_doubt(table, middle), doubts)
     knee = meter if gain == AUTO else _fixed_knee(table, middle, float(gain))
-    magnitudes, at_knee = _magnitudes(table, rates[-1])
-    if gaps and gain == AUTO:
+    is_lifted = gaps and gain == AUTO
+    magnitudes, at_knee = _magnitudes(table, reaches_knee=not is_lifted)
+    if is_lifted:
         at_knee, knee = at_knee + _GAPS_LIFT, _GAPS_METER
     scaling = LogGain(magnitudes, at_knee, knee, positive_means)
     return replace(_arithmetic(table, iterations, llr_bits, scaling), marks_known=True)
@@ -191,19 +192,21 @@ def _doubt(table: Table, rate: float) -> float:
     return float(np.clip(under, 0, _MOST_DOUBT).mean())
 
 
-def _magnitudes(table: Table, highest_rate: float) -> tuple[tuple[int, ...], int]:
-    """From 0 up to the clip, and which of them is at the knee."""
+def _magnitudes(table: Table, reaches_knee: bool) -> tuple[tuple[int, ...], int]:
+    """From 0 up to the clip, and which of them is at the knee.
+
+    Hard decisions get a size from half the knee up, which at a high rate `reaches_knee`. One check
+    must not cancel it into class 0, and least of all turn it round.
+    """
     knee = _KNEE * table.fineness
     at_knee = int(PER_OCTAVE * log2(2 * knee)) + 1
     sizes = [0]
     while sizes[-1] < table.clip:
         size = round(knee * 2 ** ((len(sizes) - at_knee) / PER_OCTAVE))
-        # Hard decisions get a size near the knee, and at a high rate the knee's own. One check must
-        # not cancel it into class 0.
-        left = size - table.level(size)
-        if size > knee / 2 and 0 < left < table.thresholds[1]:
+        if size > knee / 2 and 0 < size - table.level(size) < table.thresholds[1]:
             size += 1
-        elif not left and len(sizes) == at_knee and highest_rate > _HIGH_RATE:
-            size -= 1
+        elif size > knee / 2 and len(sizes) <= at_knee and reaches_knee:
+            while size <= table.level(size):
+                size -= 1
         sizes.append(min(table.clip, size))
     return tuple(sizes), at_knee

@@ -35,6 +35,7 @@ FLIPPED = {
     "nr-bg1-z64": 0.12,
     "ccsds-c2": 0.0065,
     "wimax-2304-r56": 0.0085,
+    "wifi-1944-r56": 0.0085,
 }
 FLIPPED |= {f"{name} in a set": share for name, share in FLIPPED.items()}
 # For 10 and 25 iterations, the Eb/N0 at which floating layered sum-product leaves 10% of its
@@ -111,6 +112,11 @@ def test_strong_signals_are_right_and_ok(name):
 def test_hard_decisions_of_any_size(name):
     for byte in (1, 3, 5, 16, 100, 127):
         assert lost(decoder(name), FLIPPED[name], 2048, "bsc", size=byte / 4) < 0.03
+
+
+@pytest.mark.parametrize("byte", [4, 5])  # The gain tells only even logarithms from odd ones.
+def test_hard_decisions_of_any_size_at_dvbs_highest_rate(byte):
+    assert lost(decoder("dvbs2-short-r89 in a set"), 0.005, 128, "bsc", size=byte / 4, bch=12) < 0.1
 
 
 @pytest.mark.parametrize(

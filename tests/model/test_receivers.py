@@ -133,6 +133,15 @@ def test_silence_the_wrong_polarity_and_a_slip_are_never_ok(family):
             assert not packet.ok and len(packet.payload) == len(one.bits), one.case
 
 
+@pytest.mark.parametrize("size", [4, 5])
+def test_wifi_takes_hard_decisions_of_any_size(size):
+    model, fields = receiver("wifi"), {"npld": 1616, "rate": 3, "ncbps": 1944}
+    sent = model.chain.encode(random_bits(0, 1, 1616)[0], **fields)
+    flips = np.random.default_rng(0).random((128, len(sent))) < 0.0085
+    packets = model.receive(clean(sent ^ flips, size), model.checked(fields))
+    assert sum(not one.ok for one in packets) < 20
+
+
 @slow
 def test_harq_keeps_each_block_within_its_own_share():
     share, random = 1600, np.random.default_rng(0)
