@@ -102,6 +102,7 @@ CHAINS = [
 ]
 # Each with the row of its bare decoder.
 RECEIVERS = {
+    Case("nr", "receiver", 32): "nr-bg1-z384 decoder 32 family",
     Case("nr", "receiver", 32, harq="axi"): "nr-bg1-z384 decoder 32 family",
     Case("dvbs2", "receiver", 32): "dvbs2-normal-r12 decoder 32 family",
     Case("wifi", "receiver", 16): "wifi-1944-r56 decoder 16 family",

@@ -73,10 +73,10 @@ def receivers(rows: dict[str, dict]) -> list[dict]:
     shown = []
     for case, bare in RECEIVERS.items():
         for row in ours([case], rows):
-            shares = {
-                f"{key}_share": f"{row[key] / rows[bare][key]:.0%}" for key in ("mhz", "mbps")
-            }
-            shown.append(row | shares)
+            for key in ("mhz", "mbps"):
+                alone = rows.get(bare, {}).get(key)
+                row[f"{key}_share"] = row[key] and alone and f"{row[key] / alone:.1%}"
+            shown.append(row)
     return shown
 
 

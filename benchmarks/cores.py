@@ -74,7 +74,7 @@ def take(folder: Path, commit: str | None) -> dict[str, dict]:
         if (case.family or case.code, case.arch) != (manifest["code"], manifest["arch"]):
             continue
         expected, todays_verilog = generate(case)
-        if any(manifest.get(key) != expected[key] for key in CHOICES if key in expected):
+        if any(manifest.get(key) != expected.get(key) for key in CHOICES):
             continue
         if not commit and verilog != todays_verilog:
             raise SystemExit(f"This source writes other Verilog than {folder} has. Give --commit.")
