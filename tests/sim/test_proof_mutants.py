@@ -18,6 +18,10 @@ ARGUED = {
         "Each block is one odd word, after which its even wrap word is written. Between writes, the"
         " loader's address is odd."
     ),
+    ("multi", "(is_shifted | ~wrapped"): (
+        "It reads an unshifted block from its wrap word. This code has no scratch block, and the"
+        " loader gives each message block a wrap word that holds all its 7 bits."
+    ),
     (
         "pmc",
         "(rst) square_wave <= 1'h1",
