@@ -26,6 +26,10 @@ ARGUED = {
         "pmc",
         "(rst) square_wave <= 1'h1",
     ): "The RAMs change places. Each is filled before it is read.",
+    ("delayed", "ahead_sum = ahead -"): (
+        "The lead then counts from 6 beats, not 3. A frame has 3, so either way it is whole by"
+        " then, which is enough."
+    ),
     ("orbits", "(rst) zero_d1 <= 1'h0"): "Its later stages clear the state. No step is due.",
     ("orbits", "low_3 <= idle ? 1'h0"): "With no step, enable is low and no term is added.",
 }
