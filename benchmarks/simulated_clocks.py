@@ -1,6 +1,7 @@
 """The clocks a packet of a decoder or a receive chain, at fields that its datasheet does not state.
 
     python benchmarks/simulated_clocks.py DIR 'modcod=14 frame=normal' 'modcod=28 frame=normal'
+    python benchmarks/simulated_clocks.py DIR 'code=nr-bg1-z384 shorten=0 puncture=15744'
 
 It simulates the folder's Verilog on noise, so that every codeword takes all its iterations.
 """
